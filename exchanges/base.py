@@ -1,0 +1,173 @@
+"""What an adapter is. The abstract methods are required; whatever else it leaves out raises `Unsupported`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from enum import Enum, auto
+
+from exchanges.errors import ExchangeError, Unsupported
+from exchanges.model import (
+    SPOT,
+    Address,
+    Balance,
+    Book,
+    Candle,
+    Fill,
+    LedgerEntry,
+    Market,
+    MarketBuy,
+    Movement,
+    NewOrder,
+    Order,
+    Profile,
+    Rebate,
+    Ticker,
+    Trade,
+    WithdrawalReceipt,
+    WithdrawalTerms,
+)
+
+
+class Can(Enum):
+    """What callers need to know before they call."""
+
+    ALL_PRICES = auto()  # `prices` costs one call, however many markets it is asked for.
+    GET_ORDER = auto()
+    CLIENT_IDS = auto()
+    PAST_ORDERS = auto()
+    FILLS = auto()
+    ANY_MARKET = auto()  # Open orders, past orders and fills can be listed without naming a market.
+    PLACE_BATCH = auto()
+    CANCEL_BATCH = auto()
+    CANCEL_ALL = auto()
+    TRANSFER = auto()
+    FUNDING_RECORDS = auto()
+    WITHDRAW = auto()
+    WITHDRAW_INTERNAL = auto()
+
+
+class Exchange(ABC):
+    """One account on one exchange.
+
+    Every failure is an `ExchangeError`. A method under "Moving money" makes exactly one such call on the wire and never
+    repeats it. Lists of history are newest first, have no duplicates, and follow paging back to `since`, or to its
+    end if that is `None`.
+    """
+
+    title: str
+    capabilities: frozenset[Can] = frozenset()
+    market_buy: MarketBuy
+    intervals: tuple[str, ...] = ()  # Keys of `INTERVALS`.
+
+    def can(self, capability: Can) -> bool:
+        return capability in self.capabilities
+
+    @abstractmethod
+    async def markets(self) -> Mapping[str, Market]:
+        """By symbol. Cached, and shared by the accounts on one host."""
+
+    @abstractmethod
+    async def ticker(self, market: Market) -> Ticker: ...
+
+    @abstractmethod
+    async def balances(self, wallet: str = SPOT) -> list[Balance]:
+        """Coins with nothing free or held are left out."""
+
+    @abstractmethod
+    async def open_orders(self, market: Market | None) -> list[Order]:
+        """`None` needs `Can.ANY_MARKET`, here and in `past_orders` and `fills`."""
+
+    @abstractmethod
+    async def prices(self, markets: Collection[Market]) -> dict[str, Decimal]:
+        """Last prices by symbol, in the fewest calls. A market with no price is left out."""
+
+    # Reading.
+
+    async def server_time(self) -> datetime:
+        raise Unsupported("telling the time")
+
+    async def depth(self, market: Market) -> Book:
+        raise Unsupported("showing the order book")
+
+    async def trades(self, market: Market) -> list[Trade]:
+        raise Unsupported("listing a market's trades")
+
+    async def candles(self, market: Market, interval: str, count: int) -> list[Candle]:
+        """The latest `count` at most, oldest first."""
+        raise Unsupported("giving candles")
+
+    async def wallets(self) -> list[str]:
+        """One-word, lower-case names, `spot` first. `balances` may still be unsupported for the others."""
+        return [SPOT]
+
+    async def order(self, market: Market | None, order_id: str) -> Order:
+        """Raises `NotFound` if the exchange does not know it. `None` needs `Can.ANY_MARKET`."""
+        raise Unsupported("looking up one order")
+
+    async def orders(self, market: Market | None, order_ids: Sequence[str]) -> list[Order]:
+        """Those of the orders that the exchange knows, in the fewest calls. Works wherever `order` does."""
+        raise Unsupported("looking up orders by id")
+
+    async def order_by_client_id(self, market: Market, client_id: str) -> Order:
+        raise Unsupported("looking up an order by our own id")
+
+    async def past_orders(self, market: Market | None, since: datetime | None = None) -> list[Order]:
+        """Orders that are no longer open, by the time they were placed."""
+        raise Unsupported("listing past orders")
+
+    async def fills(self, market: Market | None, since: datetime | None = None) -> list[Fill]:
+        raise Unsupported("listing an account's fills")
+
+    async def deposit_addresses(self, coin: str, network: str | None = None) -> list[Address]:
+        """One for each network that takes the coin, or for the one named."""
+        raise Unsupported("giving deposit addresses")
+
+    async def deposits(self, coin: str, since: datetime | None = None) -> list[Movement]:
+        raise Unsupported("listing deposits")
+
+    async def withdrawals(self, coin: str, since: datetime | None = None) -> list[Movement]:
+        raise Unsupported("listing withdrawals")
+
+    async def approved_addresses(self, coin: str) -> list[Address]:
+        """The withdrawal addresses saved at the exchange itself."""
+        raise Unsupported("listing its saved withdrawal addresses")
+
+    async def withdrawal_terms(self, to: Address, *, internal: bool = False) -> WithdrawalTerms:
+        """Raises `Refused` or `NotSent` unless the exchange will send the coin there, on that very network."""
+        raise Unsupported("withdrawing")
+
+    async def ledger(self, coin: str, since: datetime) -> list[LedgerEntry]:
+        raise Unsupported("listing an account's bills")
+
+    async def rebates(self) -> list[Rebate]:
+        raise Unsupported("listing rebates")
+
+    async def profile(self) -> Profile:
+        raise Unsupported("saying whose key it is")
+
+    # Moving money.
+
+    async def place(self, market: Market, order: NewOrder) -> str:
+        """Returns the exchange's id for the order."""
+        raise Unsupported("placing orders")
+
+    async def place_batch(self, market: Market, orders: Sequence[NewOrder]) -> list[str]:
+        """Up to 100 limit orders, all or none. Returns their ids in the same order."""
+        raise Unsupported("placing several orders at once")
+
+    async def cancel(self, market: Market, order_id: str) -> None:
+        raise Unsupported("cancelling orders")
+
+    async def cancel_batch(self, market: Market, order_ids: Sequence[str]) -> Mapping[str, ExchangeError]:
+        """Up to 100 orders. Returns the error for each one that the exchange says it did not cancel."""
+        raise Unsupported("cancelling several orders at once")
+
+    async def cancel_all(self, market: Market) -> None:
+        raise Unsupported("cancelling all orders at once")
+
+    async def transfer(self, coin: str, amount: Decimal, source: str, target: str, client_id: str) -> None:
+        raise Unsupported("moving funds between wallets")
+
+    async def withdraw(self, to: Address, amount: Decimal, route: str, *, internal: bool = False) -> WithdrawalReceipt:
+        raise Unsupported("withdrawing")

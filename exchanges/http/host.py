@@ -1,0 +1,68 @@
+"""What the accounts on one exchange have in common, and the pool that hands it out."""
+
+import asyncio
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from exchanges.errors import NotSent
+from exchanges.http.sharing import SharedCalls
+from exchanges.http.throttle import Throttle
+from exchanges.http.transport import Transport
+
+_PAUSE_WORTH_WAITING_SECONDS = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Limit:
+    """`count` calls in `seconds`, among the calls that name the same limit."""
+
+    name: str
+    count: int
+    seconds: float
+    per_key: bool  # Otherwise the accounts on the host share it.
+
+
+class Host:
+    def __init__(self, transport: Transport, now: Callable[[], datetime]) -> None:
+        self.transport = transport
+        self.now = now
+        self.shared = SharedCalls()
+        self.changes = 0  # Counts calls that moved money, so that a read never joins one that began before them.
+        self._throttles: dict[Hashable, Throttle] = {}
+        self._paused_until = -math.inf
+
+    def throttle(self, limit: Limit, key: str) -> Throttle:
+        scope = (limit, key if limit.per_key else None)
+        if scope not in self._throttles:
+            self._throttles[scope] = Throttle(limit.count, limit.seconds)
+        return self._throttles[scope]
+
+    def pause(self, seconds: float) -> None:
+        self._paused_until = max(self._paused_until, asyncio.get_running_loop().time() + seconds)
+
+    async def wait_out_pause(self) -> None:
+        while (left := self._paused_until - asyncio.get_running_loop().time()) > 0:
+            if left > _PAUSE_WORTH_WAITING_SECONDS:
+                raise NotSent(f"The exchange asked us to slow down. Try again in {math.ceil(left)} s.")
+            await asyncio.sleep(left)
+
+
+class Hosts:
+    """One per process, so that every account on an exchange counts against the same limits."""
+
+    def __init__(self, timeout: float = 10, now: Callable[[], datetime] = lambda: datetime.now(UTC)) -> None:
+        self._transport = Transport(timeout)
+        self._now = now
+        self._hosts: dict[str, Host] = {}
+
+    def get(self, url: str) -> Host:
+        if url not in self._hosts:
+            self._hosts[url] = Host(self._transport, self._now)
+        return self._hosts[url]
+
+    async def aclose(self) -> None:
+        for host in self._hosts.values():
+            await host.shared.aclose()
+        await self._transport.aclose()

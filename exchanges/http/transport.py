@@ -1,0 +1,96 @@
+"""Sends one HTTP request and reads its reply, within a deadline and a size limit."""
+
+import asyncio
+import json
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NoReturn
+
+import httpx
+from httpx_aiohttp import AiohttpTransport
+
+from exchanges.errors import NotSent, OutcomeUnknown, RateLimited
+
+MAX_REPLY_BYTES = 8 * 2**20
+_TOO_MANY_REQUESTS = (418, 429)
+_LONGEST_PAUSE_SECONDS = 3600
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    status: int
+    body: Any  # Parsed JSON, with `Decimal` for every fraction.
+
+
+class Transport:
+    """Uses httpx's transports without its client, so that no redirect is followed, cookie kept or URL logged."""
+
+    def __init__(self, timeout: float) -> None:
+        self.timeout = timeout
+        tls = httpx.create_ssl_context()
+        self._pooled = AiohttpTransport(verify=tls, limits=httpx.Limits(max_connections=None, keepalive_expiry=30))
+        # aiohttp repeats a GET or DELETE when a kept-alive connection drops, and one exchange withdraws by GET.
+        # httpx's own transport never repeats, and on a new connection it knows when nothing was sent.
+        self._single_use = httpx.AsyncHTTPTransport(
+            verify=tls, limits=httpx.Limits(max_connections=None, max_keepalive_connections=0)
+        )
+
+    async def send(self, request: httpx.Request, *, repeatable: bool) -> Reply:
+        request.headers.setdefault("User-Agent", "Teller")
+        request.headers["Accept-Encoding"] = "identity"  # A compressed reply could outgrow the size limit at once.
+        request.extensions["timeout"] = {"connect": self.timeout * 0.9}
+        # `from None` throughout: the libraries' errors hold the URL, and a URL can hold a key or a fund password.
+        try:
+            async with asyncio.timeout(self.timeout):
+                response = await (self._pooled if repeatable else self._single_use).handle_async_request(request)
+                try:
+                    _check_status(response)
+                    content = await _read(response)
+                finally:
+                    await response.aclose()
+        except (httpx.ConnectError, httpx.ConnectTimeout):
+            raise NotSent(f"Could not connect to {request.url.host}. Try again shortly.") from None
+        except TimeoutError:
+            raise OutcomeUnknown(f"The exchange did not answer within {self.timeout:g} s.") from None
+        except (OutcomeUnknown, RateLimited):
+            raise
+        except Exception:  # The aiohttp transport lets some of its own errors through.
+            raise OutcomeUnknown("The connection to the exchange broke before its answer was complete.") from None
+        return Reply(response.status_code, _parse(content, response.status_code))
+
+    async def aclose(self) -> None:
+        await self._pooled.aclose()
+        await self._single_use.aclose()
+
+
+def _check_status(response: httpx.Response) -> None:
+    if response.status_code in _TOO_MANY_REQUESTS:
+        wait = response.headers.get("Retry-After", "")
+        raise RateLimited(
+            "The exchange says that it is getting too many requests. Try again shortly.",
+            retry_after=min(float(wait), _LONGEST_PAUSE_SECONDS) if wait.isdecimal() else None,
+        )
+    if 300 <= response.status_code < 400:
+        raise OutcomeUnknown("The exchange answered with a redirect, which is never followed. Has its address changed?")
+    if response.status_code >= 500:
+        raise OutcomeUnknown(f"The exchange's server failed (HTTP {response.status_code}).")
+
+
+async def _read(response: httpx.Response) -> bytearray:
+    content = bytearray()
+    async for chunk in response.aiter_bytes():
+        content += chunk
+        if len(content) > MAX_REPLY_BYTES:
+            raise OutcomeUnknown(f"The exchange's answer was over the limit of {MAX_REPLY_BYTES // 2**20} MiB.")
+    return content
+
+
+def _parse(content: bytearray, status: int) -> Any:
+    try:
+        return json.loads(content, parse_float=Decimal, parse_constant=_not_a_number)
+    except (ValueError, ArithmeticError, RecursionError):
+        raise OutcomeUnknown(f"The exchange's answer was not readable (HTTP {status}).") from None
+
+
+def _not_a_number(constant: str) -> NoReturn:
+    raise ValueError(constant)

@@ -1,0 +1,260 @@
+"""The one model that every adapter speaks.
+
+Money is `Decimal`, ids are strings, coins are upper case, symbols are `BASE/QUOTE`, times are in UTC, and networks
+have the names that `exchanges.networks` gives them. `None` means that the exchange does not say.
+"""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from decimal import Decimal
+from enum import StrEnum, auto
+from typing import NamedTuple
+
+SPOT = "spot"
+ZERO = Decimal(0)
+
+
+@dataclass(frozen=True, slots=True)
+class Credentials:
+    key: str = field(repr=False)
+    secret: str = field(repr=False)
+    password: str | None = field(default=None, repr=False)  # The fund password or passphrase.
+
+    def scrub(self, text: str) -> str:
+        for value in sorted(filter(None, (self.key, self.secret, self.password)), key=len, reverse=True):
+            text = text.replace(value, "[hidden]")
+        return text
+
+
+class Side(StrEnum):
+    BUY = auto()
+    SELL = auto()
+
+
+class TimeInForce(StrEnum):
+    GTC = auto()
+    IOC = auto()
+    FOK = auto()
+    POST = auto()
+
+
+class MarketBuy(StrEnum):
+    """Which coin sizes a market buy."""
+
+    BY_SIZE = auto()
+    BY_TOTAL = auto()
+    EITHER = auto()
+    NEVER = auto()  # Not known, so a limit order priced through the book stands in.
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Market:
+    id: str  # The exchange's own name for it.
+    base: str
+    quote: str
+    price_step: Decimal
+    size_step: Decimal
+    total_step: Decimal  # Of the quote coin, for a market buy sized by its total.
+    min_size: Decimal = ZERO
+    max_size: Decimal | None = None
+    min_total: Decimal = ZERO
+    active: bool = True
+    takes_market_orders: bool = True
+    times_in_force: frozenset[TimeInForce] = frozenset({TimeInForce.GTC})
+
+    @property
+    def symbol(self) -> str:
+        return f"{self.base}/{self.quote}"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Ticker:
+    last: Decimal
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+    high: Decimal | None = None
+    low: Decimal | None = None
+    volume: Decimal | None = None  # In the base coin, over 24 hours.
+    change: Decimal | None = None  # A fraction, over 24 hours.
+
+
+class Level(NamedTuple):
+    price: Decimal
+    size: Decimal
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Book:
+    """Each side has its best price first."""
+
+    bids: tuple[Level, ...]
+    asks: tuple[Level, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Trade:
+    price: Decimal
+    size: Decimal
+    side: Side | None = None
+    time: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Candle:
+    time: datetime
+    open: Decimal
+    high: Decimal
+    low: Decimal
+    close: Decimal
+    volume: Decimal
+
+
+INTERVALS = {
+    **{f"{n}m": timedelta(minutes=n) for n in (1, 3, 5, 15, 30)},
+    **{f"{n}h": timedelta(hours=n) for n in (1, 2, 4, 6, 8, 12)},
+    **{f"{n}d": timedelta(days=n) for n in (1, 3)},
+    "1w": timedelta(weeks=1),
+    "1mo": timedelta(days=30),
+    "1y": timedelta(days=365),
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Balance:
+    coin: str
+    free: Decimal
+    held: Decimal
+
+    @property
+    def total(self) -> Decimal:
+        return self.free + self.held
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class NewOrder:
+    """A limit order has a price and a size. A market order has a size or, if it buys, a total to spend."""
+
+    side: Side
+    client_id: str  # Letters and digits, 32 at most. Sent where the exchange takes one.
+    price: Decimal | None = None
+    size: Decimal | None = None
+    total: Decimal | None = None
+    time_in_force: TimeInForce = TimeInForce.GTC
+
+
+class OrderStatus(StrEnum):
+    OPEN = auto()  # Also while partly filled, settling or being cancelled.
+    FILLED = auto()
+    CANCELLED = auto()
+    REJECTED = auto()
+    EXPIRED = auto()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Order:
+    """`price`, `size` and `total` are what was asked for, as in `NewOrder`."""
+
+    id: str
+    symbol: str
+    side: Side
+    status: OrderStatus
+    price: Decimal | None = None
+    size: Decimal | None = None
+    total: Decimal | None = None
+    filled: Decimal = ZERO  # In the base coin.
+    filled_total: Decimal = ZERO  # In the quote coin.
+    fee: Decimal | None = None
+    fee_coin: str | None = None
+    client_id: str | None = None
+    time: datetime | None = None
+
+    @property
+    def remaining(self) -> Decimal:
+        return max(ZERO, self.size - self.filled) if self.size else ZERO
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fill:
+    id: str
+    symbol: str
+    side: Side
+    price: Decimal
+    size: Decimal
+    time: datetime
+    order_id: str | None = None
+    fee: Decimal | None = None
+    fee_coin: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Address:
+    coin: str
+    network: str
+    address: str
+    memo: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WithdrawalTerms:
+    route: str  # The exchange's own name for the network, to pass back to `withdraw`.
+    fee: Decimal | None = None
+    fee_from_amount: bool | None = None  # True: the recipient gets the amount less the fee.
+    minimum: Decimal | None = None
+    daily_maximum: Decimal | None = None
+    step: Decimal | None = None
+    needs_memo: bool | None = None
+
+
+class MovementStatus(StrEnum):
+    REVIEW = auto()  # Still inside the exchange.
+    PENDING = auto()  # On its way over the network.
+    DONE = auto()
+    FAILED = auto()
+    CANCELLED = auto()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Movement:
+    """A deposit or a withdrawal."""
+
+    id: str  # Where records have none, the adapter derives one that stays the same as the status changes.
+    coin: str
+    amount: Decimal
+    status: MovementStatus
+    time: datetime
+    network: str | None = None
+    address: str | None = None
+    memo: str | None = None
+    fee: Decimal | None = None
+    transaction_id: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WithdrawalReceipt:
+    id: str | None = None
+    fee: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LedgerEntry:
+    coin: str
+    amount: Decimal
+    kind: str  # In plain words, such as "spot buy".
+    time: datetime
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rebate:
+    coin: str
+    amount: Decimal
+    usdt_value: Decimal | None
+    invited_user: str
+    time: datetime
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Profile:
+    user_id: str
+    email: str | None = None
+    phone: str | None = None
+    inviter_id: str | None = None
