@@ -1,12 +1,12 @@
 """Makes one account's calls: reads, which are shared and retried, and acts, which go out once."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 import httpx
 from pydantic import TypeAdapter, ValidationError
@@ -64,7 +64,7 @@ class Client:
     async def read(self, call: Call, shape: type[T]) -> T:
         """The reply's data as `shape`. Callers may share the result, so they must not change it."""
         caller = self._credentials if call.signed else None
-        key = (call.method, call.path, repr(call.params), shape, caller, self._background, self._host.changes)
+        key = (call.method, call.path, repr(call.params), repr(shape), caller, self._background, self._host.changes)
         return await self._host.shared.join(key, lambda: self._read(call, shape))
 
     async def act(self, call: Call, shape: type[T]) -> T:
@@ -107,7 +107,7 @@ class Client:
             request = self._wire.encode(call, self._host.now() + skew)
             try:
                 reply = await self._host.transport.send(request, repeatable=repeatable)
-                data: T = _validator(shape).validate_python(self._wire.decode(call, reply))
+                data: T = _validator(cast(Hashable, shape)).validate_python(self._wire.decode(call, reply))
             except ValidationError:
                 raise OutcomeUnknown("The exchange's answer did not have the expected form.") from None
             except ExchangeError as error:
