@@ -1,0 +1,1 @@
+"""Teller, the Telegram bot."""

@@ -1,0 +1,1 @@
+"""All that knows Telegram: intake, the command table, parsing, rendering and delivery."""

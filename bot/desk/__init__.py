@@ -1,0 +1,1 @@
+"""What the team may do: access, policy, requests, orders and withdrawals. It knows neither Telegram nor HTTP."""
