@@ -1,0 +1,1 @@
+"""The exchange itself: books, balances, matching and funding. It knows no protocol and no HTTP."""
