@@ -3,6 +3,7 @@
 import asyncio
 from collections import Counter
 from datetime import UTC, datetime, timedelta
+from unittest.mock import patch
 
 import pytest
 
@@ -17,6 +18,14 @@ UBITEX_HEADERS = {
     "validate-timestamp": "1700000000000",
     "Content-Type": "application/json",
 }
+
+
+@pytest.fixture
+async def one_instant():
+    """Stops the time that rate limits run on, so that a slow machine cannot spread a burst out."""
+    loop = asyncio.get_running_loop()
+    with patch.object(loop, "time", return_value=loop.time()):
+        yield
 
 
 @pytest.mark.usefixtures("customer")
@@ -105,7 +114,7 @@ async def test_a_wrong_time_signature_or_key_is_refused(sandbox, customer, clien
 @pytest.mark.parametrize(
     ("protocol", "allowed", "code"), [("ubiex", 3, "106"), ("hibt", 5, "1001"), ("upex", 6, "110041")]
 )
-async def test_passing_a_rate_limit_is_refused_and_recorded(sandbox, client, allowed, code):
+async def test_passing_a_rate_limit_is_refused_and_recorded(sandbox, client, one_instant, allowed, code):
     replies = await asyncio.gather(*(client.balances() for _ in range(allowed + 1)))
     assert Counter(map(client.code, replies)) == {client.success: allowed, code: 1}
     assert f"the limit is {allowed} calls" in sandbox.violations.pop()
@@ -114,17 +123,14 @@ async def test_passing_a_rate_limit_is_refused_and_recorded(sandbox, client, all
     assert client.code(await client.balances()) == client.success
 
 
-async def test_ubitex_answers_429_past_its_burst(sandbox, client, monkeypatch):
-    with monkeypatch.context() as patch:
-        loop = asyncio.get_running_loop()
-        patch.setattr(loop, "time", lambda frozen=loop.time(): frozen)  # noqa: B008
-        statuses = [(await client.balances()).status_code for _ in range(51)]
+async def test_ubitex_answers_429_past_its_burst(sandbox, client, one_instant):
+    statuses = [(await client.balances()).status_code for _ in range(51)]
     assert statuses == [200] * 50 + [429]
     assert "the limit is 50 calls" in sandbox.violations.pop()
 
 
 @pytest.mark.parametrize("protocol", ["ubiex"])
-async def test_ubiex_locks_the_account_for_ten_minutes(sandbox, client, clock):
+async def test_ubiex_locks_the_account_for_ten_minutes(sandbox, client, clock, one_instant):
     await asyncio.gather(*(client.balances() for _ in range(4)))
     clock.time += timedelta(minutes=9)
     assert client.code(await client.buy()) == "106"

@@ -6,6 +6,7 @@ from hashlib import sha256
 
 import base58
 import bech32m  # type: ignore[import-untyped]
+from eth_utils.address import to_checksum_address
 
 from exchanges.sandbox.engine.refusal import Reason, Refusal
 
@@ -49,8 +50,6 @@ class Chain:
             case "SOL":
                 return base58.b58encode(digest).decode()
             case _:
-                from eth_utils.address import to_checksum_address  # Slow to import, and seldom needed.
-
                 return to_checksum_address(digest[:20])
 
     def deposit_memo(self, user_id: int) -> str | None:

@@ -13,6 +13,7 @@ from exchanges.sandbox.engine.history import Candle, History
 
 _DAY = timedelta(days=1)
 _DAY_REFRESH = timedelta(minutes=10)
+_DAY_MARGIN = Decimal("0.006")  # A day is sampled only a few times, which misses its highest and lowest prices.
 _TRADES_KEPT = 50
 _UNEVEN = tuple(map(Decimal, ("1", "0.62", "1.37", "0.85", "2.14", "1.18", "0.49")))
 
@@ -92,6 +93,8 @@ class Market:
         day = self._day
         if day is None or abs(now - _DAY - day.time) > _DAY_REFRESH:
             day = self._history.candle((now - _DAY).timestamp(), now.timestamp(), now, self.price)
+            margin = self._on_step(day.low * _DAY_MARGIN)
+            day = day._replace(high=day.high + margin, low=day.low - margin)
         if day.close != self.price:
             day = day._replace(high=max(day.high, self.price), low=min(day.low, self.price), close=self.price)
         self._day = day
