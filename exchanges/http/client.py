@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from exchanges.errors import ClockRejected, ExchangeError, KeyRejected, NotSent, OutcomeUnknown, RateLimited
 from exchanges.http.host import Host, Limit
-from exchanges.http.transport import Reply
+from exchanges.http.transport import Reply, unexpected_form
 from exchanges.model import Credentials
 
 T = TypeVar("T")
@@ -30,6 +30,7 @@ class Call:
     path: str
     params: Mapping[str, Any] = field(default_factory=dict, repr=False)
     signed: bool = True
+    urgent: bool = False  # Its result is cached for everyone, so a person may be waiting on it whoever began it.
 
 
 class Wire(Protocol):
@@ -42,7 +43,7 @@ class Wire(Protocol):
         """The request, signed for the server's time `now` if the call is a signed one."""
 
     def decode(self, call: Call, reply: Reply) -> Any:
-        """The data inside the reply's envelope. Raises the `ExchangeError` that a failure stands for."""
+        """The data inside the reply's envelope. A failure raises its `ExchangeError`, scrubbed of secrets."""
 
 
 class Client:
@@ -64,7 +65,8 @@ class Client:
     async def read(self, call: Call, shape: type[T]) -> T:
         """The reply's data as `shape`. Callers may share the result, so they must not change it."""
         caller = self._credentials if call.signed else None
-        key = (call.method, call.path, repr(call.params), repr(shape), caller, self._background, self._host.changes)
+        asked = (call.method, call.path, repr(call.params), cast(Hashable, shape))
+        key = (asked, caller, self._background, self._host.changes)
         return await self._host.shared.join(key, lambda: self._read(call, shape))
 
     async def act(self, call: Call, shape: type[T]) -> T:
@@ -86,11 +88,16 @@ class Client:
     async def _read(self, call: Call, shape: type[T]) -> T:
         clock = asyncio.get_running_loop().time
         give_up_at = clock() + self._host.transport.timeout
+        deadline = None  # Only retries need one: the first try may queue in the background for as long as it takes.
         delays = list(_RETRY_DELAYS)
         while True:
+            await self._host.wait_out_pause()
             skew = await self._skew() if call.signed else timedelta()
             try:
-                return await self._send(call, shape, skew, repeatable=True)
+                async with asyncio.timeout_at(deadline):
+                    return await self._send(call, shape, skew, repeatable=True)
+            except TimeoutError:
+                raise self._host.transport.too_slow() from None
             except (ClockRejected, KeyRejected):
                 # Some exchanges report a stale time as a bad signature. Try again only if the clock has moved.
                 if not (call.signed and delays) or abs(await self._skew() - skew) < timedelta(seconds=1):
@@ -99,30 +106,34 @@ class Client:
             except (NotSent, OutcomeUnknown):
                 if not delays or clock() + delays[0] >= give_up_at:
                     raise
+                deadline = give_up_at
                 await asyncio.sleep(delays.pop(0))
 
     async def _send(self, call: Call, shape: type[T], skew: timedelta, *, repeatable: bool) -> T:
         async with AsyncExitStack() as slots:
             await self._wait_for_turn(call, slots)
-            request = self._wire.encode(call, self._host.now() + skew)
+            try:
+                request = self._wire.encode(call, self._host.now() + skew)
+            except (UnicodeError, httpx.InvalidURL):
+                raise NotSent("The request, or the key, has text that cannot be sent. Check what was typed.") from None
             try:
                 reply = await self._host.transport.send(request, repeatable=repeatable)
                 data: T = _validator(cast(Hashable, shape)).validate_python(self._wire.decode(call, reply))
             except ValidationError:
-                raise OutcomeUnknown("The exchange's answer did not have the expected form.") from None
+                raise unexpected_form() from None
             except ExchangeError as error:
                 self._learn_from(error)
-                error.args = (self._credentials.scrub(str(error)),)  # Exchanges echo parameters in their messages.
                 raise
             return data
 
     async def _wait_for_turn(self, call: Call, slots: AsyncExitStack) -> None:
+        background = self._background and not call.urgent
         await self._host.wait_out_pause()
         try:
-            async with asyncio.timeout(None if self._background else self._host.transport.timeout):
+            async with asyncio.timeout(None if background else self._host.transport.timeout):
                 for limit in self._wire.limits(call):
                     throttle = self._host.throttle(limit, self._credentials.key)
-                    await slots.enter_async_context(throttle.slot(background=self._background))
+                    await slots.enter_async_context(throttle.slot(background=background))
         except TimeoutError:
             raise NotSent("The exchange's rate limit is used up. Try again shortly.") from None
         await self._host.wait_out_pause()

@@ -51,16 +51,23 @@ class Transport:
         except (httpx.ConnectError, httpx.ConnectTimeout):
             raise NotSent(f"Could not connect to {request.url.host}. Try again shortly.") from None
         except TimeoutError:
-            raise OutcomeUnknown(f"The exchange did not answer within {self.timeout:g} s.") from None
+            raise self.too_slow() from None
         except (OutcomeUnknown, RateLimited):
             raise
         except Exception:  # The aiohttp transport lets some of its own errors through.
             raise OutcomeUnknown("The connection to the exchange broke before its answer was complete.") from None
         return Reply(response.status_code, _parse(content, response.status_code))
 
+    def too_slow(self) -> OutcomeUnknown:
+        return OutcomeUnknown(f"The exchange did not answer within {self.timeout:g} s.")
+
     async def aclose(self) -> None:
         await self._pooled.aclose()
         await self._single_use.aclose()
+
+
+def unexpected_form() -> OutcomeUnknown:
+    return OutcomeUnknown("The exchange's answer did not have the expected form.")
 
 
 def _check_status(response: httpx.Response) -> None:
@@ -78,7 +85,7 @@ def _check_status(response: httpx.Response) -> None:
 
 async def _read(response: httpx.Response) -> bytearray:
     content = bytearray()
-    async for chunk in response.aiter_bytes():
+    async for chunk in response.aiter_raw():  # Never inflated, even if the server compressed it unasked.
         content += chunk
         if len(content) > MAX_REPLY_BYTES:
             raise OutcomeUnknown(f"The exchange's answer was over the limit of {MAX_REPLY_BYTES // 2**20} MiB.")

@@ -1,0 +1,1 @@
+"""The spot API of the ChainUp platform, on which Upex and UniDax run."""

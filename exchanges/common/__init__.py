@@ -1,0 +1,1 @@
+"""The parts that the HTTP adapters are built from."""

@@ -1,0 +1,93 @@
+"""What every HTTP adapter does in the same way."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from exchanges.base import Exchange
+from exchanges.errors import NotFound, NotSent, Unsupported
+from exchanges.http.client import Client, Wire
+from exchanges.http.host import Host
+from exchanges.model import SPOT, Balance, Credentials, Market, NewOrder, TimeInForce
+
+LISTS_LIFE_SECONDS = 600
+LARGEST_BATCH = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """One account's way to its exchange."""
+
+    title: str
+    host: Host
+    url: str
+    credentials: Credentials
+    background: bool
+
+
+class HttpExchange(Exchange):
+    def __init__(self, link: Link, wire: Wire) -> None:
+        self.title = link.title
+        self._host = link.host
+        self._credentials = link.credentials
+        self._client = Client(link.host, wire, link.credentials, self._read_time, background=link.background)
+
+    @abstractmethod
+    async def _read_time(self) -> datetime: ...
+
+    @abstractmethod
+    async def _read_markets(self) -> Iterable[Market]: ...
+
+    async def server_time(self) -> datetime:
+        return await self._client.now()
+
+    async def markets(self) -> Mapping[str, Market]:
+        async def read() -> dict[str, Market]:
+            return {market.symbol: market for market in await self._read_markets()}
+
+        return await self._host.shared.cached((type(self), "markets"), LISTS_LIFE_SECONDS, read)
+
+    async def _check_wallets(self, *names: str) -> None:
+        wallets = await self.wallets()
+        for name in names:
+            if name not in wallets:
+                raise NotFound(f"{self.title} has no wallet named {name}. It has: {', '.join(wallets)}.")
+
+    async def _check_is_spot(self, wallet: str) -> None:
+        await self._check_wallets(wallet)
+        if wallet != SPOT:
+            raise Unsupported("showing the balances of wallets other than spot")
+
+    def _check_interval(self, interval: str) -> None:
+        if interval not in self.intervals:
+            raise NotSent(f"{self.title} has no {interval} candles. It has: {', '.join(self.intervals)}.")
+
+
+def named(market: Market | None) -> Market:
+    if market is None:
+        raise Unsupported("looking through every pair at once")
+    return market
+
+
+def check_batch(size: int) -> None:
+    if not 0 < size <= LARGEST_BATCH:
+        raise NotSent(f"A batch holds from 1 to {LARGEST_BATCH} orders.")
+
+
+def check_good_till_cancelled(order: NewOrder) -> None:
+    if order.time_in_force is not TimeInForce.GTC:
+        raise Unsupported(f"{order.time_in_force} orders")
+
+
+def sole_amount(order: NewOrder, *, is_total: bool) -> Decimal:
+    """For protocols with one field for both the size and the total. The wrong one would trade a far different sum."""
+    amount = order.total if is_total else order.size
+    if amount is None:
+        raise Unsupported(f"sizing such an order by {'its size' if is_total else 'its total'}")
+    return amount
+
+
+def held_coins(balances: Iterable[Balance]) -> list[Balance]:
+    return [balance for balance in balances if balance.free or balance.held]

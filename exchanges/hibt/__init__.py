@@ -1,0 +1,1 @@
+"""Hibt's spot API."""

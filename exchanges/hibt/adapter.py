@@ -1,0 +1,153 @@
+"""Hibt as an `Exchange`."""
+
+import asyncio
+from collections.abc import Collection, Iterable
+from datetime import datetime, timedelta
+from decimal import Decimal
+from operator import attrgetter
+from typing import TypeVar
+
+from exchanges.base import Can
+from exchanges.common.adapter import HttpExchange, Link, check_good_till_cancelled, held_coins, named, sole_amount
+from exchanges.common.fields import EPOCH, Id, Readable, Time
+from exchanges.common.market_data import Depth, latest, no_price
+from exchanges.common.paging import closed, newest_first
+from exchanges.errors import NotFound
+from exchanges.hibt import replies
+from exchanges.hibt.wire import HibtOptions, HibtWire
+from exchanges.http.client import Call
+from exchanges.model import (
+    INTERVALS,
+    SPOT,
+    Balance,
+    Book,
+    Candle,
+    LedgerEntry,
+    Market,
+    MarketBuy,
+    NewOrder,
+    Order,
+    Profile,
+    Rebate,
+    Side,
+    Ticker,
+)
+
+T = TypeVar("T")
+
+_DIRECTIONS = {Side.BUY: 0, Side.SELL: 1}
+_PERIODS = {
+    **{f"{minutes}m": f"{minutes}min" for minutes in (1, 5, 15, 30)},
+    "1h": "60min",
+    "4h": "4hour",
+    "1d": "1day",
+    "1w": "1week",
+    "1mo": "1mon",
+    "1y": "1year",
+}
+_LEVELS = 50
+_MOST_CANDLES = 500
+_HISTORY = timedelta(days=89)  # The shortest that three months can be.
+_CLOCK_DOUBT = timedelta(minutes=1)  # Our idea of the exchange's clock runs late, and must not hide a new order.
+
+
+class Hibt(HttpExchange):
+    capabilities = frozenset({Can.PAST_ORDERS})
+    market_buy = MarketBuy.BY_TOTAL
+    intervals = tuple(_PERIODS)
+
+    def __init__(self, link: Link, options: HibtOptions) -> None:
+        super().__init__(link, HibtWire(link, options))
+
+    # Markets.
+
+    async def _read_time(self) -> datetime:
+        return await self._client.read(Call("GET", "/common/systemTime", signed=False, urgent=True), Time)
+
+    async def _read_markets(self) -> Iterable[Market]:
+        call = Call("GET", "/common/symbols", signed=False, urgent=True)
+        return [row.to_market() for row in await self._client.read(call, Readable[list[replies.SymbolRow]])]
+
+    async def ticker(self, market: Market) -> Ticker:
+        call = Call("GET", "/market/ticker/price", {"symbol": market.id}, signed=False)
+        if (last := (await self._client.read(call, replies.Price)).ticker_price) is None:
+            raise no_price(market)
+        return Ticker(last=last)
+
+    async def prices(self, markets: Collection[Market]) -> dict[str, Decimal]:
+        async def price(market: Market) -> Decimal | None:
+            try:
+                return (await self.ticker(market)).last
+            except NotFound:
+                return None
+
+        found = await asyncio.gather(*map(price, markets))
+        return {market.symbol: last for market, last in zip(markets, found, strict=True) if last}
+
+    async def depth(self, market: Market) -> Book:
+        call = Call("GET", "/market/depth", {"symbol": market.id, "depth": _LEVELS}, signed=False)
+        return (await self._client.read(call, Depth)).to_book()
+
+    async def candles(self, market: Market, interval: str, count: int) -> list[Candle]:
+        self._check_interval(interval)
+        size, now = min(count, _MOST_CANDLES), await self._client.now()
+        # No more than `size` candles may start inside the span, or the exchange might leave out the latest.
+        start = now - min(INTERVALS[interval] * size, now - EPOCH) + timedelta(milliseconds=1)
+        params = {"symbol": market.id, "period": _PERIODS[interval], "size": size, "from": start, "to": now}
+        rows = await self._client.read(Call("POST", "/market/kline", params, signed=False), list[replies.CandleRow])
+        return latest((row.to_candle() for row in rows), count)
+
+    # Orders.
+
+    async def open_orders(self, market: Market | None) -> list[Order]:
+        pair = named(market)
+        buys, sells = await asyncio.gather(
+            *(self._orders("/trade/openOrder", pair, direction=direction) for direction in _DIRECTIONS.values())
+        )
+        return newest_first((buys | sells).values())
+
+    async def past_orders(self, market: Market | None, since: datetime | None = None) -> list[Order]:
+        pair, end = named(market), await self._client.now() + _CLOCK_DOUBT
+        start = min(max(since or EPOCH, end - _HISTORY), end - _CLOCK_DOUBT)
+        orders = await self._orders("/trade/history", pair, startTime=start, endTime=end)
+        return closed(newest_first(orders.values(), since))
+
+    async def place(self, market: Market, order: NewOrder) -> str:
+        check_good_till_cancelled(order)
+        params = {
+            "symbol": market.id,
+            "price": order.price or 0,
+            "amount": sole_amount(order, is_total=order.price is None and order.side is Side.BUY),
+            "direction": _DIRECTIONS[order.side],
+            "type": int(order.price is not None),
+        }
+        return await self._client.act(Call("POST", "/trade/order", params), Id)
+
+    async def cancel(self, market: Market, order_id: str) -> None:
+        await self._client.act(Call("POST", "/trade/cancel", {"orderId": order_id}), object)
+
+    # The account.
+
+    async def balances(self, wallet: str = SPOT) -> list[Balance]:
+        await self._check_is_spot(wallet)
+        return held_coins(row.to_balance() for row in await self._ask("/account/balance", list[replies.BalanceRow]))
+
+    async def ledger(self, coin: str, since: datetime) -> list[LedgerEntry]:
+        end = await self._client.now() + _CLOCK_DOUBT
+        bills = await self._ask("/account/bill", list[replies.Bill], coin=coin, startTime=since, endTime=end)
+        return sorted((bill.to_entry() for bill in bills), key=attrgetter("time"), reverse=True)
+
+    async def rebates(self) -> list[Rebate]:
+        rows = await self._ask("/account/rebateInfo", list[replies.RebateRow])
+        return sorted((row.to_rebate() for row in rows), key=attrgetter("time"), reverse=True)
+
+    async def profile(self) -> Profile:
+        return (await self._ask("/account/uInfo", replies.UserInfo)).to_profile()
+
+    async def _orders(self, path: str, market: Market, **params: object) -> dict[str, Order]:
+        rows = await self._ask(path, list[replies.OrderRow], symbol=market.id, **params)
+        # The document's samples mix pairs in one answer.
+        return {row.order_id: row.to_order(market) for row in rows if row.symbol.upper() == market.id.upper()}
+
+    async def _ask(self, path: str, shape: type[T], /, **params: object) -> T:
+        return await self._client.read(Call("POST", path, params), shape)

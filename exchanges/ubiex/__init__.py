@@ -1,0 +1,1 @@
+"""UBIEX's spot API."""

@@ -1,0 +1,1 @@
+"""UbitEx's spot API."""
