@@ -1,0 +1,146 @@
+"""Opens the database and runs transactions.
+
+A transaction is a plain function that takes a `Tx`. It cannot await, so it never holds a lock across a network call,
+and the command line runs the very same functions as the bot. Writers take turns, so what a transaction has read stays
+true until it commits: every check followed by a change is a compare-and-set.
+"""
+
+import asyncio
+import secrets
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, suppress
+from datetime import UTC, datetime
+from typing import Concatenate, ParamSpec, Self, TypeVar
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError, IntegrityError
+from sqlmodel import Session
+
+from storage import migrations
+from storage.audit import AuditChain
+from storage.engines import backend_for, parse_url
+from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
+from storage.tables import AuditHead, StoredKey
+from storage.transaction import Tx
+from storage.vault import KEY_BYTES, Vault
+
+P = ParamSpec("P")
+T = TypeVar("T")
+Clock = Callable[[], datetime]
+
+_AUDIT_KEY = "audit"
+
+
+def system_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+class Database:
+    def __init__(self, url: str, master_key: bytes, now: Clock = system_clock) -> None:
+        """Creates or migrates the database. With the wrong master key, it changes nothing."""
+        self.backend = backend_for(parse_url(url))
+        self.vault = Vault(master_key)
+        self.now = now
+        self._writer = ThreadPoolExecutor(1, "db-write")
+        self._readers = ThreadPoolExecutor(2, "db-read")
+        self._topics: defaultdict[str, asyncio.Event] = defaultdict(asyncio.Event)
+        try:
+            self._chain = AuditChain(self._prepare())
+        except StorageError:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._writer.shutdown()
+        self._readers.shutdown()
+        self.backend.engine.dispose()
+
+    def reading(self) -> AbstractContextManager[Tx]:
+        return self._transaction(write=False)
+
+    def writing(self) -> AbstractContextManager[Tx]:
+        return self._transaction(write=True)
+
+    async def read(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        def run() -> T:
+            with self.reading() as tx:
+                return work(tx, *args, **kwargs)
+
+        return await asyncio.get_running_loop().run_in_executor(self._readers, run)
+
+    async def write(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        def run() -> tuple[T, set[str]]:
+            with self.writing() as tx:
+                return work(tx, *args, **kwargs), tx.topics
+
+        result, topics = await asyncio.get_running_loop().run_in_executor(self._writer, run)
+        for topic in topics:
+            self.wake(topic)
+        return result
+
+    def wake(self, topic: str) -> None:
+        self._topics[topic].set()
+
+    async def woken(self, topic: str, *, at_latest: float) -> None:
+        """Waits for `Tx.wake`. Other processes wake nobody, which is why there is a time limit."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(at_latest):
+                await self._topics[topic].wait()
+        self._topics[topic].clear()
+
+    @contextmanager
+    def _transaction(self, *, write: bool) -> Iterator[Tx]:
+        with self._connection(write=write) as connection, Session(connection) as session:
+            yield Tx(session, self.now(), self.vault, self._chain)
+            if write:
+                session.flush()
+                connection.commit()
+            session.expunge_all()
+
+    @contextmanager
+    def _connection(self, *, write: bool) -> Iterator[Connection]:
+        try:
+            with self.backend.engine.connect() as connection:
+                self.backend.begin(connection, write=write)
+                yield connection
+        except IntegrityError:
+            raise
+        except DBAPIError as error:
+            reason = str(error.orig).strip().splitlines()[0]
+            raise Unavailable(f"The database cannot be used: {reason}.") from None
+
+    def _prepare(self) -> bytes:
+        """Returns the audit chain's key."""
+        with self._connection(write=False) as connection, Session(connection) as session:
+            revision = migrations.revision(connection)
+            key = self._audit_key(session) if revision else None
+        if key and revision == migrations.HEAD:
+            return key
+        with self._connection(write=True) as connection, Session(connection) as session:
+            is_new = migrations.revision(connection) is None
+            migrations.upgrade(connection)
+            if is_new:
+                row = StoredKey(name=_AUDIT_KEY)
+                self.vault.seal(row, secrets.token_bytes(KEY_BYTES))
+                session.add_all([row, AuditHead()])
+                session.flush()
+            key = self._audit_key(session)
+            connection.commit()
+            return key
+
+    def _audit_key(self, session: Session) -> bytes:
+        row = session.get(StoredKey, _AUDIT_KEY)
+        if row is None:
+            raise BrokenSeal("The audit chain's key was deleted from the database. Restore a backup.")
+        try:
+            return self.vault.open(row)
+        except BrokenSeal:
+            raise WrongMasterKey from None

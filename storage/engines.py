@@ -1,0 +1,89 @@
+"""Where SQLite and PostgreSQL differ: how to connect, and how one writer at a time is enforced."""
+
+import os
+import sqlite3
+from pathlib import Path
+from typing import Protocol
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
+
+from storage.errors import StorageError, Unavailable
+
+LOCK_WAIT_SECONDS = 5
+_WRITE_LOCK = 0x7E11E4_01
+
+
+def parse_url(text: str) -> URL:
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        url = URL.create("unknown")
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url.set(drivername="sqlite")
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    raise ValueError("should be sqlite:///path or postgresql://user@host/name")
+
+
+class Backend(Protocol):
+    engine: Engine
+
+    def begin(self, connection: Connection, *, write: bool) -> None:
+        """Starts a transaction that sees one state throughout. A writer first waits for any other, in any process."""
+
+
+class Sqlite:
+    def __init__(self, url: URL) -> None:
+        self.path = Path(url.database or "").expanduser().absolute()
+        try:
+            if not self.path.exists():  # Closing a file that is in use would drop this process's locks on it.
+                os.close(os.open(self.path, os.O_CREAT | os.O_RDWR, 0o600))
+            self.path.chmod(0o600)
+        except OSError as error:
+            raise Unavailable(f"Cannot open the database {self.path}: {error.strerror}.") from None
+        self._inode = self.path.stat().st_ino
+        self.engine = create_engine(
+            url.set(database=str(self.path)),
+            connect_args={"timeout": LOCK_WAIT_SECONDS, "isolation_level": None},
+            hide_parameters=True,
+        )
+        event.listen(self.engine, "do_connect", lambda *_: self._check_file())
+        event.listen(self.engine, "connect", _configure_sqlite)
+
+    def begin(self, connection: Connection, *, write: bool) -> None:
+        if write:
+            self._check_file()
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+
+    def _check_file(self) -> None:
+        # SQLite would go on committing to a deleted file, and every such commit would be lost.
+        if not (self.path.exists() and self.path.stat().st_ino == self._inode):
+            raise Unavailable("The database file was deleted or replaced while Teller was running.")
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
+    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+class Postgres:
+    def __init__(self, url: URL) -> None:
+        try:
+            self.engine = create_engine(
+                url, pool_pre_ping=True, hide_parameters=True, connect_args={"connect_timeout": LOCK_WAIT_SECONDS}
+            )
+        except ImportError:
+            raise StorageError('PostgreSQL needs an extra. In the checkout, run: pip install ".[postgres]"') from None
+
+    def begin(self, connection: Connection, *, write: bool) -> None:
+        if write:
+            connection.exec_driver_sql(
+                f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
+            )
+        else:
+            connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+
+
+def backend_for(url: URL) -> Backend:
+    return Sqlite(url) if url.drivername == "sqlite" else Postgres(url)

@@ -1,0 +1,61 @@
+"""Messages are committed with the change that they report, and wait here until they are delivered."""
+
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from enum import StrEnum, auto
+
+from sqlmodel import col, select
+
+from storage.tables import OutboxEntry, PausedChat
+from storage.transaction import Tx
+
+TOPIC = "outbox"
+KEPT_FOR = timedelta(days=7)
+
+
+class Fate(StrEnum):
+    WAITING = auto()
+    DELIVERED = auto()
+    WITHHELD = auto()  # The chat had lost its access.
+    FAILED = auto()
+
+
+_IS_WAITING = OutboxEntry.state == Fate.WAITING
+
+
+def post(tx: Tx, entry: OutboxEntry) -> None:
+    tx.session.add(entry)
+    tx.wake(TOPIC)
+
+
+def chats_with_mail(tx: Tx) -> Sequence[int]:
+    is_open = col(OutboxEntry.chat_id).not_in(select(PausedChat.chat_id))
+    return tx.session.exec(select(OutboxEntry.chat_id).where(_IS_WAITING, is_open).distinct()).all()
+
+
+def next_for(tx: Tx, chat_id: int, limit: int) -> Sequence[OutboxEntry]:
+    """Urgent messages first, and otherwise in the order that they were posted."""
+    query = select(OutboxEntry).where(_IS_WAITING, OutboxEntry.chat_id == chat_id)
+    return tx.session.exec(query.order_by(col(OutboxEntry.urgent).desc(), col(OutboxEntry.id)).limit(limit)).all()
+
+
+def finish(tx: Tx, entry_ids: Iterable[int], state: Fate, error: str | None = None) -> None:
+    for entry in tx.all(OutboxEntry, col(OutboxEntry.id).in_(entry_ids)):
+        entry.state, entry.error = state, error
+
+
+def pause(tx: Tx, chat_id: int, reason: str) -> None:
+    tx.put(PausedChat(chat_id=chat_id, reason=reason))
+
+
+def resume(tx: Tx, chat_id: int) -> None:
+    if tx.delete_all(PausedChat, PausedChat.chat_id == chat_id):
+        tx.wake(TOPIC)
+
+
+def prune(tx: Tx) -> None:
+    tx.delete_all(OutboxEntry, OutboxEntry.state != Fate.WAITING, OutboxEntry.created_at < tx.now - KEPT_FOR)
+
+
+def undelivered(tx: Tx) -> int:
+    return tx.count(OutboxEntry, col(OutboxEntry.state).in_([Fate.WAITING, Fate.FAILED]))

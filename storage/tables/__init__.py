@@ -1,0 +1,32 @@
+"""Every table. Table models do not validate, so values are checked before they get here."""
+
+from storage.tables.audit import AuditEvent, AuditHead, StoredKey
+from storage.tables.messages import InboxEntry, OutboxEntry, PausedChat
+from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request
+from storage.tables.sealed import SealedRow
+from storage.tables.team import Account, Authenticator, Grant, Invitation, Link, Owner, Person, SavedAddress, Setting
+
+__all__ = [
+    "Account",
+    "Approval",
+    "AuditEvent",
+    "AuditHead",
+    "Authenticator",
+    "Card",
+    "CodePrompt",
+    "Grant",
+    "InboxEntry",
+    "Invitation",
+    "KnownMarket",
+    "Link",
+    "OutboxEntry",
+    "Owner",
+    "PausedChat",
+    "Person",
+    "PlacedOrder",
+    "Request",
+    "SavedAddress",
+    "SealedRow",
+    "Setting",
+    "StoredKey",
+]

@@ -1,0 +1,44 @@
+"""The audit trail and what guards it."""
+
+from datetime import datetime
+
+from sqlalchemy import Index
+from sqlmodel import Field, SQLModel
+
+from storage.tables.columns import moment, serial
+from storage.tables.sealed import SealedRow
+
+
+class AuditEvent(SQLModel, table=True):
+    __tablename__ = "audit_event"
+    __table_args__ = (Index("ix_audit_event_actor", "actor", "seq"), Index("ix_audit_event_account", "account", "seq"))
+
+    seq: int = serial()
+    time: datetime = moment()
+    actor: str
+    action: str
+    account: str | None = None
+    outcome: str
+    detail: str
+    hash: str
+
+
+class AuditHead(SQLModel, table=True):
+    """Where the next row attaches. There is one."""
+
+    __tablename__ = "audit_head"
+
+    name: str = Field(default="head", primary_key=True)
+    seq: int = 0
+    link: str = ""
+
+
+class StoredKey(SealedRow, table=True):
+    """The secret is a random key, which stays the same when the master key changes."""
+
+    __tablename__ = "stored_key"
+
+    name: str = Field(primary_key=True)
+
+    def bound_to(self) -> list[object]:
+        return [self.name]

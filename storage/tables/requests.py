@@ -1,0 +1,85 @@
+"""Requests on their way through the pipeline, and the orders that came of them."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import Index
+from sqlmodel import Field, SQLModel
+
+from storage.tables.columns import account_key, json, moment, money, telegram_id
+
+
+def _request_key(**options: Any) -> Any:
+    return Field(foreign_key="request.id", ondelete="CASCADE", **options)
+
+
+class Request(SQLModel, table=True):
+    """It outlives its account, so it keeps the account's name and has no foreign key."""
+
+    __table_args__ = (Index("ix_request_account_sent", "account_id", "sent_at"),)
+
+    id: str = Field(primary_key=True)
+    kind: str
+    state: str = Field(index=True)
+    account_id: str | None = None
+    account_name: str | None = None
+    author_id: int = telegram_id()
+    chat_id: int = telegram_id()
+    thread_id: int = telegram_id(default=0)
+    plan: dict[str, Any] = json()
+    summary: dict[str, Any] = json()  # What people were shown.
+    value: Decimal | None = money(default=None)  # In USDT, for the limits.
+    approvals_needed: int = 0
+    created_at: datetime = moment()
+    deadline: datetime | None = moment(default=None, index=True)  # When it expires or, if unknown, is looked up.
+    sent_at: datetime | None = moment(default=None)
+    baseline: dict[str, Any] | None = json(default=None)  # The exchange just before sending.
+    exchange_ids: list[str] = json(default_factory=list)
+    parts_sent: int | None = None  # Of a ladder whose outcome is unknown: the rest never left.
+    result: dict[str, Any] | None = json(default=None)
+    doubt_reported: bool = False  # People were told that looking it up has not settled it.
+
+
+class Approval(SQLModel, table=True):
+    request_id: str = _request_key(primary_key=True)
+    user_id: int = telegram_id(primary_key=True)
+
+
+class CodePrompt(SQLModel, table=True):
+    __tablename__ = "code_prompt"
+
+    user_id: int = telegram_id(primary_key=True)
+    request_id: str = _request_key()
+    expires_at: datetime = moment()
+
+
+class Card(SQLModel, table=True):
+    """A message that shows a request, and is edited as the request moves."""
+
+    chat_id: int = telegram_id(primary_key=True)
+    message_id: int = telegram_id(primary_key=True)
+    thread_id: int = telegram_id(default=0)
+    request_id: str = _request_key(index=True)
+    for_approvers: bool = False
+
+
+class KnownMarket(SQLModel, table=True):
+    """A market that the account is known to trade, which is where to look first for its orders."""
+
+    __tablename__ = "known_market"
+
+    account_id: str = account_key(primary_key=True)
+    symbol: str = Field(primary_key=True)
+    used_at: datetime = moment()
+
+
+class PlacedOrder(SQLModel, table=True):
+    """An order that Teller placed."""
+
+    __tablename__ = "placed_order"
+
+    account_id: str = account_key(primary_key=True)
+    symbol: str = Field(primary_key=True)
+    order_id: str = Field(primary_key=True)
+    request_id: str = _request_key()

@@ -1,0 +1,63 @@
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, TypeVar
+
+from sqlalchemy import ColumnElement, delete, func
+from sqlmodel import Session, SQLModel, select
+
+from storage.audit import AuditChain
+from storage.tables import AuditEvent
+from storage.vault import Vault
+
+Row = TypeVar("Row", bound=SQLModel)
+Condition = ColumnElement[bool] | bool
+
+
+@dataclass(slots=True)
+class Tx:
+    """One transaction, with one moment as its `now`. Rows stay readable after it ends."""
+
+    session: Session
+    now: datetime
+    vault: Vault
+    chain: AuditChain
+    topics: set[str] = field(default_factory=set)
+
+    def get(self, table: type[Row], *key: object) -> Row | None:
+        return self.session.get(table, key)
+
+    def all(self, table: type[Row], *where: Condition, order_by: Any = None, limit: int | None = None) -> Sequence[Row]:
+        return self.session.exec(select(table).where(*where).order_by(order_by).limit(limit)).all()
+
+    def first(self, table: type[Row], *where: Condition) -> Row | None:
+        return self.session.exec(select(table).where(*where).limit(1)).first()
+
+    def count(self, table: type[Row], *where: Condition) -> int:
+        return self.session.exec(select(func.count()).select_from(table).where(*where)).one()
+
+    def add(self, row: Row) -> Row:
+        self.session.add(row)
+        self.session.flush()  # Tables declare no relationships, so rows must reach the database in this order.
+        return row
+
+    def put(self, row: Row) -> Row:
+        """Adds the row, or replaces the one with its key."""
+        return self.add(self.session.merge(row))
+
+    def delete(self, row: SQLModel) -> None:
+        self.session.delete(row)
+        self.session.flush()
+
+    def delete_all(self, table: type[SQLModel], *where: Any) -> int:
+        return self.session.exec(delete(table).where(*where)).rowcount
+
+    def audit(self, actor: int | str, action: str, account: str | None, outcome: str, detail: str = "") -> None:
+        event = AuditEvent(
+            time=self.now, actor=str(actor), action=action, account=account, outcome=outcome, detail=detail, hash=""
+        )
+        self.chain.append(self.session, event)
+
+    def wake(self, topic: str) -> None:
+        """Once this commits, wakes whatever in this process waits on the topic."""
+        self.topics.add(topic)

@@ -1,0 +1,52 @@
+"""Seals secrets with AES-256-GCM, under a key derived from the master key for each table."""
+
+import json
+import secrets
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+
+from storage.errors import BrokenSeal
+from storage.tables import SealedRow
+
+KEY_BYTES = 32
+_NONCE_BYTES = 12
+_FORMAT = "v1:"
+
+
+def new_master_key() -> str:
+    return urlsafe_b64encode(secrets.token_bytes(KEY_BYTES)).decode()
+
+
+class Vault:
+    def __init__(self, master_key: bytes) -> None:
+        self._master_key = master_key
+        self._ciphers: dict[str, AESGCM] = {}
+
+    def seal(self, row: SealedRow, secret: bytes) -> None:
+        nonce = secrets.token_bytes(_NONCE_BYTES)
+        box = nonce + self._cipher(row).encrypt(nonce, secret, _associated_data(row))
+        row.sealed = _FORMAT + urlsafe_b64encode(box).decode()
+
+    def open(self, row: SealedRow) -> bytes:
+        try:
+            box = urlsafe_b64decode(row.sealed.removeprefix(_FORMAT))
+            return self._cipher(row).decrypt(box[:_NONCE_BYTES], box[_NONCE_BYTES:], _associated_data(row))
+        except (InvalidTag, ValueError):
+            raise BrokenSeal(
+                f"A row of the {row.__tablename__} table was changed outside Teller, so its secret does not open."
+            ) from None
+
+    def _cipher(self, row: SealedRow) -> AESGCM:
+        purpose = f"teller/{row.__tablename__}"
+        if purpose not in self._ciphers:
+            key = HKDF(SHA256(), KEY_BYTES, salt=None, info=purpose.encode()).derive(self._master_key)
+            self._ciphers[purpose] = AESGCM(key)
+        return self._ciphers[purpose]
+
+
+def _associated_data(row: SealedRow) -> bytes:
+    return json.dumps(row.bound_to(), sort_keys=True).encode()
