@@ -18,7 +18,6 @@ from exchanges.model import Credentials
 
 T = TypeVar("T")
 
-_RETRY_DELAYS = (0.2, 0.6)
 _DEFAULT_PAUSE_SECONDS = 10
 _CLOCK_LIFE_SECONDS = 3600
 _CLOCK = "clock"
@@ -89,7 +88,7 @@ class Client:
         clock = asyncio.get_running_loop().time
         give_up_at = clock() + self._host.transport.timeout
         deadline = None  # Only retries need one: the first try may queue in the background for as long as it takes.
-        delays = list(_RETRY_DELAYS)
+        delays = list(self._host.retry_delays)
         while True:
             await self._host.wait_out_pause()
             skew = await self._skew() if call.signed else timedelta()

@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -25,9 +25,10 @@ class Limit:
 
 
 class Host:
-    def __init__(self, transport: Transport, now: Callable[[], datetime]) -> None:
+    def __init__(self, transport: Transport, now: Callable[[], datetime], retry_delays: Sequence[float]) -> None:
         self.transport = transport
         self.now = now
+        self.retry_delays = retry_delays
         self.shared = SharedCalls()
         self.changes = 0  # Counts calls that moved money, so that a read never joins one that began before them.
         self._throttles: dict[Hashable, Throttle] = {}
@@ -52,14 +53,20 @@ class Host:
 class Hosts:
     """One per process, so that every account on an exchange counts against the same limits."""
 
-    def __init__(self, timeout: float = 10, now: Callable[[], datetime] = lambda: datetime.now(UTC)) -> None:
+    def __init__(
+        self,
+        timeout: float = 10,
+        now: Callable[[], datetime] = lambda: datetime.now(UTC),
+        retry_delays: Sequence[float] = (0.2, 0.6),
+    ) -> None:
         self._transport = Transport(timeout)
         self._now = now
+        self._retry_delays = retry_delays
         self._hosts: dict[str, Host] = {}
 
     def get(self, url: str) -> Host:
         if url not in self._hosts:
-            self._hosts[url] = Host(self._transport, self._now)
+            self._hosts[url] = Host(self._transport, self._now, self._retry_delays)
         return self._hosts[url]
 
     async def aclose(self) -> None:

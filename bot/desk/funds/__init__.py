@@ -1,0 +1,1 @@
+"""Withdrawals, transfers and saved addresses."""

@@ -1,0 +1,88 @@
+"""The plan for moving funds between an account's own wallets, and its preview."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from bot.desk.numbers import show
+from bot.desk.portfolio import balance_of
+from bot.desk.refusal import Refusal, did_you_mean
+from bot.desk.requests.plan import Baseline, Draft, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.team.access import Role
+from bot.desk.team.policy import Policy
+from bot.desk.text import text
+from exchanges.base import Can, Exchange
+from exchanges.errors import Unsupported
+from exchanges.model import SPOT, Balance
+from storage.tables import Account, Request
+
+
+class TransferPlan(ExchangePlan):
+    kind = "transfer"
+    role = Role.TRADER
+    stops_when_frozen = True
+
+    coin: str
+    amount: Decimal
+    source: str
+    target: str
+
+    @property
+    def _witness(self) -> str:
+        """Transfers have no records, so a wallet's balance has to tell. Spot can be read on every exchange."""
+        return SPOT if SPOT in (self.source, self.target) else self.source
+
+    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+        before = await _balance(exchange, self._witness, self.coin)
+        return Prepared(Baseline(balance=before.total if before else None))
+
+    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+        await exchange.transfer(self.coin, self.amount, self.source, self.target, request.id)
+        return Outcome.done(request, "Transferred")
+
+    async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
+        request, before = search.request, search.baseline.balance
+        now = await _balance(exchange, self._witness, self.coin)
+        if before is None or now is None:
+            return Outcome.unknown(request, "This exchange's API shows neither transfers nor those wallets.")
+        change = now.total - before
+        expected = -self.amount if self._witness == self.source else self.amount
+        if change == expected and not search.twins:
+            return Outcome.done(request, "Transferred", f"The {self._witness} wallet changed by exactly that amount.")
+        return Outcome.unknown(
+            request, f"{self.coin} in the {self._witness} wallet has changed by {show(change)} since."
+        )
+
+    def marks(self) -> list[str]:
+        return [self.coin]
+
+
+async def draft_transfer(
+    exchange: Exchange, account: Account, amount: Decimal, coin: str, source: str, target: str
+) -> Draft:
+    if not exchange.can(Can.TRANSFER):
+        raise Unsupported("moving funds between wallets")
+    wallets = await exchange.wallets()
+    for wallet in (source, target):
+        if wallet not in wallets:
+            raise Refusal(
+                f"There is no wallet {wallet}.{did_you_mean(wallet, wallets)} The wallets are {', '.join(wallets)}."
+            )
+    if source == target:
+        raise Refusal("Those are the same wallet.")
+    balance = await _balance(exchange, source, coin)
+    if balance and amount > balance.free:
+        raise Refusal(f"Not enough {coin}: that takes {show(amount)}, and {source} has {show(balance.free)} free.")
+    summary = text(
+        f"Move {show(amount)} {coin} from {source} to {target} on {account.name} ({exchange.title})",
+        f"{source} has {show(balance.free)} free"
+        if balance
+        else f"This exchange's API does not show what {source} holds.",
+    )
+    return Draft(TransferPlan(coin=coin, amount=amount, source=source, target=target), summary, account)
+
+
+async def _balance(exchange: Exchange, wallet: str, coin: str) -> Balance | None:
+    try:
+        return balance_of(await exchange.balances(wallet), coin)
+    except Unsupported:
+        return None

@@ -1,0 +1,204 @@
+"""The plan for a withdrawal, and its preview."""
+
+import asyncio
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+
+from sqlmodel import col
+
+from bot.desk.funds.addresses import Destination
+from bot.desk.markets import USDT, usdt_price
+from bot.desk.numbers import plain, round_down, show, show_value
+from bot.desk.portfolio import balance_of
+from bot.desk.refusal import Refusal
+from bot.desk.requests import limits
+from bot.desk.requests.plan import (
+    RECENT,
+    Baseline,
+    Draft,
+    ExchangePlan,
+    Outcome,
+    Prepared,
+    Search,
+    account_of,
+    exchange_time,
+)
+from bot.desk.requests.states import UNSETTLED, WITH_AUTHOR, State
+from bot.desk.team.access import Role
+from bot.desk.team.policy import Policy, policy_of
+from bot.desk.text import show_time
+from exchanges.base import Can, Exchange
+from exchanges.errors import Unsupported
+from exchanges.model import ZERO, Movement, MovementStatus, WithdrawalTerms
+from storage.tables import Account, Request, SavedAddress
+from storage.transaction import Tx
+
+
+class WithdrawalPlan(ExchangePlan):
+    kind = "withdrawal"
+    role = Role.TREASURER
+    needs_code = True
+    stops_when_frozen = True
+
+    to: Destination
+    amount: Decimal
+    route: str
+    fee: Decimal | None
+    internal: bool = False
+
+    def check(self, tx: Tx, request: Request) -> None:
+        account = account_of(tx, request)
+        if account.key_from_chat:
+            raise Refusal(
+                f"Telegram has seen the key of {account.name}, so it cannot withdraw. "
+                f"The operator can give it a new key: teller account rekey {account.name}"
+            )
+        entry = tx.get(SavedAddress, account.id, self.to.label)
+        if entry is None or Destination.model_validate(entry) != self.to:
+            raise Refusal(f"The saved address {self.to.label} was removed or changed.")
+        if entry.usable_at > tx.now:
+            raise Refusal(
+                f"The address {entry.label} is new, and must wait out its delay until {show_time(entry.usable_at)}."
+            )
+        limits.check_daily(tx, request, "daily-withdraw-limit", policy_of(account).daily_withdraw_limit)
+
+    def approvals_needed(self, tx: Tx, request: Request) -> int:
+        return policy_of(account_of(tx, request)).approvals
+
+    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+        terms, price, since, records = await asyncio.gather(
+            exchange.withdrawal_terms(self.to.for_exchange(), internal=self.internal),
+            usdt_price(exchange, self.to.coin),
+            exchange_time(exchange),
+            self._alike(exchange, now),
+        )
+        if terms.route != self.route:
+            raise Refusal("The exchange has changed its networks since the preview. Ask again.")
+        if self.fee is not None and terms.fee is not None and terms.fee > self.fee:
+            raise Refusal(f"The fee has risen from {show(self.fee)} to {show(terms.fee)} {self.to.coin}. Ask again.")
+        baseline = Baseline(since=since, ids=[record.id for record in records])
+        return Prepared(baseline, None if price is None else self.amount * price)
+
+    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+        receipt = await exchange.withdraw(self.to.for_exchange(), self.amount, self.route, internal=self.internal)
+        # A receipt's id need not be the one in the exchange's records, so it is shown but not kept as ours.
+        reference = f"Exchange's reference: {receipt.id}" if receipt.id else None
+        return self._accepted(request, receipt.fee, reference)
+
+    async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
+        records = {record.id: record for record in reversed(await self._alike(exchange, search.since))}
+        ours = search.ours(self.marks()[0], [(record.id, record.time) for record in records.values()])
+        if ours is None:
+            return Outcome.unknown(search.request, "No withdrawal in the exchange's records is clearly this one.")
+        record = records[ours]
+        if record.status in (MovementStatus.FAILED, MovementStatus.CANCELLED):
+            return Outcome.failed(search.request, f"The exchange took it, and now lists it as {record.status}.")
+        return self._accepted(search.request, record.fee, "It did go through.", ids=[ours])
+
+    def marks(self) -> list[str]:
+        return [f"{plain(self.amount)} {self.to.coin} {self.to.address} {self.to.memo}"]
+
+    def looks_like(self, record: Movement) -> bool:
+        """Some exchanges record the amount that was asked for, and some what is left after the fee."""
+        return (
+            record.coin == self.to.coin
+            and (record.address or "").lower() == self.to.address.lower()
+            and (record.memo or self.to.memo) == self.to.memo
+            and self.amount in (record.amount, record.amount + (record.fee or ZERO))
+        )
+
+    async def _alike(self, exchange: Exchange, since: datetime) -> list[Movement]:
+        if not exchange.can(Can.FUNDING_RECORDS):
+            return []
+        records = await exchange.withdrawals(self.to.coin, since - RECENT)
+        return [record for record in records if self.looks_like(record)]
+
+    def _accepted(self, request: Request, fee: Decimal | None, note: str | None, ids: Sequence[str] = ()) -> Outcome:
+        return Outcome.done(
+            request,
+            "Withdrawal accepted by the exchange",
+            f"To {self.to.label}: {self.to.address}",
+            None if fee is None else f"Fee: {show(fee)} {self.to.coin}",
+            note,
+            ids=ids,
+        )
+
+
+async def draft_withdrawal(
+    exchange: Exchange, account: Account, to: Destination, typed: Decimal, *, internal: bool
+) -> Draft:
+    if not exchange.can(Can.WITHDRAW):
+        raise Unsupported("withdrawing")
+    if internal and not exchange.can(Can.WITHDRAW_INTERNAL):
+        raise Unsupported("internal transfers between its users")
+    terms, balances, price = await asyncio.gather(
+        exchange.withdrawal_terms(to.for_exchange(), internal=internal),
+        exchange.balances(),
+        usdt_price(exchange, to.coin),
+    )
+    amount = round_down(typed, terms.step) if terms.step else typed
+    free = balance_of(balances, to.coin).free
+    _check_terms(terms, to, amount, free)
+    value = None if price is None else amount * price
+    summary = to.described(f"Withdraw {show(amount)} {to.coin} from {account.name} ({exchange.title})").plus(
+        "Internal: to another user of this exchange, not over the network" if internal else None,
+        _fee_line(terms, amount, to.coin),
+        f"Worth about {show_value(value)} USDT" if value is not None and to.coin != USDT else None,
+        f"Free now: {show(free)} {to.coin}",
+        f"Amount rounded down from {show(typed)}." if amount != typed else None,
+        to.warning,
+    )
+    return Draft(
+        WithdrawalPlan(to=to, amount=amount, route=terms.route, fee=terms.fee, internal=internal),
+        summary,
+        account,
+        value,
+    )
+
+
+def twin_warning(tx: Tx, account: Account, to: Destination) -> str | None:
+    """Repeating a withdrawal that seems stuck is how one gets paid twice."""
+    underway = [state for state in UNSETTLED if state not in WITH_AUTHOR]
+    for request in tx.all(
+        Request, col(Request.state).in_(underway), Request.account_id == account.id, Request.kind == WithdrawalPlan.kind
+    ):
+        plan = WithdrawalPlan.model_validate(request.plan)
+        if (plan.to.coin, plan.to.address) == (to.coin, to.address):
+            fate = (
+                "has an unknown outcome, and may have gone through"
+                if request.state == State.UNKNOWN
+                else "is still under way"
+            )
+            return (
+                f"Warning: an earlier withdrawal of {show(plan.amount)} {to.coin} to this address {fate}. See /pending."
+            )
+    return None
+
+
+def _check_terms(terms: WithdrawalTerms, to: Destination, amount: Decimal, free: Decimal) -> None:
+    if terms.needs_memo and not (to.memo or to.no_memo):
+        raise Refusal(
+            f"The exchange needs a memo for {to.coin}. Save {to.label} again with its memo, or with no memo stated."
+        )
+    least = max(terms.minimum or ZERO, terms.step or ZERO)
+    if not amount or amount < least:
+        raise Refusal(f"That is too small. The exchange's minimum is {show(least)} {to.coin}.")
+    if terms.daily_maximum and amount > terms.daily_maximum:
+        raise Refusal(f"That is over the exchange's daily maximum of {show(terms.daily_maximum)} {to.coin}.")
+    if terms.fee and terms.fee_from_amount and amount <= terms.fee:
+        raise Refusal(f"The fee of {show(terms.fee)} {to.coin} would take all of that.")
+    needed = amount + (terms.fee or ZERO) if terms.fee_from_amount is False else amount
+    if needed > free:
+        raise Refusal(f"Not enough {to.coin}: that takes {show(needed)}, and {show(free)} is free.")
+
+
+def _fee_line(terms: WithdrawalTerms, amount: Decimal, coin: str) -> str:
+    if terms.fee is None:
+        return "Fee: not known until it is sent, nor whether it comes out of the amount"
+    if not terms.fee:
+        return "Fee: none"
+    fee = f"Fee: {show(terms.fee)} {coin}"
+    if terms.fee_from_amount is None:
+        return f"{fee}; not known whether it comes out of the amount"
+    return f"{fee}, so {show(amount - terms.fee)} arrives" if terms.fee_from_amount else f"{fee}, on top of the amount"

@@ -1,0 +1,61 @@
+"""What the desk has to tell people. It goes into the outbox, and the chat layer delivers it."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, TypeAdapter
+
+from bot.desk.team import access
+from bot.desk.team.access import Place, Role
+from bot.desk.text import Text
+from storage import outbox
+from storage.tables import OutboxEntry
+from storage.transaction import Tx
+
+
+class Say(BaseModel):
+    kind: Literal["say"] = "say"
+    text: Text
+    buttons: dict[str, str] = {}  # Each label with the command that it runs.
+
+
+class ShowCard(BaseModel):
+    """Shows a request as it stands at delivery: in a new message or, given one, in that message."""
+
+    kind: Literal["card"] = "card"
+    request_id: str
+    for_approvers: bool
+    message_id: int | None = None
+
+
+Notice = Say | ShowCard
+_NOTICE: TypeAdapter[Notice] = TypeAdapter(Annotated[Notice, Field(discriminator="kind")])
+
+
+def post(tx: Tx, place: Place, notice: Notice, account_id: str | None, *, urgent: bool = True) -> None:
+    entry = OutboxEntry(
+        chat_id=place.chat_id,
+        thread_id=place.thread_id,
+        account_id=account_id,
+        urgent=urgent,
+        body=notice.model_dump(mode="json", exclude_none=True),
+        created_at=tx.now,
+    )
+    outbox.post(tx, entry)
+
+
+def read(entry: OutboxEntry) -> Notice:
+    return _NOTICE.validate_python(entry.body)
+
+
+def tell(tx: Tx, place: Place, text: Text, account_id: str | None) -> None:
+    post(tx, place, Say(text=text), account_id)
+
+
+def admin_places(tx: Tx, account_id: str | None) -> list[Place]:
+    return [Place(member.id) for member in access.members(tx) if member.may(Role.ADMIN, account_id)]
+
+
+def tell_admins(tx: Tx, text: Text, account_id: str | None, *, but_not: Place | None = None) -> None:
+    for place in admin_places(tx, account_id):
+        if place != but_not:
+            tell(tx, place, text, account_id)

@@ -1,0 +1,1 @@
+"""Placing, finding and cancelling orders."""

@@ -1,0 +1,137 @@
+"""The plan for cancelling orders. It names each one, so that an order placed after the preview is left alone."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
+
+from bot.desk.markets import market_of
+from bot.desk.orders import finding
+from bot.desk.orders.wording import describe, progress
+from bot.desk.refusal import Refusal
+from bot.desk.requests.plan import LATEST_ARRIVAL, Draft, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.team.access import Role
+from bot.desk.team.policy import Policy
+from bot.desk.text import counted, text
+from exchanges.base import Can, Exchange
+from exchanges.errors import ExchangeError, OutcomeUnknown
+from exchanges.model import Market, Order, OrderStatus
+from storage.tables import Account, Request
+
+_BATCH = 100
+_MOST_LISTED = 25
+
+
+class CancelPlan(ExchangePlan):
+    kind = "cancel"
+    role = Role.TRADER
+
+    orders: dict[str, tuple[str, ...]]  # Ids by symbol.
+
+    @property
+    def ids(self) -> list[str]:
+        return [order_id for ids in self.orders.values() for order_id in ids]
+
+    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+        return Prepared()
+
+    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+        errors: dict[str, ExchangeError] = {}
+        for symbol, ids in self.orders.items():
+            try:
+                errors |= await _cancel(exchange, await finding.market_to_send(exchange, symbol), ids)
+            except ExchangeError as error:
+                errors |= dict.fromkeys(ids, error)
+        found: dict[str, Order] = {}
+        with suppress(ExchangeError, Refusal):  # The answers above stand, even if they cannot be checked.
+            found = await self._read_back(exchange)
+        doubts = [
+            error for id_, error in errors.items() if isinstance(error, OutcomeUnknown) and not _is_closed(found, id_)
+        ]
+        if doubts:
+            return Outcome.unknown(request, str(doubts[0]))
+        return self._outcome(request, found, {id_: str(error) for id_, error in errors.items()})
+
+    async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
+        found = await self._read_back(exchange)
+        still_open = [order_id for order_id in found if not _is_closed(found, order_id)]
+        if still_open and search.age < LATEST_ARRIVAL:
+            return Outcome.unknown(search.request, f"{counted(len(still_open), 'order')} still open.")
+        reasons = dict.fromkeys(self.ids, "It is no longer open, and the exchange does not say how it ended.")
+        return self._outcome(
+            search.request, found, reasons | dict.fromkeys(still_open, "It is still open. Cancel it again.")
+        )
+
+    async def _read_back(self, exchange: Exchange) -> dict[str, Order]:
+        found: dict[str, Order] = {}
+        for symbol, ids in self.orders.items():
+            found |= await finding.orders_by_id(exchange, await market_of(exchange, symbol), ids)
+        return found
+
+    def _outcome(self, request: Request, found: Mapping[str, Order], errors: Mapping[str, str]) -> Outcome:
+        """What the orders themselves show counts for more than what the call answered."""
+        cancelled, missed = [], []
+        for order_id in self.ids:
+            order = found.get(order_id)
+            if order and order.status is OrderStatus.FILLED:
+                missed.append(f"Order {order_id} filled before it could be cancelled.")
+            elif order and order.status is not OrderStatus.OPEN:
+                cancelled.append(f"Order {order_id}: {progress(order)}")
+            elif order_id in errors:
+                missed.append(f"Order {order_id}: {errors[order_id]}")
+            else:
+                cancelled.append(f"Order {order_id}: cancel accepted")
+        lines = _shortened([*missed, *cancelled])
+        if not cancelled:
+            return Outcome.failed(request, *lines)
+        title = f"Cancelled {len(cancelled)} of {len(self.ids)} orders" if missed else "Cancelled"
+        return Outcome.done(request, title, *lines)
+
+
+def draft_cancel(exchange: Exchange, account: Account, orders: Sequence[Order], caveat: str | None = None) -> Draft:
+    symbols = dict.fromkeys(order.symbol for order in orders)
+    plan = CancelPlan(
+        orders={symbol: tuple(order.id for order in orders if order.symbol == symbol) for symbol in symbols}
+    )
+    summary = text(
+        f"Cancel {counted(len(orders), 'order')} on {account.name} ({exchange.title})",
+        *_shortened([f"{describe(order)} · {order.id}" for order in orders]),
+        caveat,
+        exact=tuple(plan.ids),
+    )
+    return Draft(plan, summary, account)
+
+
+async def _cancel(exchange: Exchange, market: Market, ids: Sequence[str]) -> dict[str, ExchangeError]:
+    """Returns the error for each order that the exchange did not agree to cancel."""
+    if len(ids) > 1 and exchange.can(Can.CANCEL_ALL) and await _are_all_that_is_open(exchange, market, ids):
+        await exchange.cancel_all(market)
+        return {}
+    errors: dict[str, ExchangeError] = {}
+    size = _BATCH if exchange.can(Can.CANCEL_BATCH) else 1
+    for group in (ids[start : start + size] for start in range(0, len(ids), size)):
+        try:
+            if len(group) > 1:
+                errors |= await exchange.cancel_batch(market, group)
+            else:
+                await exchange.cancel(market, group[0])
+        except ExchangeError as error:
+            errors |= dict.fromkeys(group, error)
+    return errors
+
+
+async def _are_all_that_is_open(exchange: Exchange, market: Market, ids: Sequence[str]) -> bool:
+    # Naming the orders is safer, so the blanket call is kept for when that would take many calls.
+    if exchange.can(Can.CANCEL_BATCH) and len(ids) <= _BATCH:
+        return False
+    try:
+        return {order.id for order in await exchange.open_orders(market)} <= set(ids)
+    except ExchangeError:
+        return False
+
+
+def _is_closed(found: Mapping[str, Order], order_id: str) -> bool:
+    return order_id in found and found[order_id].status is not OrderStatus.OPEN
+
+
+def _shortened(lines: list[str]) -> list[str]:
+    return lines if len(lines) <= _MOST_LISTED else [*lines[:_MOST_LISTED], f"and {len(lines) - _MOST_LISTED} more"]

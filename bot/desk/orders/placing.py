@@ -1,0 +1,216 @@
+"""The plan for an order or a ladder: checking it, sending it, and finding it again after a lost reply."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from pydantic import BaseModel, ConfigDict
+
+from bot.desk.markets import market_of
+from bot.desk.numbers import plain, show, show_percent
+from bot.desk.orders import finding
+from bot.desk.orders.quotes import Quote, read_quote
+from bot.desk.orders.wording import progress
+from bot.desk.portfolio import balance_of
+from bot.desk.refusal import Refusal
+from bot.desk.requests import limits
+from bot.desk.requests.plan import RECENT, Baseline, ExchangePlan, Outcome, Prepared, Search, account_of, exchange_time
+from bot.desk.team.access import Role
+from bot.desk.team.policy import Policy, policy_of
+from exchanges.base import Can, Exchange
+from exchanges.errors import NotFound, NotSent, OutcomeUnknown, Refused
+from exchanges.model import ZERO, Market, NewOrder, Order, Side, TimeInForce
+from storage.tables import PlacedOrder, Request
+from storage.transaction import Tx
+
+_SURELY_ABSENT_AFTER = timedelta(minutes=3)
+
+
+class Rung(BaseModel):
+    """One order, as in `NewOrder`."""
+
+    model_config = ConfigDict(frozen=True)
+
+    price: Decimal | None = None
+    size: Decimal | None = None
+    total: Decimal | None = None
+
+    def looks_like(self, order: Order) -> bool:
+        return order.price == self.price and (order.total == self.total if self.total else order.size == self.size)
+
+
+class OrderPlan(ExchangePlan):
+    kind = "order"
+    role = Role.TRADER
+    stops_when_frozen = True
+
+    symbol: str
+    side: Side
+    rungs: tuple[Rung, ...]
+    time_in_force: TimeInForce = TimeInForce.GTC
+    previewed_price: Decimal
+
+    @property
+    def is_market_order(self) -> bool:
+        return self.rungs[0].price is None
+
+    def check(self, tx: Tx, request: Request) -> None:
+        policy = policy_of(account_of(tx, request))
+        limits.check_daily(tx, request, "daily-order-limit", policy.daily_order_limit)
+
+    def approvals_needed(self, tx: Tx, request: Request) -> int:
+        policy = policy_of(account_of(tx, request))
+        is_large = (
+            policy.order_limit is not None and limits.value_for_limit(request, "order-limit") > policy.order_limit
+        )
+        return policy.approvals if is_large else 0
+
+    def appraise(self, quote: Quote, policy: Policy) -> Decimal | None:
+        """Its value in USDT. Raises if it would trade outside the price band."""
+        total = ZERO
+        for rung in self.rungs:
+            sweep = None if rung.price else quote.sweep(self.side, size=rung.size, total=rung.total)
+            worst = sweep.worst_price if sweep else rung.price or ZERO
+            quote.check_band(self.side, worst, policy.price_band)
+            size = sweep.size if sweep else rung.size or ZERO
+            cost = rung.total or (sweep.total if sweep else size * worst)
+            # A sale counts as what the coins are worth, or a giveaway price would slip under every limit.
+            total += cost if self.side is Side.BUY else max(cost, size * quote.last)
+        return None if quote.usdt_per_quote is None else total * quote.usdt_per_quote
+
+    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+        market = await market_of(exchange, self.symbol)
+        quote, baseline = await asyncio.gather(
+            read_quote(exchange, market, with_book=self.is_market_order), self._baseline(exchange, market, now)
+        )
+        drift = -quote.through(self.side, self.previewed_price)
+        if self.is_market_order and policy.price_band is not None and drift > policy.price_band:
+            raise Refusal(f"The price has moved {show_percent(drift)} against you since the preview. Ask again.")
+        return Prepared(baseline, self.appraise(quote, policy))
+
+    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+        market = await finding.market_to_send(exchange, self.symbol)
+        orders = [self._new_order(request, index) for index in range(len(self.rungs))]
+        if len(orders) > 1 and exchange.can(Can.PLACE_BATCH):
+            return self._placed(request, await exchange.place_batch(market, orders))
+        ids: list[str] = []
+        for order in orders:
+            try:
+                ids.append(await exchange.place(market, order))
+            except (Refused, NotSent) as error:
+                if not ids:
+                    raise
+                return self._placed(request, ids, str(error))
+            except OutcomeUnknown as error:
+                outcome = Outcome.unknown(request, str(error), *self._standing(ids, len(ids) + 1), ids=ids)
+                return replace(outcome, parts_sent=len(ids) + 1)
+        return self._placed(request, ids)
+
+    async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
+        request, market = search.request, await market_of(exchange, self.symbol)
+        known = request.exchange_ids
+        by_client_id = exchange.can(Can.CLIENT_IDS)
+        found = await (self._by_client_id if by_client_id else self._by_likeness)(exchange, market, search)
+        ids = [*known, *(order.id for order in found)]
+        sent = request.parts_sent or len(self.rungs)
+        if len(ids) == sent:
+            note = f"It did go through, and is {progress(found[0])}." if len(self.rungs) == 1 else None
+            return self._placed(request, ids, note)
+        if by_client_id and search.age > _SURELY_ABSENT_AFTER:
+            absent = "The exchange has no record of it, so it was not placed."
+            return self._placed(request, ids, absent) if ids else Outcome.failed(request, absent, "You can ask again.")
+        hint = await self._balance_hint(exchange, market, search.baseline)
+        lines = self._standing(ids, sent) or ["No order on the exchange is clearly this one."]
+        return Outcome.unknown(request, *lines, hint, ids=ids)
+
+    def marks(self) -> list[str]:
+        amounts = ((rung.price, rung.size, rung.total) for rung in self.rungs)
+        return [" ".join([self.symbol, self.side, *(plain(amount or ZERO) for amount in three)]) for three in amounts]
+
+    def remember(self, tx: Tx, request: Request) -> None:
+        account = account_of(tx, request)
+        finding.note_markets(tx, account.id, [self.symbol])
+        for order_id in request.exchange_ids:
+            tx.put(PlacedOrder(account_id=account.id, symbol=self.symbol, order_id=order_id, request_id=request.id))
+
+    def _new_order(self, request: Request, index: int) -> NewOrder:
+        rung = self.rungs[index]
+        return NewOrder(
+            side=self.side,
+            client_id=f"{request.id}{index:02}",
+            price=rung.price,
+            size=rung.size,
+            total=rung.total,
+            time_in_force=self.time_in_force,
+        )
+
+    def _placed(self, request: Request, ids: Sequence[str], *notes: str | None) -> Outcome:
+        if len(self.rungs) > 1:
+            title = "Ladder placed" if len(ids) == len(self.rungs) else "Ladder only partly placed"
+            return Outcome.done(request, title, *self._standing(ids, len(ids)), *notes, ids=ids)
+        price = self.rungs[0].price
+        terms = f"Limit {show(price)} on {self.symbol}" if price else f"At the market on {self.symbol}"
+        return Outcome.done(request, "Order placed", terms, f"Order {ids[0]}", *notes, ids=ids)
+
+    def _standing(self, ids: Sequence[str], maybe_sent: int) -> list[str]:
+        """Rungs go out in order and stop at the first fault, so those with ids are always the first."""
+        if len(self.rungs) == 1:
+            return []
+        fates = [f"order {order_id}" for order_id in ids]
+        fates += ["unknown"] * (maybe_sent - len(ids)) + ["not placed"] * (len(self.rungs) - maybe_sent)
+        return [
+            f"{show(rung.size or ZERO)} at {show(rung.price or ZERO)}: {fate}"
+            for rung, fate in zip(self.rungs, fates, strict=True)
+        ]
+
+    async def _baseline(self, exchange: Exchange, market: Market, now: datetime) -> Baseline:
+        if exchange.can(Can.CLIENT_IDS):
+            return Baseline()
+
+        async def balance() -> Decimal | None:
+            has_history = exchange.can(Can.PAST_ORDERS)
+            return None if has_history else balance_of(await exchange.balances(), market.base).total
+
+        since, orders, held = await asyncio.gather(
+            exchange_time(exchange), finding.recent_orders(exchange, market, now - RECENT), balance()
+        )
+        alike = [order.id for order in orders if any(self._matches(rung, order) for rung in self.rungs)]
+        return Baseline(since=since, ids=alike, balance=held)
+
+    async def _by_client_id(self, exchange: Exchange, market: Market, search: Search) -> list[Order]:
+        found = []
+        for index in self._in_doubt(search.request):
+            try:
+                found.append(
+                    await exchange.order_by_client_id(market, self._new_order(search.request, index).client_id)
+                )
+            except NotFound:
+                break
+        return found
+
+    async def _by_likeness(self, exchange: Exchange, market: Market, search: Search) -> list[Order]:
+        orders = {order.id: order for order in await finding.recent_orders(exchange, market, search.since - RECENT)}
+        found = []
+        for index in self._in_doubt(search.request):
+            alike = [(order.id, order.time) for order in orders.values() if self._matches(self.rungs[index], order)]
+            if (ours := search.ours(self.marks()[index], alike)) is None:
+                break
+            found.append(orders[ours])
+        return found
+
+    def _in_doubt(self, request: Request) -> range:
+        return range(len(request.exchange_ids), request.parts_sent or len(self.rungs))
+
+    def _matches(self, rung: Rung, order: Order) -> bool:
+        return order.side is self.side and rung.looks_like(order)
+
+    async def _balance_hint(self, exchange: Exchange, market: Market, baseline: Baseline) -> str | None:
+        if baseline.balance is None:
+            return None
+        change = balance_of(await exchange.balances(), market.base).total - baseline.balance
+        if not change:
+            return f"This exchange does not list filled orders. The {market.base} balance has not changed."
+        moved = f"The {market.base} balance {'rose' if change > 0 else 'fell'} by {show(abs(change))}"
+        return f"This exchange does not list filled orders. {moved}, so it may have filled at once."

@@ -1,0 +1,1 @@
+"""The one pipeline that carries everything which changes something."""

@@ -1,0 +1,72 @@
+"""Who can approve a request, and asking them."""
+
+from bot.desk import notices
+from bot.desk.notices import ShowCard
+from bot.desk.refusal import Refusal
+from bot.desk.requests import states
+from bot.desk.requests.plan import Plan
+from bot.desk.team import access, codes
+from bot.desk.team.access import Place
+from bot.desk.text import counted, text
+from storage.tables import Approval, Link, PausedChat, Request
+from storage.transaction import Tx
+
+
+def eligible(tx: Tx, request: Request, plan: Plan) -> list[int]:
+    return [user_id for user_id in _by_role(tx, request, plan) if not plan.needs_code or codes.is_enrolled(tx, user_id)]
+
+
+def approved_by(tx: Tx, request: Request) -> list[int]:
+    return [approval.user_id for approval in tx.all(Approval, Approval.request_id == request.id)]
+
+
+def drop_void_approvals(tx: Tx, request: Request, plan: Plan) -> None:
+    if given := approved_by(tx, request):
+        for user_id in set(given) - set(eligible(tx, request, plan)):
+            tx.delete_all(Approval, Approval.request_id == request.id, Approval.user_id == user_id)
+            states.record(tx, request, user_id, "approval void")
+            states.refresh_cards(tx, request)
+
+
+def require_enough(tx: Tx, request: Request, plan: Plan) -> None:
+    if not request.approvals_needed or len(able := eligible(tx, request, plan)) >= request.approvals_needed:
+        return
+    unenrolled = [user_id for user_id in _by_role(tx, request, plan) if user_id not in able]
+    fixes = [
+        f"{access.name_of(tx, user_id)} must enrol for codes: teller member totp {user_id}" for user_id in unenrolled
+    ]
+    raise Refusal(
+        "\n".join(
+            [
+                f"Too few approvers: this needs {counted(request.approvals_needed, 'other person', 'other people')}, "
+                f"and {len(able) or 'nobody'} can approve.",
+                *(fixes or ["The operator can add one: teller member add USER_ID treasurer"]),
+                plan.without_approvers(request),
+            ]
+        )
+    )
+
+
+def ask(tx: Tx, request: Request, plan: Plan) -> None:
+    groups = [Place(link.chat_id, link.thread_id) for link in tx.all(Link, Link.account_id == request.account_id)]
+    for place in [*map(Place, eligible(tx, request, plan)), *groups]:
+        notices.post(tx, place, ShowCard(request_id=request.id, for_approvers=True), request.account_id)
+    warn_if_out_of_reach(tx, request, plan)
+
+
+def warn_if_out_of_reach(tx: Tx, request: Request, plan: Plan) -> None:
+    able = eligible(tx, request, plan)
+    out_of_reach = [user_id for user_id in able if tx.get(PausedChat, user_id)]
+    if out_of_reach and len(able) - len(out_of_reach) < request.approvals_needed:
+        warning = text(
+            "Too few approvers can be reached",
+            states.summary_of(request).title,
+            f"Telegram will not let this bot write to {', '.join(access.name_of(tx, id_) for id_ in out_of_reach)}.",
+            "Ask them to open a chat with it, unblock it and send /start. The request will then reach them.",
+        )
+        notices.tell(tx, states.place_of(request), warning, request.account_id)
+
+
+def _by_role(tx: Tx, request: Request, plan: Plan) -> list[int]:
+    others = (member for member in access.members(tx) if member.id != request.author_id)
+    return [member.id for member in others if plan.may_approve(member, request)]

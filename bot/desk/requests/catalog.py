@@ -1,0 +1,15 @@
+"""Every kind of plan, so that a stored request can be read back."""
+
+from bot.desk.funds.transfers import TransferPlan
+from bot.desk.funds.withdrawals import WithdrawalPlan
+from bot.desk.orders.cancelling import CancelPlan
+from bot.desk.orders.placing import OrderPlan
+from bot.desk.requests.plan import Plan
+from storage.tables import Request
+
+_PLANS: tuple[type[Plan], ...] = (OrderPlan, CancelPlan, TransferPlan, WithdrawalPlan)
+_BY_KIND = {plan.kind: plan for plan in _PLANS}
+
+
+def plan_of(request: Request) -> Plan:
+    return _BY_KIND[request.kind].model_validate(request.plan)

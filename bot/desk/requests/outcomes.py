@@ -1,0 +1,145 @@
+"""The transactions around a call to an exchange: just before it, after it, and while its outcome is unknown."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import timedelta
+
+from sqlmodel import col
+
+from bot.desk import notices
+from bot.desk.requests import pipeline, states
+from bot.desk.requests.catalog import plan_of
+from bot.desk.requests.plan import LATEST_ARRIVAL, Baseline, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.requests.states import WAITING, State
+from bot.desk.text import Text
+from storage.audit import SYSTEM
+from storage.tables import Account, Request
+from storage.transaction import Condition, Tx
+
+_LOOK_FOR = timedelta(hours=24)
+_SHORTEST_GAP, _LONGEST_GAP = timedelta(seconds=1), timedelta(minutes=10)
+_NEIGHBOURHOOD = timedelta(minutes=15)
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    request: Request
+    plan: ExchangePlan
+    account: Account
+
+
+def exchange_plan(request: Request) -> ExchangePlan:
+    plan = plan_of(request)
+    assert isinstance(plan, ExchangePlan)
+    return plan
+
+
+def is_anything_due(tx: Tx) -> bool:
+    return tx.first(Request, _is_due(tx)) is not None
+
+
+def take_due(tx: Tx) -> list[Job]:
+    """Expires what is overdue, and returns what is cleared to be sent or due to be looked up."""
+    jobs = []
+    for request in tx.all(Request, _is_due(tx), order_by=Request.deadline):
+        if request.state in WAITING and not pipeline.still_stands(tx, request):
+            continue
+        if request.state == State.UNKNOWN:
+            age = tx.now - (request.sent_at or tx.now)
+            request.deadline = tx.now + min(max(age / 5, _SHORTEST_GAP), _LONGEST_GAP) if age < _LOOK_FOR else None
+        if account := tx.get(Account, request.account_id):
+            jobs.append(Job(request, exchange_plan(request), account))
+    return jobs
+
+
+def begin_sending(tx: Tx, request_id: str, prepared: Prepared) -> bool:
+    """True for exactly one caller, once `sending` is committed. Only that caller may call the exchange."""
+    request = tx.session.get_one(Request, request_id)
+    if request.state != State.CLEARED:
+        return False
+    request.value = prepared.value
+    if not pipeline.still_stands(tx, request):
+        return False
+    if not pipeline.is_approved(tx, request):
+        pipeline.stop(tx, request, "It now needs an approval that it does not have. Ask again.")
+        return False
+    request.sent_at, request.baseline = tx.now, prepared.baseline.model_dump(mode="json")
+    states.move(tx, request, State.SENDING, request.author_id)
+    return True
+
+
+def stop_unsent(tx: Tx, request_id: str, reason: str) -> None:
+    request = tx.session.get_one(Request, request_id)
+    if request.state == State.CLEARED:
+        pipeline.stop(tx, request, reason)
+
+
+def settle(tx: Tx, request_id: str, outcome: Outcome) -> None:
+    """Records what came of the call itself."""
+    request = tx.session.get_one(Request, request_id)
+    if request.state != State.SENDING:
+        return
+    _keep_ids(tx, request, outcome)
+    if outcome.state is State.UNKNOWN:
+        warning = outcome.text.plus("Do not repeat it: it may have gone through. Teller is looking it up.")
+        states.move(tx, request, State.UNKNOWN, request.author_id, until=tx.now, result=warning)
+    else:
+        states.move(tx, request, outcome.state, request.author_id, result=outcome.text)
+
+
+def recover(tx: Tx) -> None:
+    """At the start: whatever was being sent when the last process died may or may not have arrived."""
+    for request in tx.all(Request, Request.state == State.SENDING):
+        settle(tx, request.id, Outcome.unknown(request, "Teller stopped while it was being sent."))
+
+
+def search_for(tx: Tx, request_id: str) -> Search:
+    request = tx.session.get_one(Request, request_id)
+    assert request.sent_at
+    neighbours = tx.all(
+        Request,
+        Request.account_id == request.account_id,
+        col(Request.sent_at) > request.sent_at - _NEIGHBOURHOOD,
+        Request.kind == request.kind,
+        Request.id != request.id,
+    )
+    twins: Counter[str] = Counter()
+    for other in neighbours:
+        done_since = other.state == State.DONE and other.sent_at is not None and other.sent_at >= request.sent_at
+        if other.state in (State.SENDING, State.UNKNOWN) or (done_since and not other.exchange_ids):
+            twins.update(exchange_plan(other).marks()[len(other.exchange_ids) : other.parts_sent])
+    claimed = frozenset(id_ for other in neighbours for id_ in other.exchange_ids)
+    return Search(request, tx.now - request.sent_at, Baseline.model_validate(request.baseline), claimed, twins)
+
+
+def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
+    """Records what a look-up found, unless another request has meanwhile changed what it could mean."""
+    now = search_for(tx, search.request.id)
+    request = now.request
+    if request.state != State.UNKNOWN or (now.claimed, now.twins) != (search.claimed, search.twins):
+        return
+    _keep_ids(tx, request, outcome)
+    if outcome.state is not State.UNKNOWN:
+        states.move(tx, request, outcome.state, SYSTEM, result=outcome.text)
+    elif search.age >= LATEST_ARRIVAL and not request.doubt_reported:
+        request.doubt_reported = True
+        doubt = _ask_to_resolve(request, outcome.text)
+        states.report(tx, request, SYSTEM, doubt)
+        notices.tell_admins(tx, doubt, request.account_id, but_not=states.place_of(request))
+
+
+def _is_due(tx: Tx) -> Condition:
+    return (col(Request.state) == State.CLEARED) | (col(Request.deadline) <= tx.now)
+
+
+def _ask_to_resolve(request: Request, found: Text) -> Text:
+    done, failed = f"/resolve {request.id} done", f"/resolve {request.id} failed"
+    advice = "Do not repeat it yet. Check on the exchange's own site; an admin then sends one of these:"
+    return found.plus(advice, done, failed, exact=(done, failed))
+
+
+def _keep_ids(tx: Tx, request: Request, outcome: Outcome) -> None:
+    request.exchange_ids = outcome.exchange_ids or request.exchange_ids
+    request.parts_sent = outcome.parts_sent or request.parts_sent
+    if tx.get(Account, request.account_id):
+        exchange_plan(request).remember(tx, request)

@@ -1,0 +1,134 @@
+"""Takes a request from its preview to the point where it is cleared to go. Each function is one transaction."""
+
+import secrets
+from base64 import b32encode
+from datetime import timedelta
+
+from sqlmodel import col
+
+from bot.desk.refusal import Refusal
+from bot.desk.requests import approvers, states
+from bot.desk.requests.catalog import plan_of
+from bot.desk.requests.plan import Draft, Plan
+from bot.desk.requests.states import WAITING, State
+from bot.desk.team import access, accounts, codes
+from bot.desk.team.access import Place
+from bot.desk.team.policy import policy_of
+from bot.desk.text import text
+from storage.audit import SYSTEM
+from storage.tables import Account, Request
+from storage.transaction import Tx
+
+CLEARED_LIFE = timedelta(seconds=60)
+_DEFAULT_WINDOW = timedelta(hours=4)
+
+
+def preview(tx: Tx, draft: Draft, author_id: int, place: Place, life: timedelta) -> Request:
+    plan, account = draft.plan, draft.account
+    request = Request(
+        id=b32encode(secrets.token_bytes(10)).decode().lower(),
+        kind=plan.kind,
+        state=State.PREVIEWED,
+        account_id=account.id if account else None,
+        account_name=account.name if account else None,
+        author_id=author_id,
+        chat_id=place.chat_id,
+        thread_id=place.thread_id,
+        plan=plan.model_dump(mode="json"),
+        summary=draft.summary.model_dump(mode="json"),
+        value=draft.value,
+        created_at=tx.now,
+        deadline=tx.now + life,
+    )
+    check(tx, request, plan)
+    approvers.require_enough(tx, request, plan)
+    states.record(tx, tx.add(request), author_id, State.PREVIEWED)
+    return request
+
+
+def check(tx: Tx, request: Request, plan: Plan) -> None:
+    """Role, freeze and limits, as they are now. Every step runs this."""
+    account = tx.get(Account, request.account_id) if request.account_id else None
+    if request.account_id and not account:
+        raise Refusal(f"The account {request.account_name} was removed.")
+    if not plan.may_ask(access.member(tx, request.author_id), request):
+        raise Refusal(f"This takes the {plan.role} role on {request.account_name or 'all accounts'}.")
+    if account and plan.stops_when_frozen:
+        refuse_if_frozen(account)
+    plan.check(tx, request)
+    if plan.needs_code and plan.author_signs and not codes.is_enrolled(tx, request.author_id):
+        raise Refusal(f"This takes a one-time code, and you are not enrolled. {codes.how_to_enrol(request.author_id)}")
+    request.approvals_needed = max(request.approvals_needed, plan.approvals_needed(tx, request))
+
+
+def refuse_if_frozen(account: Account) -> None:
+    if account.frozen_at:
+        raise Refusal(f"{account.name} is frozen: no orders, transfers or withdrawals until an admin sends /unfreeze.")
+
+
+def still_stands(tx: Tx, request: Request) -> bool:
+    """Ends a waiting request that is overdue or no longer allowed, and tells its author why."""
+    if request.deadline and request.deadline <= tx.now:
+        _expire(tx, request)
+        return False
+    plan = plan_of(request)
+    try:
+        check(tx, request, plan)
+    except Refusal as refusal:
+        stop(tx, request, str(refusal))
+        return False
+    approvers.drop_void_approvals(tx, request, plan)
+    return True
+
+
+def review_waiting(tx: Tx) -> None:
+    """Run after anything that takes a right away, so that what is void ends now and cannot come back to life.
+
+    The newest go first, so that under a lowered limit the earliest requests keep their place.
+    """
+    for request in tx.all(Request, col(Request.state).in_(WAITING), order_by=col(Request.created_at).desc()):
+        still_stands(tx, request)
+
+
+def advance(tx: Tx, request: Request, actor: int | str) -> None:
+    """Moves on a request that its author has confirmed, as far as its approvals allow."""
+    plan = plan_of(request)
+    if is_approved(tx, request):
+        states.move(tx, request, State.CLEARED, actor, until=tx.now + CLEARED_LIFE)
+    elif request.state == State.AWAITING_APPROVAL:
+        states.refresh_cards(tx, request)
+    else:
+        try:
+            approvers.require_enough(tx, request, plan)
+        except Refusal as refusal:
+            stop(tx, request, str(refusal))
+            return
+        states.move(tx, request, State.AWAITING_APPROVAL, actor, until=tx.now + _approval_window(tx, request))
+        approvers.ask(tx, request, plan)
+
+
+def is_approved(tx: Tx, request: Request) -> bool:
+    return not request.approvals_needed or len(approvers.approved_by(tx, request)) >= request.approvals_needed
+
+
+def stop(tx: Tx, request: Request, reason: str) -> None:
+    result = text("Stopped; nothing was done", states.summary_of(request).title, reason)
+    states.move(tx, request, State.FAILED, SYSTEM, result=result)
+
+
+def chat_is_out_of_reach(tx: Tx, chat_id: int) -> None:
+    for request in tx.all(Request, Request.state == State.AWAITING_APPROVAL):
+        if chat_id in approvers.eligible(tx, request, plan := plan_of(request)):
+            approvers.warn_if_out_of_reach(tx, request, plan)
+
+
+def _expire(tx: Tx, request: Request) -> None:
+    reasons = {State.AWAITING_APPROVAL: "It was not approved in time.", State.CLEARED: "It could not be sent in time."}
+    reason = reasons.get(State(request.state))
+    result = text("Expired; nothing was done", states.summary_of(request).title, reason) if reason else None
+    states.move(tx, request, State.EXPIRED, SYSTEM, result=result)
+
+
+def _approval_window(tx: Tx, request: Request) -> timedelta:
+    touched = [account for account in accounts.all_accounts(tx) if request.account_id in (None, account.id)]
+    return min((policy_of(account).approval_window for account in touched), default=_DEFAULT_WINDOW)

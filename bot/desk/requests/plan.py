@@ -1,0 +1,155 @@
+"""What a request would do. A plan is fixed at the preview, so what was confirmed is what is carried out."""
+
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from bot.desk.requests.states import State, summary_of
+from bot.desk.team.access import Member, Role
+from bot.desk.team.policy import Policy
+from bot.desk.text import Text, text
+from exchanges.base import Exchange
+from exchanges.errors import Unsupported
+from storage.tables import Account, Request
+from storage.transaction import Tx
+
+LATEST_ARRIVAL = timedelta(seconds=60)  # What was sent can show up at the exchange this much later.
+RECENT = timedelta(minutes=20)  # How far back to read records: wider than a likely error in either clock.
+_CLOCK_SLACK = timedelta(seconds=5)
+
+
+class Plan(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    kind: ClassVar[str]
+    role: ClassVar[Role]  # What the author needs.
+    needs_code: ClassVar[bool] = False
+    author_signs: ClassVar[bool] = True  # Whether a code is needed from the author as well as from approvers.
+    stops_when_frozen: ClassVar[bool] = False
+
+    def check(self, tx: Tx, request: Request) -> None:
+        """Raises `Refusal` if the request may not go on. Runs at every step."""
+
+    def approvals_needed(self, tx: Tx, request: Request) -> int:
+        return 0
+
+    def may_ask(self, member: Member, request: Request) -> bool:
+        return member.may(self.role, request.account_id)
+
+    def may_approve(self, member: Member, request: Request) -> bool:
+        return member.may(Role.TREASURER, request.account_id)
+
+    def without_approvers(self, request: Request) -> str:
+        """What the operator can do instead, where there are too few approvers."""
+        return f"Or, in a one-person team, the operator runs: teller policy set {request.account_name} approvals 0"
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    plan: Plan
+    summary: Text
+    account: Account | None
+    value: Decimal | None = None  # In USDT.
+
+
+class Baseline(BaseModel):
+    """The exchange just before sending, so that a lost reply can be looked up without mistaking the old for ours."""
+
+    since: datetime | None = None  # By the exchange's clock.
+    ids: list[str] = []
+    balance: Decimal | None = None
+
+    def is_older(self, record_id: str, time: datetime | None) -> bool:
+        return record_id in self.ids or bool(self.since and time and time < self.since - _CLOCK_SLACK)
+
+
+@dataclass(frozen=True, slots=True)
+class Prepared:
+    baseline: Baseline = field(default_factory=Baseline)
+    value: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    state: State
+    text: Text
+    exchange_ids: list[str] = field(default_factory=list)
+    parts_sent: int | None = None  # Of a plan with several, if it is known where sending stopped.
+
+    @classmethod
+    def done(cls, request: Request, title: str, *lines: str | None, ids: Sequence[str] = ()) -> Self:
+        return cls._of(State.DONE, request, title, lines, ids)
+
+    @classmethod
+    def failed(cls, request: Request, *lines: str | None) -> Self:
+        return cls._of(State.FAILED, request, "Not done", lines, ())
+
+    @classmethod
+    def unknown(cls, request: Request, *lines: str | None, ids: Sequence[str] = ()) -> Self:
+        title = "Outcome still unknown" if request.state == State.UNKNOWN else "Outcome unknown"
+        return cls._of(State.UNKNOWN, request, title, lines, ids)
+
+    @classmethod
+    def _of(cls, state: State, request: Request, title: str, lines: Sequence[str | None], ids: Sequence[str]) -> Self:
+        summary = summary_of(request)
+        return cls(state, text(title, summary.title, *lines, exact=(*summary.exact, *ids)), list(ids))
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """What is known when an unknown outcome is looked up."""
+
+    request: Request
+    age: timedelta
+    baseline: Baseline
+    claimed: frozenset[str]  # Ids that belong to other requests.
+    twins: Counter[str]  # The marks of other requests that may have gone through since, without an id.
+
+    @property
+    def since(self) -> datetime:
+        return self.baseline.since or self.request.created_at
+
+    def ours(self, mark: str, candidates: list[tuple[str, datetime | None]]) -> str | None:
+        """Our id among the look-alikes, which come oldest first, if there is exactly one for us and each twin."""
+        fresh = [id_ for id_, time in candidates if id_ not in self.claimed and not self.baseline.is_older(id_, time)]
+        return fresh[0] if len(fresh) == 1 + self.twins[mark] else None
+
+
+class ExchangePlan(Plan):
+    """A plan that an exchange carries out."""
+
+    @abstractmethod
+    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+        """The live checks just before sending. Raises `Refusal` if one fails."""
+
+    @abstractmethod
+    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+        """Runs at most once. An `ExchangeError` that escapes stands for the whole request."""
+
+    @abstractmethod
+    async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
+        """Only reads. While it stays unknown, the text says what has been found so far."""
+
+    def marks(self) -> list[str]:
+        """One for each thing that it sends. Equal marks look alike on the exchange."""
+        return []
+
+    def remember(self, tx: Tx, request: Request) -> None:
+        """Keeps whatever later commands need to know about what was sent."""
+
+
+def account_of(tx: Tx, request: Request) -> Account:
+    return tx.session.get_one(Account, request.account_id)
+
+
+async def exchange_time(exchange: Exchange) -> datetime | None:
+    try:
+        return await exchange.server_time()
+    except Unsupported:
+        return None

@@ -1,0 +1,107 @@
+"""A request's states, and the one function that moves it between them.
+
+previewed → confirmed → awaiting approval → cleared → sending → done | failed | unknown → done | failed
+
+`confirmed` waits for the author's code, and `cleared` for the last live checks; a request skips what it does not
+need. Until `sending` it can also end as discarded, rejected, expired or failed.
+"""
+
+from datetime import datetime
+from enum import StrEnum
+
+from bot.desk import notices
+from bot.desk.notices import ShowCard
+from bot.desk.team.access import Place
+from bot.desk.text import Text
+from storage.tables import Card, CodePrompt, Request
+from storage.transaction import Tx
+
+TOPIC = "requests"
+
+
+class State(StrEnum):
+    PREVIEWED = "previewed"
+    CONFIRMED = "confirmed"
+    AWAITING_APPROVAL = "awaiting approval"
+    CLEARED = "cleared"
+    SENDING = "sending"
+    UNKNOWN = "unknown"
+    DONE = "done"
+    FAILED = "failed"
+    DISCARDED = "discarded"
+    REJECTED = "rejected"
+    EXPIRED = "expired"
+
+
+WITH_AUTHOR = (State.PREVIEWED, State.CONFIRMED)
+WAITING = (*WITH_AUTHOR, State.AWAITING_APPROVAL, State.CLEARED)
+UNSETTLED = (*WAITING, State.SENDING, State.UNKNOWN)
+
+_NEXT: dict[str, set[State]] = {
+    **{
+        state: {*WAITING[index + 1 :], State.DISCARDED, State.EXPIRED, State.FAILED}
+        for index, state in enumerate(WAITING)
+    },
+    State.SENDING: {State.DONE, State.FAILED, State.UNKNOWN},
+    State.UNKNOWN: {State.DONE, State.FAILED},
+}
+_NEXT[State.AWAITING_APPROVAL].add(State.REJECTED)
+_NEXT[State.CLEARED] |= {State.SENDING, State.DONE}  # A guarded change is done without being sent anywhere.
+
+
+def summary_of(request: Request) -> Text:
+    return Text.model_validate(request.summary)
+
+
+def result_of(request: Request) -> Text | None:
+    return Text.model_validate(request.result) if request.result else None
+
+
+def place_of(request: Request) -> Place:
+    return Place(request.chat_id, request.thread_id)
+
+
+def move(
+    tx: Tx,
+    request: Request,
+    state: State,
+    actor: int | str,
+    *,
+    until: datetime | None = None,
+    result: Text | None = None,
+) -> None:
+    """Changes the state, with its audit row and its messages. The author is told any `result`."""
+    if state not in _NEXT.get(request.state, ()):
+        raise RuntimeError(f"Request {request.id} cannot go from {request.state} to {state}")
+    request.state, request.deadline = state, until
+    tx.delete_all(CodePrompt, CodePrompt.request_id == request.id)
+    if state is not State.SENDING:  # Its cards already say so.
+        refresh_cards(tx, request)
+    if result:
+        report(tx, request, actor, result)
+    else:
+        record(tx, request, actor, state)
+    tx.wake(TOPIC)
+
+
+def report(tx: Tx, request: Request, actor: int | str, result: Text) -> None:
+    request.result = result.model_dump(mode="json")
+    record(tx, request, actor, request.state, result)
+    notices.tell(tx, place_of(request), result, request.account_id)
+
+
+def record(tx: Tx, request: Request, actor: int | str, outcome: str, result: Text | None = None) -> None:
+    detail = f"{summary_of(request).one_line()} (request {request.id} by {request.author_id})"
+    tx.audit(
+        actor, request.kind, request.account_name, outcome, f"{detail} → {result.one_line()}" if result else detail
+    )
+
+
+def refresh_cards(tx: Tx, request: Request) -> None:
+    for card in tx.all(Card, Card.request_id == request.id):
+        refresh(tx, card, request)
+
+
+def refresh(tx: Tx, card: Card, request: Request) -> None:
+    notice = ShowCard(request_id=request.id, for_approvers=card.for_approvers, message_id=card.message_id)
+    notices.post(tx, Place(card.chat_id, card.thread_id), notice, request.account_id)

@@ -1,0 +1,1 @@
+"""Who is on the team, what they may do, and the accounts that they share."""

@@ -1,0 +1,97 @@
+"""The team's exchange accounts: names, sealed credentials and policy."""
+
+import json
+import re
+import secrets
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+
+from bot.desk.refusal import Refusal, did_you_mean
+from bot.desk.team import access
+from bot.desk.team.policy import Key
+from exchanges.model import Credentials
+from exchanges.registry import Connection
+from storage.tables import Account, Setting
+from storage.transaction import Tx
+from storage.vault import Vault
+
+_NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,31}")
+_ONE_PERSON = "one-person-team"
+
+
+def valid_name(typed: str, what: str) -> str:
+    if not _NAME.fullmatch(name := typed.lower()):
+        raise Refusal(f"{what} takes up to 32 letters, digits, - and _, such as main or cold-2.")
+    return name
+
+
+def all_accounts(tx: Tx) -> Sequence[Account]:
+    return tx.all(Account, order_by=Account.name)
+
+
+def pick(accounts: Iterable[Account], typed: str) -> Account:
+    by_name = {account.name: account for account in accounts}
+    if typed.lower() not in by_name:
+        raise Refusal(f"There is no account {typed}.{did_you_mean(typed, by_name)}")
+    return by_name[typed.lower()]
+
+
+def named(tx: Tx, typed: str) -> Account:
+    return pick(all_accounts(tx), typed)
+
+
+def unused_name(tx: Tx, typed: str) -> str:
+    name = valid_name(typed, "An account's name")
+    if tx.first(Account, Account.name == name):
+        raise Refusal(f"There is already an account {name}. Choose another name.")
+    return name
+
+
+def declare_team_size(tx: Tx, people: int) -> None:
+    tx.put(Setting(key=_ONE_PERSON, value=json.dumps(people == 1)))
+
+
+def add(tx: Tx, actor: int | str, name: str, connection: Connection, *, key_from_chat: bool = False) -> Account:
+    account = Account(
+        id=secrets.token_hex(8),
+        name=unused_name(tx, name),
+        exchange=connection.exchange,
+        url=connection.url,
+        options=dict(connection.options),
+        key_from_chat=key_from_chat,
+        policy={"approvals": "0"} if _is_one_person(tx) else {},
+        created_at=tx.now,
+    )
+    _seal(tx, account, connection.credentials)
+    tx.audit(actor, "account add", account.name, "done", f"{account.exchange} at {account.url}")
+    return tx.add(account)
+
+
+def rekey(tx: Tx, actor: int | str, account: Account, credentials: Credentials) -> None:
+    account.key_from_chat = False
+    _seal(tx, account, credentials)
+    tx.audit(actor, "account rekey", account.name, "done")
+
+
+def remove(tx: Tx, actor: int | str, account: Account) -> None:
+    tx.delete(account)
+    tx.audit(actor, "account remove", account.name, "done")
+
+
+def set_policy(tx: Tx, actor: int | str, account: Account, key: Key, value: str) -> None:
+    tx.audit(actor, "policy set", account.name, "done", f"{key.name} from {key.current(account)} to {value}")
+    account.policy = account.policy | {key.name: value}
+
+
+def connection_of(account: Account, vault: Vault) -> Connection:
+    return Connection(account.exchange, account.url, account.options, Credentials(**json.loads(vault.open(account))))
+
+
+def _seal(tx: Tx, account: Account, credentials: Credentials) -> None:
+    tx.vault.seal(account, json.dumps(asdict(credentials)).encode())
+
+
+def _is_one_person(tx: Tx) -> bool:
+    """It has to be declared: a team whose members have not been added yet must not lose its second approver."""
+    declared = tx.get(Setting, _ONE_PERSON)
+    return bool(declared and json.loads(declared.value)) and len(access.members(tx)) <= 1

@@ -1,0 +1,61 @@
+"""Changes to who is on the team."""
+
+from collections.abc import Collection
+
+from bot.desk.refusal import Refusal
+from bot.desk.team.access import Role
+from storage.tables import Account, Grant, Owner, Person
+from storage.transaction import Tx
+
+
+def set_owners(tx: Tx, actor: str, user_ids: Collection[int]) -> None:
+    before = {owner.user_id for owner in tx.all(Owner)}
+    for user_id in set(user_ids) - before:
+        tx.add(Owner(user_id=user_id))
+        tx.audit(actor, "owner add", None, "done", f"user {user_id}")
+    for user_id in before - set(user_ids):
+        # Any lesser role goes too: taking an owner off the list is how a stolen owner is shut out.
+        tx.delete_all(Owner, Owner.user_id == user_id)
+        tx.delete_all(Grant, Grant.user_id == user_id)
+        tx.audit(actor, "owner remove", None, "done", f"user {user_id}")
+
+
+def grant(tx: Tx, actor: int | str, user_id: int, role: Role, account: Account | None) -> None:
+    """Replaces the role that the person had on that account or, with none, on the whole team."""
+    refuse_owner(tx, user_id)
+    account_id = account.id if account else None
+    tx.delete_all(Grant, Grant.user_id == user_id, Grant.account_id == account_id)
+    tx.add(Grant(user_id=user_id, role=str(role), account_id=account_id))
+    tx.audit(
+        actor,
+        "member grant",
+        account.name if account else None,
+        "done",
+        f"user {user_id} is {role} on {scope(account)}",
+    )
+
+
+def revoke(tx: Tx, actor: int | str, user_id: int, account: Account | None) -> None:
+    """Takes away the role on that account or, with none, every role."""
+    refuse_owner(tx, user_id)
+    on_account = [Grant.account_id == account.id] if account else []
+    if not tx.delete_all(Grant, Grant.user_id == user_id, *on_account):
+        if account and tx.first(Grant, Grant.user_id == user_id, Grant.account_id == None):  # noqa: E711
+            raise Refusal(f"User {user_id} has a role on all accounts. Revoke it without naming an account.")
+        raise Refusal(f"User {user_id} has no role on {account.name if account else 'any account'}.")
+    tx.audit(actor, "member revoke", account.name if account else None, "done", f"user {user_id} on {scope(account)}")
+
+
+def person(tx: Tx, user_id: int) -> Person:
+    return tx.get(Person, user_id) or tx.add(Person(user_id=user_id))
+
+
+def refuse_owner(tx: Tx, user_id: int) -> None:
+    if tx.get(Owner, user_id):
+        raise Refusal(
+            f"User {user_id} is an owner, and always an admin. To change that, edit TELLER_OWNERS and restart."
+        )
+
+
+def scope(account: Account | None) -> str:
+    return account.name if account else "all accounts"
