@@ -149,6 +149,11 @@ class BotApi:
         """Delivers an update again. A sent message and a press each know their `update_id`."""
         self._updates.replay(update_id)
 
+    @property
+    def waiting_updates(self) -> int:
+        """How many the bot has not yet said that it has."""
+        return len(self._updates)
+
     # What people see
 
     @property

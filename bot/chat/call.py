@@ -1,0 +1,164 @@
+"""A command on its way to its handler. By now access is settled: it offers only accounts that the person may use."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from bot.chat import cards
+from bot.chat.command import Command, CommandTable
+from bot.chat.incoming import Incoming
+from bot.chat.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
+from bot.chat.standing import Standing
+from bot.chat.words import Words
+from bot.desk.desk import Desk
+from bot.desk.markets import market_of
+from bot.desk.refusal import Refusal
+from bot.desk.requests import pipeline
+from bot.desk.requests.plan import Draft
+from bot.desk.team.access import Member, Place, Role
+from exchanges.base import Exchange
+from exchanges.errors import ExchangeError
+from exchanges.model import Market
+from storage.errors import BrokenSeal
+from storage.tables import Account
+from storage.transaction import Tx
+
+T = TypeVar("T")
+Failure = Refusal | ExchangeError | BrokenSeal
+
+_MOST_CHOICES = 24
+
+
+class Ask(Exception):
+    """The command needs more from the person before it can go on."""
+
+    def __init__(self, reply: Reply) -> None:
+        self.reply = reply
+
+
+@dataclass(slots=True)
+class Call:
+    desk: Desk
+    table: CommandTable
+    bot_name: str
+    incoming: Incoming
+    standing: Standing
+    command: Command
+    arguments: Sequence[str]  # Without `on ACCOUNT`.
+    named: Account | None  # The one after `on`.
+    accounts: Sequence[Account]  # That one, or else all on which the person has the command's role.
+    page: int = 1
+    words: Words = field(init=False)
+    used: list[Account] = field(default_factory=list)  # For the audit trail, as are the failures.
+    failures: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.words = Words(list(self.arguments))
+
+    @property
+    def member(self) -> Member:
+        return self.standing.member
+
+    @property
+    def place(self) -> Place:
+        return self.incoming.place
+
+    def exchange(self, account: Account) -> Exchange:
+        return self.desk.connections.to(account)
+
+    def all_accounts(self) -> Sequence[Account]:
+        if not self.accounts:
+            raise Refusal(self._why_no_account())
+        self.used = list(self.accounts)
+        return self.accounts
+
+    async def each(self, read: Callable[[Account], Awaitable[T]]) -> list[tuple[Account, T | Failure]]:
+        """Reads every account at once. One that fails does not spoil the others, unless it is the only one."""
+        accounts = self.all_accounts()
+        results = await asyncio.gather(*(_or_failure(read, account) for account in accounts))
+        if len(accounts) == 1 and isinstance(results[0], Failure):
+            raise results[0]
+        pairs = list(zip(accounts, results, strict=True))
+        self.failures = [f"{account.name}: {result}" for account, result in pairs if isinstance(result, Failure)]
+        return pairs
+
+    def one_account(self, fitting: Sequence[Account] | None = None) -> Account:
+        """The only one that fits, or the one chosen with /use. Otherwise the person is asked."""
+        fitting = fitting or self.all_accounts()
+        self.used = list(fitting) if len(fitting) == 1 else [account for account in fitting if self._is_chosen(account)]
+        if not self.used:
+            choices = [Run(account.name, self.as_typed(on=account)) for account in fitting[:_MOST_CHOICES]]
+            raise Ask(say(bold("On which account?"), "/use ACCOUNT saves being asked.", buttons=choices))
+        return self.used[0]
+
+    async def market(self, typed: str, *, any_account: bool = False) -> tuple[Account, Market]:
+        """An account that trades the pair. Market data is the same for all, so it can take `any_account`."""
+        for account in filter(self._is_chosen, self.all_accounts()):
+            if not isinstance(
+                market := await _or_failure(lambda one: market_of(self.exchange(one), typed), account), Refusal
+            ):
+                return self.one_account([account]), _unless_failed(market)
+        found = await self.each(lambda account: market_of(self.exchange(account), typed))
+        self.failures = []
+        # An exchange that did not answer may trade the pair, so it must not make another the only one that does.
+        fitting = {account.id: (account, result) for account, result in found if not isinstance(result, Refusal)}
+        if not fitting:
+            raise next(result for _, result in found if isinstance(result, Refusal))
+        if any_account:
+            account, _ = min(fitting.values(), key=lambda pair: isinstance(pair[1], Failure))
+            fitting = {account.id: fitting[account.id]}
+        account = self.one_account([account for account, _ in fitting.values()])
+        return account, _unless_failed(fitting[account.id][1])
+
+    async def preview(self, draft: Draft) -> Reply:
+        def open_request(tx: Tx) -> Reply:
+            request = pipeline.preview(tx, draft, self.member.id, self.place, self.desk.confirm_life)
+            return cards.card(tx, request, for_approvers=False)
+
+        return await self.desk.db.write(open_request)
+
+    def as_typed(self, *, on: Account | None = None) -> str:
+        return self.with_arguments(*self.arguments, on=on)
+
+    def with_arguments(self, *arguments: str | None, on: Account | None = None) -> str:
+        account = on or self.named
+        return " ".join([f"/{self.command.name}", *filter(None, arguments), *(["on", account.name] if account else [])])
+
+    def guide(
+        self, question: str, buttons: Sequence[Button] = (), *, answer: str | None = None, across: int = 2
+    ) -> Ask:
+        """Asks for a missing argument. `answer` is the command that a typed answer completes, at its {}."""
+        return Ask(
+            say(bold(question), self.examples(), buttons=buttons[:_MOST_CHOICES], across=across, question=answer)
+        )
+
+    def examples(self) -> Block | None:
+        examples = [code(example) for example in self.command.examples]
+        if len(examples) == 1:
+            return joined("For example: ", *examples)
+        return lines("For example:", *examples) if examples else None
+
+    def _is_chosen(self, account: Account) -> bool:
+        person = self.standing.person
+        return person is not None and person.chosen_account_id == account.id
+
+    def _why_no_account(self) -> str:
+        if self.standing.visible:
+            return f"/{self.command.name} takes the {self.command.role} role, which you have on no account here."
+        if self.place.is_private and self.member.may(Role.VIEWER, None):
+            return "No exchange account is connected yet. The operator adds one with: teller account add NAME EXCHANGE"
+        return "You have no role on any account that is linked to this chat."
+
+
+async def _or_failure(read: Callable[[Account], Awaitable[T]], account: Account) -> T | Failure:
+    try:
+        return await read(account)
+    except (Refusal, ExchangeError, BrokenSeal) as failure:
+        return failure
+
+
+def _unless_failed(result: T | Failure) -> T:
+    if isinstance(result, Failure):
+        raise result
+    return result

@@ -1,0 +1,76 @@
+"""A request as a message: what it would do, where it stands, and the buttons that fit."""
+
+from bot.chat.reply import Block, Button, Decide, Reply, Run, Shows, blocks_of, code, joined, rows
+from bot.desk.requests import approvers, states
+from bot.desk.requests.catalog import plan_of
+from bot.desk.requests.states import WITH_AUTHOR, State
+from bot.desk.team import access
+from bot.desk.team.access import Place
+from bot.desk.text import counted, show_time
+from storage.tables import Card, Request
+from storage.transaction import Tx
+
+_STATUS = {
+    State.CONFIRMED: "🔑 Waiting for a one-time code",
+    State.CLEARED: "⏳ On its way",
+    State.SENDING: "⏳ On its way",
+    State.UNKNOWN: "❓ Outcome unknown. Do not repeat it.",
+    State.DONE: "✅ Done",
+    State.FAILED: "❌ Not done",
+    State.DISCARDED: "✖️ Discarded",
+    State.REJECTED: "❌ Rejected",
+    State.EXPIRED: "⌛ Expired",
+}
+
+
+def card(tx: Tx, request: Request, *, for_approvers: bool) -> Reply:
+    is_shared = for_approvers or plan_of(request).needs_code or not states.place_of(request).is_private
+    blocks = [
+        *blocks_of(states.summary_of(request)),
+        *([f"Asked by {access.name_of(tx, request.author_id)}"] if is_shared else []),
+        *_status(tx, request),
+    ]
+    buttons = rows(_buttons(request, for_approvers), 2)
+    return Reply(blocks, buttons, shows=Shows(request.id, request.state, for_approvers))
+
+
+def remember(tx: Tx, place: Place, message_id: int, shows: Shows) -> None:
+    """From now on the message follows the request. If that has already moved on, it catches up."""
+    row = Card(
+        chat_id=place.chat_id,
+        message_id=message_id,
+        thread_id=place.thread_id,
+        request_id=shows.request_id,
+        for_approvers=shows.for_approvers,
+    )
+    request = tx.session.get_one(Request, shows.request_id)
+    tx.put(row)
+    if request.state != shows.state:
+        states.refresh(tx, row, request)
+
+
+def _status(tx: Tx, request: Request) -> list[Block]:
+    needed = request.approvals_needed
+    if request.state == State.PREVIEWED:
+        steps = ["your code"] if plan_of(request).needs_code else []
+        steps += [f"approval by {counted(needed, 'other person', 'other people')}"] if needed else []
+        return [f"After Confirm it takes {' and '.join(steps)}."] if steps else []
+    given = approvers.approved_by(tx, request) if needed else []
+    blocks: list[Block] = [f"Approved by {access.name_of(tx, user_id)}" for user_id in given]
+    if request.state == State.AWAITING_APPROVAL and request.deadline:
+        waits = f"⏳ Waiting for {counted(needed - len(given), 'approval')}, until {show_time(request.deadline)}"
+        return [*blocks, "", waits]
+    blocks += ["", _STATUS[State(request.state)]]
+    return [*blocks, joined("Request ", code(request.id))] if request.state == State.UNKNOWN else blocks
+
+
+def _buttons(request: Request, for_approvers: bool) -> list[Button]:
+    if request.state in WITH_AUTHOR:
+        labels = ["Confirm", "Discard"]
+    elif request.state == State.AWAITING_APPROVAL:
+        labels = ["Approve", "Reject"] if for_approvers else ["Discard"]
+    elif request.state == State.UNKNOWN:
+        return [Run("It happened", f"/resolve {request.id} done"), Run("It did not", f"/resolve {request.id} failed")]
+    else:
+        labels = []
+    return [Decide(label, request.id) for label in labels]

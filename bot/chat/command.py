@@ -1,0 +1,42 @@
+"""One row of the command table, which gives routing, access, help, Telegram's menu and the docs' reference."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from bot.chat.reply import Reply
+from bot.desk.team.access import Role
+
+if TYPE_CHECKING:
+    from bot.chat.call import Call
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    name: str
+    handler: Callable[["Call"], Awaitable[Reply | Sequence[Reply]]]
+    role: Role
+    summary: str
+    usage: str = ""  # The arguments, without `on ACCOUNT`.
+    examples: tuple[str, ...] = ()
+    takes_account: bool = True
+    goes_stale: bool = False  # Acting on it late could do harm.
+    secret: bool = False  # Its arguments stay out of the audit trail.
+    private_only: bool = False
+    in_unlinked_groups: bool = False
+
+    @property
+    def syntax(self) -> str:
+        return " ".join(filter(None, (f"/{self.name}", self.usage, "[on ACCOUNT]" if self.takes_account else "")))
+
+
+@dataclass(frozen=True, slots=True)
+class Topic:
+    title: str
+    commands: Sequence[Command]
+
+
+class CommandTable:
+    def __init__(self, *topics: Topic) -> None:
+        self.topics = topics
+        self.by_name = {command.name: command for topic in topics for command in topic.commands}

@@ -1,0 +1,76 @@
+"""What several topics share."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from bot.chat.call import Call, Failure
+from bot.chat.paging import Item
+from bot.chat.reply import Block, Run, bold
+from bot.desk.funds.addresses import parse_coin
+from bot.desk.markets import USDT, by_prominence
+from bot.desk.orders.finding import known_markets
+from exchanges.base import Can
+from exchanges.errors import ExchangeError, Unsupported
+from exchanges.registry import listing
+from storage.tables import Account
+
+T = TypeVar("T")
+
+_SUGGESTED_PAIRS = 6
+
+
+def account_title(account: Account) -> str:
+    return f"{account.name} ({listing(account.exchange).title})"
+
+
+def by_account(
+    results: Sequence[tuple[Account, T | Failure]], show: Callable[[Account, T], Sequence[Item | Block]]
+) -> list[Item]:
+    """Each account under its own heading, with its error in place of its rows if it failed."""
+    items = []
+    for account, result in results:
+        heading = bold(account_title(account))
+        for part in [f"⚠️ {result}"] if isinstance(result, Failure) else show(account, result):
+            item = part if isinstance(part, Item) else Item(part)
+            items.append(Item(item.block, item.button, heading))
+    return items
+
+
+def succeeded(results: Sequence[tuple[Account, T | Failure]]) -> list[tuple[Account, T]]:
+    return [(account, result) for account, result in results if not isinstance(result, Failure)]
+
+
+async def pair_or_ask(call: Call, *others: str | None) -> str:
+    """The next word. Without one, the likeliest pairs are offered, and `others` go in front of the choice."""
+    if typed := call.words.symbol():
+        return typed
+    buttons = [Run(symbol, call.with_arguments(*others, symbol)) for symbol in await _likely_pairs(call)]
+    raise call.guide("Which pair? Pick one, or type it.", buttons, answer=call.with_arguments(*others, "{}"), across=3)
+
+
+async def _likely_pairs(call: Call) -> list[str]:
+    account = call.all_accounts()[0]
+    known = await call.desk.db.read(known_markets, account.id)
+    try:
+        markets = by_prominence(market for market in (await call.exchange(account).markets()).values() if market.active)
+    except ExchangeError:
+        markets = []
+    return list(dict.fromkeys([*known[:3], *(market.symbol for market in markets[:_SUGGESTED_PAIRS])]))[
+        :_SUGGESTED_PAIRS
+    ]
+
+
+async def coin_or_ask(call: Call, account: Account) -> str:
+    """The next word. Without one, the person is offered the coins that the account holds."""
+    if typed := call.words.next():
+        return parse_coin(typed)
+    held = [balance.coin for balance in await call.exchange(account).balances()]
+    buttons = [Run(coin, call.with_arguments(coin)) for coin in list(dict.fromkeys([USDT, *held]))[:9]]
+    raise call.guide("Which coin? Pick one, or type it.", buttons, answer=call.with_arguments("{}"), across=3)
+
+
+def one_that_can(call: Call, capability: Can, what: str) -> Account:
+    able = [account for account in call.all_accounts() if call.exchange(account).can(capability)]
+    if not able:
+        raise Unsupported(what)
+    return call.one_account(able)

@@ -1,0 +1,168 @@
+"""Deposits, transfers, and the records of money coming and going."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Sequence
+from datetime import timedelta
+
+from bot.chat import pictures
+from bot.chat.call import Call
+from bot.chat.command import Command, Topic
+from bot.chat.commands.common import account_title, by_account, coin_or_ask, one_that_can
+from bot.chat.paging import Item, paged, table_items
+from bot.chat.reply import Block, Reply, Run, blocks_of, bold, code, joined, lines
+from bot.desk.funds.addresses import parse_coin
+from bot.desk.funds.transfers import draft_transfer
+from bot.desk.funds.wording import describe_movement
+from bot.desk.markets import USDT
+from bot.desk.numbers import parse_amount, show
+from bot.desk.refusal import Refusal
+from bot.desk.requests.pipeline import refuse_if_frozen
+from bot.desk.team.access import Role
+from bot.desk.text import show_time
+from exchanges.base import Can, Exchange
+from exchanges.errors import NotFound
+from exchanges.model import SPOT, LedgerEntry, Movement, Rebate
+from exchanges.networks import network_name, network_title
+from storage.tables import Account
+
+_LEDGER_SPAN = timedelta(days=30)
+_MOST_COINS = 10
+
+
+async def deposit(call: Call) -> Reply:
+    account = one_that_can(call, Can.FUNDING_RECORDS, "giving deposit addresses")
+    coin = await coin_or_ask(call, account)
+    network = network_name(" ".join(call.words.rest())) if call.words else None
+    addresses = await call.exchange(account).deposit_addresses(coin, network)
+    if not addresses:
+        raise Refusal(
+            f"{account_title(account)} has no deposit address for {coin}{f' on {network}' if network else ''}."
+        )
+    if len({address.network for address in addresses}) > 1:
+        buttons = [
+            Run(network_title(one.network), call.with_arguments(coin, one.network, on=account)) for one in addresses
+        ]
+        raise call.guide(f"Deposit {coin} on which network?", buttons, across=1)
+    to = addresses[0]
+    blocks = [
+        bold(f"Deposit {coin} to {account_title(account)}"),
+        code(to.address),
+        f"Network: {network_title(to.network)}",
+        *([joined("Memo: ", code(to.memo)), "⚠️ Without this memo the deposit can be lost."] if to.memo else []),
+        f"Send only {coin}, and only on this network.",
+    ]
+    return Reply(blocks, picture=await asyncio.to_thread(pictures.qr_code, to.address))
+
+
+async def deposits(call: Call) -> Reply:
+    return await _movements(call, "deposits", lambda exchange, coin: exchange.deposits(coin))
+
+
+async def withdrawals(call: Call) -> Reply:
+    return await _movements(call, "withdrawals", lambda exchange, coin: exchange.withdrawals(coin))
+
+
+async def _movements(call: Call, noun: str, read: Callable[[Exchange, str], Awaitable[list[Movement]]]) -> Reply:
+    named = parse_coin(typed) if (typed := call.words.next()) else None
+    call.words.end()
+
+    async def of_held_coin(exchange: Exchange, coin: str) -> list[Movement]:
+        try:
+            return await read(exchange, coin)
+        except NotFound:  # Held, but it has no network.
+            return []
+
+    async def read_account(account: Account) -> list[Block]:
+        exchange = call.exchange(account)
+        if named or not exchange.can(Can.FUNDING_RECORDS):
+            records, caveat = await read(exchange, named or USDT), []
+        else:
+            coins = list(dict.fromkeys([USDT, *(balance.coin for balance in await exchange.balances())]))[:_MOST_COINS]
+            lists = await asyncio.gather(*(of_held_coin(exchange, coin) for coin in coins))
+            records = sorted(
+                (record for found in lists for record in found), key=lambda record: record.time, reverse=True
+            )
+            caveat = [f"ℹ️ Coins checked: {', '.join(coins)}. Name any other to see it."]
+        shown: list[Block] = [lines(*blocks_of(describe_movement(record))) for record in records]
+        return [*caveat, *(shown or [f"No {noun}."])]
+
+    return paged(call, by_account(await call.each(read_account), lambda _, blocks: blocks))
+
+
+async def ledger(call: Call) -> Reply:
+    coin = await coin_or_ask(call, call.all_accounts()[0])
+    call.words.end()
+    since = call.desk.db.now() - _LEDGER_SPAN
+
+    def show_entries(_: Account, entries: list[LedgerEntry]) -> Sequence[Item | Block]:
+        cells = [(f"{entry.time:%d %b %H:%M} {entry.kind}", show(entry.amount)) for entry in entries]
+        return table_items(("UTC", coin), cells) or ["No bills."]
+
+    results = await call.each(lambda account: call.exchange(account).ledger(coin, since))
+    return paged(call, by_account(results, show_entries), above=[f"{coin} bills of the last {_LEDGER_SPAN.days} days."])
+
+
+async def rebates(call: Call) -> Reply:
+    call.words.end()
+
+    def show_rebate(rebate: Rebate) -> Block:
+        worth = f" ({show(rebate.usdt_value)} USDT)" if rebate.usdt_value and rebate.coin != USDT else ""
+        return lines(
+            f"{show(rebate.amount)} {rebate.coin}{worth}",
+            f"  from user {rebate.invited_user} · {show_time(rebate.time)}",
+        )
+
+    results = await call.each(lambda account: call.exchange(account).rebates())
+    return paged(call, by_account(results, lambda _, found: [*map(show_rebate, found)] or ["No rebates."]))
+
+
+async def transfer(call: Call) -> Reply:
+    account = one_that_can(call, Can.TRANSFER, "moving funds between wallets")
+    refuse_if_frozen(account)
+    exchange = call.exchange(account)
+    source, target = call.words.after("from"), call.words.after("to")
+    amount, coin = call.words.next(), call.words.next()
+    call.words.end()
+    if not (source or target):
+        others = [wallet for wallet in await exchange.wallets() if wallet != SPOT]
+        routes = [route for other in others for route in ((SPOT, other), (other, SPOT))]
+        buttons = [
+            Run(f"{one} → {other}", call.with_arguments(amount, coin, "from", one, "to", other, on=account))
+            for one, other in routes
+        ]
+        raise call.guide("Move funds between which wallets?", buttons)
+    source, target = (source or SPOT).lower(), (target or SPOT).lower()
+    if not (amount and coin):
+        answer = call.with_arguments("{}", "from", source, "to", target, on=account)
+        raise call.guide("How much of which coin? Type both, as in: 100 USDT", answer=answer)
+    return await call.preview(
+        await draft_transfer(exchange, account, parse_amount(amount), parse_coin(coin), source, target)
+    )
+
+
+TOPIC = Topic(
+    "Funds",
+    [
+        Command(
+            "deposit",
+            deposit,
+            Role.VIEWER,
+            "A deposit address, with a QR code",
+            "COIN [NETWORK]",
+            ("/deposit USDT TRC20",),
+        ),
+        Command("deposits", deposits, Role.VIEWER, "Past deposits", "[COIN]", ("/deposits USDT",)),
+        Command("withdrawals", withdrawals, Role.VIEWER, "Past withdrawals", "[COIN]", ("/withdrawals USDT",)),
+        Command(
+            "transfer",
+            transfer,
+            Role.TRADER,
+            "Move funds between wallets",
+            "AMOUNT COIN from WALLET to WALLET",
+            ("/transfer 100 USDT from spot to finance",),
+            goes_stale=True,
+        ),
+        Command("ledger", ledger, Role.VIEWER, "A coin's bills", "COIN", ("/ledger USDT",)),
+        Command("rebates", rebates, Role.VIEWER, "Rebates from invited users"),
+    ],
+)

@@ -1,0 +1,195 @@
+"""Looking at orders, and cancelling them."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from typing import TypeVar
+
+from bot.chat.call import Call, Failure
+from bot.chat.command import Command, Topic
+from bot.chat.commands.common import account_title, by_account, succeeded
+from bot.chat.paging import Item, paged
+from bot.chat.reply import Block, Reply, Run, bold, code, joined, lines, say
+from bot.desk.markets import market_of
+from bot.desk.numbers import round_down, show
+from bot.desk.orders.cancelling import draft_cancel
+from bot.desk.orders.finding import who_placed
+from bot.desk.orders.listing import HISTORY, Found
+from bot.desk.orders.wording import describe, progress
+from bot.desk.refusal import Refusal
+from bot.desk.team.access import Role
+from bot.desk.text import show_time
+from exchanges.model import Fill, Market, Order, OrderStatus
+from storage.tables import Account
+
+T = TypeVar("T")
+Results = Sequence[tuple[Account, Found[T] | Failure]]
+
+
+async def _listed(call: Call, read: Callable[[Account, Market | None], Awaitable[Found[T]]]) -> Results[T]:
+    """For the pair that comes next, if one does. Accounts that do not trade it are left out."""
+    typed = call.words.symbol()
+    call.words.end()
+
+    async def read_account(account: Account) -> Found[T]:
+        return await read(account, await market_of(call.exchange(account), typed) if typed else None)
+
+    results = await call.each(read_account)
+    if trading := [(account, result) for account, result in results if not isinstance(result, Refusal)]:
+        return trading
+    raise next(result for _, result in results if isinstance(result, Refusal))
+
+
+def _open_orders(call: Call) -> Awaitable[Results[Order]]:
+    return _listed(call, lambda account, market: call.desk.orders.open_orders(account, market, call.place))
+
+
+def _items(results: Results[T], show_one: Callable[[Account, T], Item], nothing: str) -> list[Item]:
+    def show_account(account: Account, found: Found[T]) -> list[Item | Block]:
+        shown: list[Item | Block] = [show_one(account, one) for one in found.items]
+        return [*([f"ℹ️ {found.caveat}"] if found.caveat else []), *(shown or [nothing])]
+
+    return by_account(results, show_account)
+
+
+def _order_lines(order: Order) -> Block:
+    notes = [progress(order)] if order.filled or order.status is not OrderStatus.OPEN else []
+    notes += [show_time(order.time)] if order.time and order.status is not OrderStatus.OPEN else []
+    return lines(describe(order), joined(code(order.id), *notes, by=" · "))
+
+
+def _cancel_button(call: Call, account: Account, order: Order, label: str) -> Run | None:
+    may_cancel = order.status is OrderStatus.OPEN and call.member.may(Role.TRADER, account.id)
+    return Run(label, f"/cancel {order.id} on {account.name}") if may_cancel else None
+
+
+async def list_open(call: Call) -> Reply:
+    results = await _open_orders(call)
+
+    def show_order(account: Account, order: Order) -> Item:
+        return Item(
+            _order_lines(order),
+            _cancel_button(
+                call, account, order, f"Cancel {describe(order).replace(order.side.title(), order.side, 1)}"
+            ),
+        )
+
+    with_several = [
+        account
+        for account, found in succeeded(results)
+        if len(found.items) > 1 and call.member.may(Role.TRADER, account.id)
+    ]
+    buttons = [
+        Run(f"Cancel all on {account.name}", " ".join(["/cancel all", *call.arguments, "on", account.name]))
+        for account in with_several[:4]
+    ]
+    return paged(call, _items(results, show_order, "No open orders."), buttons=buttons)
+
+
+async def history(call: Call) -> Reply:
+    results = await _listed(call, call.desk.orders.past_orders)
+    items = _items(results, lambda _, order: Item(_order_lines(order)), "No past orders.")
+    return paged(call, items, above=[f"Orders of the last {HISTORY.days} days, as far as each exchange keeps them."])
+
+
+async def fills(call: Call) -> Reply:
+    def show_fill(_: Account, fill: Fill) -> Item:
+        notes: list[Block] = [show_time(fill.time)]
+        notes += [f"fee {show(fill.fee)} {fill.fee_coin or ''}".strip()] if fill.fee else []
+        trade = f"{fill.side.title()} {show(fill.size)} {fill.symbol} at {show(fill.price)}"
+        return Item(
+            lines(
+                trade,
+                joined("  ", " · ".join(notes)),
+                joined("  order ", code(fill.order_id)) if fill.order_id else None,
+            )
+        )
+
+    items = _items(await _listed(call, call.desk.orders.fills), show_fill, "No fills.")
+    return paged(call, items, above=[f"Fills of the last {HISTORY.days} days."])
+
+
+async def show_order(call: Call) -> Reply:
+    order_id = call.words.next()
+    call.words.end()
+    if order_id is None:
+        raise call.guide(
+            "Which order? Type its id.",
+            [Run("📋 Open orders", "/orders"), Run("Past orders", "/history")],
+            answer=call.with_arguments("{}"),
+        )
+    account, [order] = await _find(call, [order_id])
+    placer = await call.desk.db.read(who_placed, account.id, order)
+    market = await market_of(call.exchange(account), order.symbol)
+    average = round_down(order.filled_total / order.filled, market.price_step) if order.filled else None
+    button = _cancel_button(call, account, order, "Cancel it")
+    return say(
+        bold(describe(order)),
+        f"On {account_title(account)}: {order.status}",
+        joined("Order ", code(order.id)),
+        f"Filled {show(order.filled)} {market.base}{f' at {show(average)}' if average else ''}"
+        if order.filled
+        else None,
+        f"Fee {show(order.fee)} {order.fee_coin or ''}" if order.fee else None,
+        f"Placed {show_time(order.time)}" if order.time else None,
+        f"By {placer}" if placer else "Not placed through Teller",
+        buttons=[button] if button else [],
+    )
+
+
+async def cancel(call: Call) -> Reply:
+    if not call.words:
+        return await list_open(call)
+    if not call.words.flag("all"):
+        account, orders = await _find(call, list(dict.fromkeys(" ".join(call.words.rest()).replace(",", " ").split())))
+        for order in orders:
+            if order.status is not OrderStatus.OPEN:
+                raise Refusal(f"Order {order.id} is no longer open: {progress(order)}.")
+        return await call.preview(draft_cancel(call.exchange(account), account, orders))
+    results = await _open_orders(call)
+    # An account that could not be read may have orders, so it stays among the choices.
+    candidates = {
+        account.id: (account, found)
+        for account, found in results
+        if isinstance(found, Failure) or found.items or found.caveat
+    }
+    if not candidates:
+        return say("There are no open orders to cancel.")
+    account, found = candidates[call.one_account([account for account, _ in candidates.values()]).id]
+    if isinstance(found, Failure):
+        raise found
+    if not found.items:
+        return say("No open orders were found to cancel.", found.caveat)
+    return await call.preview(draft_cancel(call.exchange(account), account, found.items, found.caveat))
+
+
+async def _find(call: Call, typed_ids: Sequence[str]) -> tuple[Account, list[Order]]:
+    ids = [typed.removeprefix("#") for typed in typed_ids]
+    results = await call.each(lambda account: call.desk.orders.by_id(account, ids, call.place))
+    complete = {account.id: (account, found) for account, found in succeeded(results) if len(found) == len(ids)}
+    if not complete:
+        seen = {order.id for _, found in succeeded(results) for order in found}
+        if missing := [order_id for order_id in ids if order_id not in seen]:
+            raise Refusal(
+                "\n".join([f"Order {missing[0]} was not found. /orders lists the open ones.", *call.failures])
+            )
+        raise Refusal("Those orders are on different accounts. Send one command for each account.")
+    return complete[call.one_account([account for account, _ in complete.values()]).id]
+
+
+TOPIC = Topic(
+    "Orders",
+    [
+        Command("orders", list_open, Role.VIEWER, "Open orders", "[PAIR]", ("/orders BTC/USDT",)),
+        Command("order", show_order, Role.VIEWER, "One order in full", "ID", ("/order 1234567",)),
+        Command(
+            "cancel",
+            cancel,
+            Role.TRADER,
+            "Cancel orders",
+            "ID...|all [PAIR]",
+            ("/cancel 1234567", "/cancel all BTC/USDT"),
+            goes_stale=True,
+        ),
+        Command("history", history, Role.VIEWER, "Past orders", "[PAIR]", ("/history BTC/USDT",)),
+        Command("fills", fills, Role.VIEWER, "The account's own trades", "[PAIR]", ("/fills BTC/USDT",)),
+    ],
+)

@@ -1,0 +1,71 @@
+"""Requests that are under way."""
+
+import re
+
+from bot.chat import cards
+from bot.chat.call import Call
+from bot.chat.command import Command, Topic
+from bot.chat.paging import Item, paged
+from bot.chat.reply import Reply, Run, blocks_of, say
+from bot.chat.words import NotUnderstood
+from bot.desk.refusal import Refusal
+from bot.desk.requests import decisions, pending, states
+from bot.desk.team.access import Role
+from bot.desk.text import counted
+from storage.transaction import Tx
+
+_MOST_CARDS = 5
+
+
+async def give_code(call: Call) -> Reply:
+    code = "".join(call.words.rest())
+    if not code:
+        raise call.guide("What is the code in your authenticator app?", answer="/code {}")
+    if not re.fullmatch("[0-9]{6}", code):
+        raise NotUnderstood("A code is six digits.")
+    answer = await call.desk.db.write(decisions.give_code, call.member.id, code)
+    if answer.refused:
+        raise Refusal("\n".join((answer.text.title, *answer.text.lines)))
+    return say(*blocks_of(answer.text))
+
+
+async def list_pending(call: Call) -> list[Reply]:
+    wanted = call.words.next()
+    call.words.end()
+
+    def show(tx: Tx) -> list[Reply]:
+        requests = pending.visible_to(tx, call.member, call.place, call.accounts)
+        requests = [request for request in requests if wanted is None or request.id == wanted.lower()]
+        if not requests:
+            return [say("That request is no longer pending." if wanted else "Nothing is pending.")]
+        if len(requests) <= _MOST_CARDS:
+            return [cards.card(tx, request, for_approvers=request.author_id != call.member.id) for request in requests]
+        items = [
+            Item(
+                f"{number}. {states.summary_of(request).title} · {request.state}",
+                Run(f"Open {number}", f"/pending {request.id}"),
+            )
+            for number, request in enumerate(requests, 1)
+        ]
+        return [paged(call, items, above=[f"{counted(len(requests), 'request')} pending:"])]
+
+    return await call.desk.db.read(show)
+
+
+TOPIC = Topic(
+    "Confirming and approving",
+    [
+        Command(
+            "code",
+            give_code,
+            Role.VIEWER,
+            "Give your one-time code",
+            "CODE",
+            ("/code 123456",),
+            takes_account=False,
+            goes_stale=True,
+            secret=True,
+        ),
+        Command("pending", list_pending, Role.VIEWER, "Requests that wait, or are unknown", "[REQUEST]"),
+    ],
+)

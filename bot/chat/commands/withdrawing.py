@@ -1,0 +1,149 @@
+"""Withdrawals, and the saved addresses that they go to."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import replace
+
+from bot.chat.call import Ask, Call
+from bot.chat.command import Command, Topic
+from bot.chat.commands.common import by_account
+from bot.chat.paging import paged
+from bot.chat.reply import Block, Reply, Run, bold, code, joined, lines, say
+from bot.chat.words import NotUnderstood
+from bot.desk.funds import addresses
+from bot.desk.funds.addresses import Destination, parse_coin
+from bot.desk.funds.withdrawals import draft_withdrawal, twin_warning
+from bot.desk.numbers import parse_amount, show
+from bot.desk.portfolio import balance_of
+from bot.desk.refusal import Refusal, did_you_mean
+from bot.desk.requests.pipeline import refuse_if_frozen
+from bot.desk.team.access import Role
+from bot.desk.text import show_time
+from exchanges.base import Can
+from exchanges.errors import Unsupported
+from exchanges.model import Address
+from exchanges.networks import network_title
+from storage.tables import Account, SavedAddress
+
+_HOW_TO_ADD = "/address add saves one, and /addresses lists them."
+
+
+async def withdraw(call: Call) -> Reply:
+    label, internal = call.words.after("to"), call.words.flag("internal")
+    amount, coin = call.words.next(), call.words.next()
+    call.words.end()
+    account, to = await _destination(call, label, coin)
+    refuse_if_frozen(account)
+    if amount is None:
+        raise await _ask_amount(call, account, to, internal)
+    if coin is None or parse_coin(coin) != to.coin:
+        raise NotUnderstood(f"{to.label} is an address for {to.coin}. Name that coin after the amount.")
+    if "$" in amount and not to.coin.startswith("USD"):
+        raise Refusal(f"Give the amount in {to.coin}, not in dollars.")
+    draft = await draft_withdrawal(call.exchange(account), account, to, parse_amount(amount), internal=bool(internal))
+    warning = await call.desk.db.read(twin_warning, account, to)
+    return await call.preview(replace(draft, summary=draft.summary.plus(warning)))
+
+
+async def _destination(call: Call, label: str | None, coin: str | None) -> tuple[Account, Destination]:
+    able = [account for account in call.all_accounts() if call.exchange(account).can(Can.WITHDRAW)]
+    if not able:
+        raise Unsupported("withdrawing")
+    books = await call.desk.db.read(addresses.saved_on, able)
+    saved = [(account, entry) for account in able for entry in books[account.id]]
+    if label is None:
+        buttons = [
+            Run(
+                f"{entry.label} · {entry.coin} · {account.name}",
+                call.with_arguments(*call.arguments, "to", entry.label, on=account),
+            )
+            for account, entry in saved
+            if coin is None or entry.coin == coin.upper()
+        ]
+        if not buttons:
+            raise Refusal(f"A withdrawal goes only to a saved address, and none fits. {_HOW_TO_ADD}")
+        raise call.guide("Withdraw to which saved address?", buttons, across=1)
+    matching = {account.id: (account, entry) for account, entry in saved if entry.label == label.lower()}
+    if not matching:
+        suggestion = did_you_mean(label, (entry.label for _, entry in saved))
+        raise Refusal(
+            f"A withdrawal goes only to a saved address, and none is labelled {label}.{suggestion} {_HOW_TO_ADD}"
+        )
+    account, entry = matching[call.one_account([account for account, _ in matching.values()]).id]
+    return account, Destination.model_validate(entry)
+
+
+async def _ask_amount(call: Call, account: Account, to: Destination, internal: str | None) -> Ask:
+    exchange = call.exchange(account)
+    terms, balances = await asyncio.gather(
+        exchange.withdrawal_terms(to.for_exchange(), internal=bool(internal)), exchange.balances()
+    )
+    facts = {
+        "Free": balance_of(balances, to.coin).free,
+        "Minimum": terms.minimum,
+        "Daily maximum": terms.daily_maximum,
+        "Fee": terms.fee,
+    }
+    reply = say(
+        bold(f"How much {to.coin} to {to.label}? Type an amount."),
+        *(f"{name}: {show(value)} {to.coin}" for name, value in facts.items() if value is not None),
+        question=call.with_arguments("{}", to.coin, "to", to.label, internal, on=account),
+    )
+    return Ask(reply)
+
+
+async def list_addresses(call: Call) -> Reply:
+    coin = parse_coin(typed) if (typed := call.words.next()) else None
+    call.words.end()
+    books = await call.desk.db.read(addresses.saved_on, call.all_accounts())
+
+    def show_saved(entry: SavedAddress) -> Block:
+        is_new = entry.usable_at > call.desk.db.now()
+        return lines(
+            joined(bold(entry.label), " · ", _address_lines(entry)),
+            f"⏳ Usable from {show_time(entry.usable_at)}" if is_new else None,
+        )
+
+    async def read(account: Account) -> Sequence[Block]:
+        blocks = [show_saved(entry) for entry in books[account.id] if coin in (None, entry.coin)] or [
+            "No saved addresses."
+        ]
+        try:
+            approved = await call.exchange(account).approved_addresses(coin) if coin else []
+        except Unsupported:
+            approved = []
+        return [*blocks, *(["Approved at the exchange:", *map(_address_lines, approved)] if approved else [])]
+
+    return paged(call, by_account(await call.each(read), lambda _, blocks: blocks))
+
+
+def _address_lines(entry: SavedAddress | Address) -> Block:
+    return lines(
+        f"{entry.coin} on {network_title(entry.network)}",
+        code(entry.address),
+        joined("Memo ", code(entry.memo)) if entry.memo else None,
+    )
+
+
+TOPIC = Topic(
+    "Withdrawing",
+    [
+        Command(
+            "withdraw",
+            withdraw,
+            Role.TREASURER,
+            "Withdraw to a saved address",
+            "AMOUNT COIN to LABEL [internal]",
+            ("/withdraw 100 USDT to cold",),
+            goes_stale=True,
+        ),
+        Command(
+            "addresses",
+            list_addresses,
+            Role.VIEWER,
+            "Saved withdrawal addresses",
+            "[COIN]",
+            ("/addresses", "/addresses USDT"),
+        ),
+    ],
+)

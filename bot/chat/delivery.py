@@ -1,0 +1,151 @@
+"""Empties the outbox: each chat in order and on its own, so that a slow or closed one holds up no other."""
+
+import asyncio
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from bot.chat import cards
+from bot.chat.api import BadToken, ChatClosed, ChatMoved, Rejected, TryLater
+from bot.chat.courier import Courier, length_of
+from bot.chat.reply import Block, Reply, Run, blocks_of, lines, rows
+from bot.desk import notices
+from bot.desk.notices import Say, ShowCard
+from bot.desk.requests import pipeline
+from bot.desk.requests.states import State
+from bot.desk.team import access, groups
+from bot.desk.team.access import Place
+from bot.tasks import KeyedTasks, repeat, until_stored
+from storage import outbox
+from storage.database import Database
+from storage.outbox import Fate
+from storage.tables import OutboxEntry, Request
+from storage.transaction import Tx
+
+log = logging.getLogger(__name__)
+
+_LOOK_AHEAD = 100
+_MERGED_LENGTH = 3800
+_LONGEST_NAP_SECONDS = 0.25  # While a routine message waits its turn, an urgent one may come.
+
+
+@dataclass(slots=True)
+class Parcel:
+    """One message, which stands for one or more entries. With no reply, they are withheld."""
+
+    place: Place
+    urgent: bool
+    entry_ids: list[int] = field(default_factory=list)
+    reply: Reply | None = None
+    edits: int | None = None
+
+
+class Delivery:
+    def __init__(self, db: Database, courier: Courier) -> None:
+        self._db = db
+        self._courier = courier
+        self._chats = KeyedTasks()
+
+    async def run(self) -> None:
+        await repeat(self._start_chats, lambda: self._db.woken(outbox.TOPIC, at_latest=0.5))
+
+    async def finish(self) -> None:
+        await self._start_chats()
+        await self._chats.join()
+
+    async def cancel(self) -> None:
+        await self._chats.cancel()
+
+    async def _start_chats(self) -> None:
+        for chat_id in await self._db.read(outbox.chats_with_mail):
+            self._chats.start(chat_id, self._empty, chat_id)
+
+    async def _empty(self, chat_id: int) -> None:
+        while parcel := await self._db.read(_next_parcel, chat_id):
+            if parcel.reply is None:
+                await self._db.write(outbox.finish, parcel.entry_ids, Fate.WITHHELD)
+            elif (wait := self._courier.pacer.wait_for(chat_id, urgent=parcel.urgent)) > 0:
+                await asyncio.sleep(min(wait, _LONGEST_NAP_SECONDS))
+            elif not await self._deliver(parcel, parcel.reply):
+                return
+        self._db.wake(outbox.TOPIC)  # More may have come since that last read.
+
+    async def _deliver(self, parcel: Parcel, reply: Reply) -> bool:
+        """False if the chat takes no more for now."""
+        chat_id = parcel.place.chat_id
+        try:
+            if parcel.edits:
+                await self._courier.edit(parcel.place, parcel.edits, reply)
+            message_id = parcel.edits or await self._courier.send(parcel.place, reply)
+        except (TryLater, BadToken):
+            return False
+        except ChatMoved as moved:
+            await self._db.write(groups.follow, chat_id, moved.new_chat_id)
+        except ChatClosed as closed:
+            log.warning("Paused chat %s: %s", chat_id, closed)
+            await self._db.write(_pause, chat_id, str(closed))
+            return False
+        except Rejected as rejection:  # An edit is refused when its message was deleted, and then nothing is lost.
+            log.warning("Telegram refused a message for chat %s: %s", chat_id, rejection)
+            await self._db.write(
+                outbox.finish, parcel.entry_ids, Fate.WITHHELD if parcel.edits else Fate.FAILED, str(rejection)
+            )
+        else:
+            await until_stored(lambda: self._db.write(_delivered, parcel, message_id))
+        return True
+
+
+def _next_parcel(tx: Tx, chat_id: int) -> Parcel | None:
+    entries = outbox.next_for(tx, chat_id, _LOOK_AHEAD)
+    if not entries:
+        return None
+    first = entries[0]
+    parcel = Parcel(Place(chat_id, first.thread_id), first.urgent, [first.id])
+    if access.may_read(tx, parcel.place, first.account_id):
+        notice = notices.read(first)
+        if isinstance(notice, ShowCard):
+            _pack_card(tx, parcel, notice, entries)
+        else:
+            _pack_words(tx, parcel, notice, entries)
+    return parcel
+
+
+def _pack_card(tx: Tx, parcel: Parcel, notice: ShowCard, entries: Sequence[OutboxEntry]) -> None:
+    request = tx.session.get_one(Request, notice.request_id)
+    if notice.message_id:  # One edit to the present state does for all that wait.
+        parcel.entry_ids = [entry.id for entry in entries if entry.body == entries[0].body]
+    elif notice.for_approvers and request.state != State.AWAITING_APPROVAL:
+        return
+    parcel.reply, parcel.edits = cards.card(tx, request, for_approvers=notice.for_approvers), notice.message_id
+
+
+def _pack_words(tx: Tx, parcel: Parcel, notice: Say, entries: Sequence[OutboxEntry]) -> None:
+    """A burst of routine messages goes out as one."""
+    blocks: list[Block] = blocks_of(notice.text)
+    readable = {entries[0].account_id}
+    used = length_of(lines(*blocks))
+    for entry in entries[1:] if not (parcel.urgent or notice.buttons) else ():
+        following = notices.read(entry)
+        if not isinstance(following, Say) or following.buttons or entry.thread_id != parcel.place.thread_id:
+            break
+        more = blocks_of(following.text)
+        used += length_of(lines(*more)) + 2
+        if used > _MERGED_LENGTH or not (
+            entry.account_id in readable or access.may_read(tx, parcel.place, entry.account_id)
+        ):
+            break
+        readable.add(entry.account_id)
+        blocks += ["", *more]
+        parcel.entry_ids.append(entry.id)
+    parcel.reply = Reply(blocks, rows((Run(label, command) for label, command in notice.buttons.items()), 2))
+
+
+def _delivered(tx: Tx, parcel: Parcel, message_id: int) -> None:
+    outbox.finish(tx, parcel.entry_ids, Fate.DELIVERED)
+    if parcel.reply and parcel.reply.shows and not parcel.edits:
+        cards.remember(tx, parcel.place, message_id, parcel.reply.shows)
+
+
+def _pause(tx: Tx, chat_id: int, reason: str) -> None:
+    outbox.pause(tx, chat_id, reason)
+    pipeline.chat_is_out_of_reach(tx, chat_id)

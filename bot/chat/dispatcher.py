@@ -1,0 +1,114 @@
+"""Handles stored updates: one person's in order, and different people's at once."""
+
+import logging
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from bot.chat import cards
+from bot.chat.api import Rejected, TelegramTrouble, patiently
+from bot.chat.courier import Courier
+from bot.chat.incoming import Incoming
+from bot.chat.reply import Reply, Shows
+from bot.chat.response import Response
+from bot.chat.router import Router
+from bot.tasks import KeyedTasks, logged, until_stored
+from storage import inbox
+from storage.database import Database
+from storage.errors import Unavailable
+from storage.transaction import Tx
+
+log = logging.getLogger(__name__)
+
+NO_RECORDS = (
+    "Teller cannot write to its database, and does nothing that it cannot put on record. "
+    "Tell the operator, and check /pending once it is back."
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    entry_id: int
+    incoming: Incoming
+
+
+class Dispatcher:
+    def __init__(self, db: Database, router: Router, courier: Courier) -> None:
+        self._db = db
+        self._router = router
+        self._courier = courier
+        self._queues: defaultdict[int, deque[Stored]] = defaultdict(deque)
+        self._workers = KeyedTasks()
+
+    async def dispatch(self, updates: Sequence[Stored]) -> None:
+        """Every /freeze among them is in force before any of the others is looked at."""
+        for stored in updates:
+            if stored.incoming.is_freeze:
+                response = await until_stored(partial(self._router.respond, stored.incoming))
+                self._workers.start(stored.incoming.key, self._conclude, stored, response)
+        for stored in updates:
+            if not stored.incoming.is_freeze:
+                self._queues[stored.incoming.user_id].append(stored)
+                self._workers.start(stored.incoming.user_id, self._work_through, stored.incoming.user_id)
+
+    def apologise(self, incoming: Incoming, reason: str) -> None:
+        """Answers an update that will not be handled."""
+        self._workers.start(incoming.key, self._show, incoming, _refusal(reason))
+
+    async def finish(self) -> None:
+        await self._workers.join()
+
+    async def cancel(self) -> None:
+        await self._workers.cancel()
+
+    async def _work_through(self, user_id: int) -> None:
+        while self._queues[user_id]:
+            await logged(self._handle, self._queues[user_id].popleft())
+        del self._queues[user_id]
+
+    async def _handle(self, stored: Stored) -> None:
+        try:
+            response = await self._router.respond(stored.incoming)
+        except Unavailable as error:
+            log.error("%s", error)
+            response = _refusal(NO_RECORDS)
+        await self._conclude(stored, response)
+
+    async def _conclude(self, stored: Stored, response: Response) -> None:
+        shown = await self._show(stored.incoming, response)
+        await until_stored(lambda: self._db.write(_finish, stored, shown))
+
+    async def _show(self, incoming: Incoming, response: Response) -> dict[int, Shows]:
+        """Returns the cards that were sent, by message id."""
+        shown = {}
+        if incoming.press_id:
+            await self._courier.acknowledge(incoming.press_id, response.popup, is_refusal=response.outcome != "ok")
+        try:
+            for reply in response.replies:
+                message_id = await patiently(partial(self._put, incoming, reply, response.replaces_message))
+                if reply.shows:
+                    shown[message_id] = reply.shows
+        except TelegramTrouble as trouble:
+            log.warning("The answer to %s did not reach chat %s: %s", response.action, incoming.place.chat_id, trouble)
+        return shown
+
+    async def _put(self, incoming: Incoming, reply: Reply, in_place: bool) -> int:
+        if in_place and not (reply.picture or reply.file):
+            with suppress(Rejected):  # The message may be gone.
+                await self._courier.edit(incoming.place, incoming.message_id, reply)
+                return incoming.message_id
+        return await self._courier.send(incoming.place, reply)
+
+
+def _refusal(reason: str) -> Response:
+    response = Response("update")
+    response.refuse(reason)
+    return response
+
+
+def _finish(tx: Tx, stored: Stored, shown: dict[int, Shows]) -> None:
+    inbox.finish(tx, stored.entry_id)
+    for message_id, shows in shown.items():
+        cards.remember(tx, stored.incoming.place, message_id, shows)

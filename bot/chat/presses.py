@@ -1,0 +1,39 @@
+"""A press of Confirm, Discard, Approve or Reject."""
+
+from bot.chat import cards
+from bot.chat.incoming import Incoming
+from bot.chat.reply import Decide, Shows
+from bot.desk.refusal import Refusal
+from bot.desk.requests import decisions
+from bot.desk.requests.decisions import Answer, Decision
+from bot.desk.team import access
+from storage.tables import Card, Request
+from storage.transaction import Tx
+
+DECISIONS: dict[str, Decision] = {
+    "Confirm": decisions.confirm,
+    "Discard": decisions.discard,
+    "Approve": decisions.approve,
+    "Reject": decisions.reject,
+}
+UNKNOWN_BUTTON = "That button no longer works. Send the command again."
+
+
+def find_request(tx: Tx, incoming: Incoming, button: Decide) -> Request:
+    request = tx.get(Request, button.request_id)
+    if request is None or button.label not in DECISIONS:
+        raise Refusal(UNKNOWN_BUTTON)
+    places = {incoming.place, access.Place(incoming.user_id)}
+    if not all(access.may_read(tx, place, request.account_id) for place in places):
+        raise Refusal("That request is about an account that cannot be seen from here.")
+    return request
+
+
+def decide(tx: Tx, incoming: Incoming, button: Decide) -> Answer:
+    request = find_request(tx, incoming, button)
+    shows = Shows(request.id, request.state, for_approvers=button.label in ("Approve", "Reject"))
+    is_known = tx.get(Card, incoming.place.chat_id, incoming.message_id) is not None
+    answer = DECISIONS[button.label](tx, request, incoming.user_id)
+    if not is_known:  # A quick finger, or a crash, can come before the message is on record.
+        cards.remember(tx, incoming.place, incoming.message_id, shows)
+    return answer

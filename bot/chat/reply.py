@@ -1,0 +1,121 @@
+"""What a command answers with. A plain string is always text; only `Markup` is HTML."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from markupsafe import Markup, escape
+
+from bot.desk.text import Text
+
+Block = str  # Or `Markup`, which is a `str`. A message is cut only between blocks.
+TABLE_WIDTH = 36
+_LONGEST_LINE = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """A button that runs a command for whoever presses it, exactly as if they had typed it."""
+
+    label: str
+    command: str
+    page: int | None = None  # With a page, the answer replaces the message.
+
+
+@dataclass(frozen=True, slots=True)
+class Decide:
+    """Confirm, Discard, Approve or Reject."""
+
+    label: str
+    request_id: str
+
+
+Button = Run | Decide
+
+
+@dataclass(frozen=True, slots=True)
+class Shows:
+    """The request that a message shows, and the state that it shows it in."""
+
+    request_id: str
+    state: str
+    for_approvers: bool
+
+
+@dataclass(frozen=True, slots=True)
+class File:
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    blocks: Sequence[Block]
+    buttons: Sequence[Sequence[Button]] = ()
+    picture: bytes | None = field(default=None, repr=False)
+    file: File | None = None
+    shows: Shows | None = None
+    question: str | None = field(default=None, repr=False)  # A command with {} where the person's next message goes.
+
+
+def say(*blocks: Block | None, buttons: Iterable[Button] = (), across: int = 2, question: str | None = None) -> Reply:
+    """`None` is left out, and an empty string is an empty line."""
+    return Reply([block for block in blocks if block is not None], rows(buttons, across), question=question)
+
+
+def rows(buttons: Iterable[Button], across: int) -> list[list[Button]]:
+    flat = list(buttons)
+    return [flat[start : start + across] for start in range(0, len(flat), across)]
+
+
+def bold(words: str) -> Markup:
+    return Markup("<b>{}</b>").format(html_of(words))
+
+
+def code(words: str) -> Markup:
+    """Telegram copies it at a tap."""
+    return Markup("<code>{}</code>").format(html_of(words))
+
+
+def joined(*parts: Block, by: str = "") -> Markup:
+    return Markup(by).join(map(html_of, parts))  # noqa: S704 - `by` is never a person's text.
+
+
+def lines(*parts: Block | None) -> Markup:
+    return joined(*(part for part in parts if part is not None), by="\n")
+
+
+def html_of(block: Block) -> Markup:
+    if isinstance(block, Markup):
+        return block
+    return escape(block if len(block) <= _LONGEST_LINE else f"{block[: _LONGEST_LINE // 2]}…{block[-200:]}")
+
+
+def blocks_of(text: Text) -> list[Block]:
+    exact = "|".join(re.escape(part) for part in sorted(text.exact, key=len, reverse=True))
+
+    def line(words: str) -> Markup:
+        parts = re.split(rf"(?<!\S)({exact})(?![^\s:.,]|[.,]\d)", words) if exact else [words]
+        return joined(*(code(part) if index % 2 else part for index, part in enumerate(parts)))
+
+    return [bold(text.title), *map(line, text.lines)]
+
+
+def table(cells: Sequence[Sequence[str]]) -> Markup:
+    """The first column is aligned left and the rest right. A row too wide for a phone wraps; nothing is cut."""
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    gap = " " * (2 if sum(widths) + 2 * (len(widths) - 1) <= TABLE_WIDTH else 1)
+
+    def row(values: Sequence[str]) -> str:
+        first, *rest = zip(values, widths, strict=True)
+        aligned = gap.join([first[0].ljust(first[1]), *(value.rjust(width) for value, width in rest)]).rstrip()
+        return aligned if len(aligned) <= TABLE_WIDTH else _squeezed(values)
+
+    return Markup("<pre>{}</pre>").format(lines(*map(row, cells)))
+
+
+def _squeezed(values: Sequence[str]) -> str:
+    first, rest = values[0], " ".join(filter(None, values[1:]))
+    if len(first) + 1 + len(rest) <= TABLE_WIDTH:
+        return first + rest.rjust(TABLE_WIDTH - len(first))
+    return f"{first}\n{rest.rjust(TABLE_WIDTH)}"

@@ -1,0 +1,195 @@
+"""Decides what an update comes to. Access and auditing happen here, once, for commands and buttons alike."""
+
+import logging
+import re
+from datetime import timedelta
+
+from bot.chat import presses
+from bot.chat.api import TelegramApi
+from bot.chat.buttons import Buttons
+from bot.chat.call import Ask, Call
+from bot.chat.command import Command, CommandTable
+from bot.chat.incoming import Incoming
+from bot.chat.questions import Questions
+from bot.chat.reply import Decide, Reply, Run, blocks_of, code, joined, say
+from bot.chat.response import Response
+from bot.chat.standing import Standing, standing_of
+from bot.chat.words import NotUnderstood, Words, command_in, split
+from bot.desk.desk import Desk
+from bot.desk.refusal import Refusal, did_you_mean
+from bot.desk.requests import states
+from bot.desk.team import accounts, roster
+from bot.desk.team.access import Role
+from exchanges.errors import ExchangeError
+from storage import outbox
+from storage.errors import BrokenSeal, Unavailable
+from storage.tables import Account
+from storage.transaction import Tx
+
+log = logging.getLogger(__name__)
+
+STALE_AFTER = timedelta(minutes=5)
+_NOT_LINKED = "This chat is not linked to an account. An admin can send /link here."
+_LONGEST_RECORD = 500
+
+
+class Router:
+    def __init__(
+        self, desk: Desk, table: CommandTable, api: TelegramApi, buttons: Buttons, questions: Questions
+    ) -> None:
+        self._desk = desk
+        self._table = table
+        self._api = api
+        self._buttons = buttons
+        self._questions = questions
+
+    async def respond(self, incoming: Incoming) -> Response:
+        """Nothing is shown unless its audit row was committed: this raises `Unavailable` instead."""
+        standing = await self._desk.db.read(standing_of, incoming.user_id, incoming.place)
+        if standing.is_member and not (standing.person and standing.person.name == incoming.name):
+            await self._desk.db.write(_note_name, incoming)
+        response = Response("press" if incoming.press_id else "message")
+        try:
+            await self._route(incoming, standing, response)
+        except Refusal as refusal:
+            response.refuse(str(refusal), as_popup=response.action == "press")
+        except (ExchangeError, BrokenSeal) as error:
+            response.refuse(f"{response.account}: {error}" if response.account else str(error), outcome="failed")
+        except Unavailable:
+            raise
+        except Exception:
+            log.exception("Handling %s failed", response.action)
+            response.refuse(
+                "Teller met an error of its own, and has logged it. /pending shows what is under way.", outcome="error"
+            )
+        await self._desk.db.write(_record, incoming, standing, response)
+        return response
+
+    async def _route(self, incoming: Incoming, standing: Standing, response: Response) -> None:
+        if incoming.anonymous:
+            raise Refusal("Teller cannot tell who an anonymous admin or a channel is. Write under your own name.")
+        if not standing.is_member:
+            self._turn_away(incoming, response)
+        elif not incoming.press_id:
+            await self._run(self._command_typed(incoming), 1, incoming, standing, response)
+        elif isinstance(button := self._buttons.unpack(incoming.text), Run):
+            response.replaces_message = button.page is not None
+            await self._run(button.command, button.page or 1, incoming, standing, response)
+        elif isinstance(button, Decide):
+            await self._decide(button, incoming, response)
+        else:
+            raise Refusal(presses.UNKNOWN_BUTTON)
+
+    def _turn_away(self, incoming: Incoming, response: Response) -> None:
+        name, _ = command_in(incoming.text) or ("", "")
+        response.action = f"/{name}" if name in self._table.by_name else response.action
+        response.outcome, response.reason = "refused", "not a member"
+        if incoming.press_id:
+            response.popup = f"You are not a member. Your Telegram id is {incoming.user_id}."
+        elif incoming.place.is_private:
+            your_id = joined("This is a private bot. Your Telegram id is ", code(str(incoming.user_id)), ".")
+            response.replies = [say(your_id)]
+
+    def _command_typed(self, incoming: Incoming) -> str:
+        if command_in(incoming.text):
+            return incoming.text
+        if completed := self._questions.completed_by(incoming):
+            return completed
+        if re.fullmatch(r"\d{3} ?\d{3}", incoming.text):
+            return f"/code {incoming.text}"
+        raise Refusal("I act on commands and buttons. /start shows the buttons, and /help the commands.")
+
+    async def _decide(self, button: Decide, incoming: Incoming, response: Response) -> None:
+        request = await self._desk.db.read(presses.find_request, incoming, button)
+        response.account = request.account_name
+        response.asked = f"{button.label}: {states.summary_of(request).title} (request {request.id})"
+        answer = await self._desk.db.write(presses.decide, incoming, button)
+        response.outcome, response.reason = "refused" if answer.refused else "ok", answer.text.title
+        if answer.lasting:
+            self._questions.ask(incoming, None)  # Six bare digits now mean a code.
+            response.replies = [say(*blocks_of(answer.text))]
+        elif answer.refused:
+            response.refuse(" ".join((answer.text.title, *answer.text.lines)), as_popup=True)
+        else:
+            response.popup = answer.text.title
+
+    async def _run(self, typed: str, page: int, incoming: Incoming, standing: Standing, response: Response) -> None:
+        command = self._command(typed, standing, response)
+        words = Words(split(typed)[1:])
+        response.asked = f"/{command.name}" if command.secret else typed[:_LONGEST_RECORD]
+        self._check_access(command, incoming, standing)
+        named = self._named_account(command, words, standing, response)
+        reachable = standing.theirs if command.in_unlinked_groups else standing.visible
+        allowed = (
+            [named] if named else [account for account in reachable if standing.member.may(command.role, account.id)]
+        )
+        call = Call(
+            self._desk, self._table, self._api.username, incoming, standing, command, words.left, named, allowed, page
+        )
+        try:
+            answer = await command.handler(call)
+        except Ask as ask:
+            answer = ask.reply
+        except NotUnderstood as fault:
+            response.outcome, response.reason = "refused", "not understood"
+            response.replies = [say(str(fault), call.examples() or joined("Send it as ", code(command.syntax)))]
+            return
+        finally:
+            _note_accounts(call, response)
+        response.replies = [answer] if isinstance(answer, Reply) else answer
+        self._questions.ask(incoming, response.replies[-1].question)
+
+    def _command(self, typed: str, standing: Standing, response: Response) -> Command:
+        name, _ = command_in(typed) or ("", "")
+        command = self._table.by_name.get(name)
+        response.action = f"/{name}" if command else "unknown command"
+        if standing.linked == set() and not (command and command.in_unlinked_groups):
+            raise Refusal(_NOT_LINKED)
+        if command is None:
+            suggestion = did_you_mean(f"/{name}", (f"/{known}" for known in self._table.by_name))
+            raise Refusal(f"There is no such command.{suggestion or ' /help lists them.'}")
+        return command
+
+    def _check_access(self, command: Command, incoming: Incoming, standing: Standing) -> None:
+        if not standing.member.may_anywhere(command.role):
+            if standing.linked == set():
+                raise Refusal(_NOT_LINKED)
+            raise Refusal(f"/{command.name} takes the {command.role} role. An admin can give it to you.")
+        if command.private_only and not incoming.place.is_private:
+            raise Refusal(f"/{command.name} works only in a private chat with this bot.")
+        if command.goes_stale and incoming.sent_at and self._desk.db.now() - incoming.sent_at > STALE_AFTER:
+            raise Refusal(
+                f"That /{command.name} is too old: it was sent over five minutes ago. "
+                "Nothing was done. Send it again if you still want it."
+            )
+
+    def _named_account(self, command: Command, words: Words, standing: Standing, response: Response) -> Account | None:
+        name = words.after("on") if command.takes_account else None
+        if name is None:
+            return None
+        account = accounts.pick(standing.theirs if command.in_unlinked_groups else standing.visible, name)
+        response.account = account.name
+        if not standing.member.may(command.role, account.id):
+            role = standing.member.role_on(account.id) or Role.VIEWER
+            raise Refusal(f"/{command.name} takes the {command.role} role, and on {account.name} you are a {role}.")
+        return account
+
+
+def _note_accounts(call: Call, response: Response) -> None:
+    if len(call.used) == 1:
+        response.account = call.used[0].name
+    elif call.used:
+        response.asked += f" (on {', '.join(account.name for account in call.used)})"[:_LONGEST_RECORD]
+    if call.failures:
+        response.outcome, response.reason = "partial", "; ".join(call.failures)
+
+
+def _record(tx: Tx, incoming: Incoming, standing: Standing, response: Response) -> None:
+    where = "" if incoming.place.is_private else f" [in chat {incoming.place.chat_id}]"
+    tx.audit(incoming.user_id, response.action, response.account, response.outcome, response.detail + where)
+    if standing.is_member:
+        outbox.resume(tx, incoming.place.chat_id)
+
+
+def _note_name(tx: Tx, incoming: Incoming) -> None:
+    roster.person(tx, incoming.user_id).name = incoming.name

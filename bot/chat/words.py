@@ -1,0 +1,77 @@
+"""Splits a command into words, however a phone or a paste has dressed them up."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from bot.desk.refusal import Refusal
+
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+# A no-break or thin space between groups of digits belongs to the number. Any other space parts two words.
+_WORD = re.compile(r"(?:\S|(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d)))+")
+
+
+def tidy(typed: str) -> str:
+    """Drops what cannot be seen, and narrows full-width letters and digits."""
+    narrow = typed.translate(_FULL_WIDTH)
+    return "".join(
+        char for char in narrow if char.isspace() or unicodedata.category(char) not in ("Cc", "Cf", "Cs")
+    ).strip()
+
+
+def split(typed: str) -> list[str]:
+    return _WORD.findall(typed)
+
+
+def command_in(typed: str) -> tuple[str, str] | None:
+    """The command's name and the bot that it is addressed to, if any."""
+    match = re.match(r"/(\w+)(?:@(\w+))?(?!\S)", typed)
+    return (match[1].lower(), (match[2] or "").lower()) if match else None
+
+
+@dataclass(slots=True)
+class Words:
+    """A command's arguments. Taking one removes it, so that whatever is left over can be refused."""
+
+    left: list[str]
+
+    def __bool__(self) -> bool:
+        return bool(self.left)
+
+    def next(self) -> str | None:
+        return self.left.pop(0) if self.left else None
+
+    def symbol(self) -> str | None:
+        """The next word, or the next two or three if they are a pair with spaces round its slash."""
+        word = self.next()
+        while word and self.left and (word[-1] in "/-" or self.left[0][0] == "/" or self.left[0] == "-"):
+            word += self.left.pop(0)
+        return word
+
+    def flag(self, *choices: str) -> str | None:
+        for word in reversed(self.left):
+            if word.lower() in choices:
+                self.left.remove(word)
+                return word.lower()
+        return None
+
+    def after(self, keyword: str) -> str | None:
+        """The word after the last use of the keyword."""
+        for index in reversed(range(len(self.left) - 1)):
+            if self.left[index].lower() == keyword:
+                value = self.left[index + 1]
+                del self.left[index : index + 2]
+                return value
+        return None
+
+    def rest(self) -> list[str]:
+        words, self.left = self.left, []
+        return words
+
+    def end(self) -> None:
+        if self.left:
+            raise NotUnderstood(f"I did not understand “{' '.join(self.left)}”.")
+
+
+class NotUnderstood(Refusal):
+    """The answer to this also shows the command's example."""

@@ -1,0 +1,37 @@
+"""The `teller` command. Whoever holds the host and the master key is the root of trust, so it acts at once."""
+
+import os
+import sys
+
+import typer
+
+from bot.chat.api import TelegramTrouble
+from bot.cli import accounts, addresses, audit, members, policy, running, setup
+from bot.desk.refusal import Refusal
+from bot.settings import SettingsError
+from exchanges.errors import ExchangeError
+from storage.errors import StorageError
+
+app = typer.Typer(
+    help="Teller: a team's crypto exchange accounts, run from Telegram.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # They would print local variables, and so secrets.
+)
+app.command()(setup.init)
+app.command()(running.run)
+app.command()(running.demo)
+app.add_typer(accounts.app, name="account")
+app.add_typer(members.app, name="member")
+app.add_typer(addresses.app, name="address")
+app.add_typer(policy.app, name="policy")
+app.add_typer(audit.app, name="audit")
+
+
+def main() -> None:
+    os.umask(0o077)
+    try:
+        app(prog_name="teller")
+    except (Refusal, SettingsError, StorageError, ExchangeError, TelegramTrouble) as error:
+        typer.secho(str(error), fg="red", err=True)
+        sys.exit(1)

@@ -1,0 +1,72 @@
+"""What the commands share: the database, and plain output."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import typer
+
+from bot.app import open_database
+from bot.desk.refusal import Refusal
+from bot.desk.requests import pipeline
+from bot.desk.team import roster
+from bot.settings import Settings, load_settings
+from exchanges.errors import ExchangeError
+from storage.audit import CLI
+from storage.database import Database
+from storage.tables import Owner
+from storage.transaction import Tx
+
+
+@contextmanager
+def database(settings: Settings | None = None) -> Iterator[Database]:
+    settings = settings or load_settings()
+    with open_database(settings) as db:
+        with db.reading() as tx:
+            lacks_owners = not tx.first(Owner)
+        # Only `teller run` changes the owners, or a shell with an old .env could bring a removed one back.
+        if lacks_owners and settings.owners:
+            with db.writing() as tx:
+                roster.set_owners(tx, CLI, settings.owners)
+        yield db
+
+
+@contextmanager
+def reading() -> Iterator[Tx]:
+    with database() as db, db.reading() as tx:
+        yield tx
+
+
+@contextmanager
+def refusals_recorded(db: Database, action: str, account: str | None) -> Iterator[None]:
+    try:
+        yield
+    except (Refusal, ExchangeError) as refusal:
+        with db.writing() as tx:
+            tx.audit(CLI, action, account and account.lower(), "refused", str(refusal))
+        raise
+
+
+@contextmanager
+def changing(action: str, account: str | None = None) -> Iterator[Tx]:
+    """One transaction, which also ends the waiting requests that the change makes void."""
+    with database() as db, refusals_recorded(db, action, account), db.writing() as tx:
+        yield tx
+        pipeline.review_waiting(tx)
+
+
+def warn(message: str | None) -> None:
+    if message:
+        typer.secho(f"Warning: {message}", fg="yellow", err=True)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[object]], *, if_empty: str) -> None:
+    """Never shortens or wraps a cell, whatever the terminal's width."""
+    if not rows:
+        typer.echo(if_empty)
+        return
+    cells = [[str(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for index, row in enumerate(cells):
+        typer.secho(
+            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip(), bold=not index
+        )

@@ -1,0 +1,33 @@
+from typing import Annotated
+
+import typer
+
+from bot.cli.common import changing, print_table, reading, warn
+from bot.desk.team import accounts, policy
+from storage.audit import CLI
+
+app = typer.Typer(help="Set each account's approvals and limits.", no_args_is_help=True)
+
+
+@app.command("set", context_settings={"ignore_unknown_options": True})  # So that "-5" gets the value's own error.
+def set_(
+    account: str, key: Annotated[str, typer.Argument(help=f"One of: {', '.join(policy.KEYS)}.")], value: str
+) -> None:
+    """Change one key. Limits are in USDT, and `off` lifts one."""
+    with changing("policy set", account) as tx:
+        found, named = accounts.named(tx, account), policy.key_named(key)
+        old, new = named.current(found), named.normalise(value)
+        accounts.set_policy(tx, CLI, found, named, new)
+    typer.echo(f"{found.name}: {named.name} was {old}, and is now {new}.")
+
+
+@app.command()
+def show(account: Annotated[str | None, typer.Argument()] = None) -> None:
+    """Show the policy of one account, or of all."""
+    with reading() as tx:
+        chosen = [accounts.named(tx, account)] if account else accounts.all_accounts(tx)
+    rows = [(one.name, key.name, key.current(one), key.meaning) for one in chosen for key in policy.KEYS.values()]
+    print_table(("ACCOUNT", "KEY", "VALUE", "MEANING"), rows, if_empty="No accounts yet.")
+    for one in chosen:
+        if advice := policy.advice(one):
+            warn(f"{one.name}: {advice}")

@@ -1,0 +1,59 @@
+"""Logging that shows no secret, at any level."""
+
+import logging
+from urllib.parse import quote, quote_plus
+
+from bot.settings import Settings
+from exchanges.model import Credentials
+
+# Below WARNING these log URLs, headers or whole updates, and so tokens, keys and codes.
+_TALKATIVE = (
+    "aiohttp",
+    "alembic",
+    "asyncio",
+    "ccxt",
+    "httpcore",
+    "httpx",
+    "matplotlib",
+    "PIL",
+    "psycopg",
+    "sqlalchemy",
+    "telegram",
+)
+_SHORTEST_SECRET = 6
+
+
+class Redactor(logging.Formatter):
+    """The second line of defence: no code should log a secret, but a traceback can quote anything."""
+
+    def __init__(self) -> None:
+        super().__init__("%(asctime)s %(levelname)s %(name)s: %(message)s")
+        self._secrets: set[str] = set()
+
+    def hide(self, *secrets: str | None) -> None:
+        for secret in secrets:
+            if secret and len(secret) >= _SHORTEST_SECRET:
+                self._secrets = self._secrets | {secret, quote(secret), quote_plus(secret)}
+
+    def hide_credentials(self, credentials: Credentials) -> None:
+        self.hide(credentials.key, credentials.secret, credentials.password)
+
+    def format(self, record: logging.LogRecord) -> str:
+        line = super().format(record)
+        for secret in sorted(self._secrets, key=len, reverse=True):
+            line = line.replace(secret, "[hidden]")
+        return line
+
+
+def configure_logging(settings: Settings) -> Redactor:
+    redactor = Redactor()
+    redactor.hide(
+        settings.master_key.get_secret_value(), settings.token.partition(":")[2] if settings.bot_token else None
+    )
+    handler = logging.StreamHandler()
+    handler.setFormatter(redactor)
+    logging.basicConfig(level=settings.log_level, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    for name in _TALKATIVE:
+        logging.getLogger(name).setLevel(logging.WARNING)
+    return redactor

@@ -1,0 +1,173 @@
+"""Settings, from the environment and then from `.env`."""
+
+import io
+import os
+import re
+from base64 import b64decode
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from dotenv.parser import parse_stream
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, ValidationError
+
+from bot.decoding import decode
+from bot.desk.refusal import Refusal
+from bot.desk.team.access import parse_user_id
+from storage.engines import parse_url
+from storage.vault import KEY_BYTES
+
+PREFIX = "TELLER_"
+ENV_FILE = Path(".env")
+
+
+class SettingsError(Exception):
+    """One line that names the variable and what it should be. It never shows the value."""
+
+
+def key_bytes(key: SecretStr) -> bytes:
+    text = key.get_secret_value().rstrip("=")
+    raw = b64decode(text + "=" * (-len(text) % 4), altchars=b"-_", validate=True)
+    if len(raw) != KEY_BYTES:
+        raise ValueError
+    return raw
+
+
+def _key(key: SecretStr) -> SecretStr:
+    key_bytes(key)
+    return key
+
+
+def _token(token: SecretStr) -> SecretStr:
+    if not re.fullmatch(r"\d+:[\w-]+", token.get_secret_value(), re.ASCII):
+        raise ValueError
+    return token
+
+
+def _database_url(url: SecretStr) -> SecretStr:
+    parse_url(url.get_secret_value())
+    return url
+
+
+def _user_ids(typed: Any) -> Any:
+    if not isinstance(typed, str):
+        return typed
+    try:
+        return [parse_user_id(part) for part in re.findall(r"[^\s,;\[\]]+", typed)]
+    except Refusal:
+        raise ValueError from None
+
+
+def _origin(url: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/@?#]+(/[^\s?#]*)?", url):
+        raise ValueError
+    return url.rstrip("/").removesuffix("/bot")
+
+
+Key = Annotated[SecretStr, AfterValidator(_key)]
+Seconds = Annotated[float, BeforeValidator(lambda value: str(value).replace(",", ".")), Field(gt=0, le=86400)]
+_A_KEY = "32 bytes in URL-safe base64, as `teller init` makes it"
+_SECONDS = "a number of seconds above 0, and a day at most"
+
+
+class Settings(BaseModel):
+    """Each description says what the value should be."""
+
+    model_config = ConfigDict(frozen=True, hide_input_in_errors=True)
+
+    master_key: Key = Field(description=_A_KEY)
+    bot_token: Annotated[SecretStr, AfterValidator(_token)] | None = Field(
+        default=None, description="the token from BotFather, such as 123456:ABC-DEF"
+    )
+    owners: Annotated[tuple[int, ...], BeforeValidator(_user_ids)] = Field(
+        default=(), description="people's numeric Telegram user ids, separated by commas"
+    )
+    database_url: Annotated[SecretStr, AfterValidator(_database_url)] = Field(
+        default=SecretStr("sqlite:///teller.db"), description="sqlite:///path or postgresql://user@host/name"
+    )
+    telegram_api_url: Annotated[str, AfterValidator(_origin)] = Field(
+        default="https://api.telegram.org", description="the origin of a Bot API server, such as http://127.0.0.1:8081"
+    )
+    poll_seconds: Seconds = Field(default=3, description=_SECONDS)
+    http_timeout_seconds: Seconds = Field(default=10, description=_SECONDS)
+    confirm_seconds: Seconds = Field(default=120, description=_SECONDS)
+    log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL"], BeforeValidator(str.upper)] = Field(
+        default="INFO", description="DEBUG, INFO, WARNING or ERROR"
+    )
+
+    def require(self, *names: str) -> None:
+        for name in names:
+            if not getattr(self, name):
+                raise _missing(name)
+
+    @property
+    def token(self) -> str:
+        if self.bot_token is None:
+            raise _missing("bot_token")
+        return self.bot_token.get_secret_value()
+
+
+SECRETS = ("master_key", "bot_token", "database_url")
+
+
+def variable(name: str) -> str:
+    return PREFIX + name.upper()
+
+
+def load_settings(**fixed: object) -> Settings:
+    """What is `fixed` is not looked up."""
+    sources = (os.environ, read_env_file(ENV_FILE))
+    found = {name: value for name in Settings.model_fields if name not in fixed and (value := _find(name, sources))}
+    return validate(found | fixed)
+
+
+def validate(values: Mapping[str, object]) -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        name = str(error.errors()[0]["loc"][0])
+        if name not in values:
+            raise _missing(name) from None
+        raise SettingsError(f"{variable(name)} should be {Settings.model_fields[name].description}.") from None
+
+
+def read_env_file(path: Path) -> dict[str, str]:
+    if not path.is_file():
+        return {}
+    values = {}
+    for binding in parse_stream(io.StringIO(_read(path, str(path)))):
+        if binding.error:
+            raise SettingsError(f"Line {binding.original.line} of {path} should be NAME=value, with any quotes closed.")
+        if binding.key:
+            values[binding.key.upper()] = binding.value or ""
+    return values
+
+
+def _find(name: str, sources: tuple[Mapping[str, str], ...]) -> str | None:
+    for source in sources:
+        value = _unquoted(source.get(variable(name), ""))
+        path = _unquoted(source.get(f"{variable(name)}_FILE", "")) if name in SECRETS else ""
+        if value and path:
+            raise SettingsError(f"Set {variable(name)} or {variable(name)}_FILE, not both.")
+        if value or path:
+            return value or _unquoted(_read(Path(path), f"{variable(name)}_FILE"))
+    return None
+
+
+def _unquoted(value: str) -> str:
+    """`docker run --env-file` and the like pass quotes through."""
+    value = value.strip()
+    return value[1:-1].strip() if len(value) > 1 and value[0] + value[-1] in ('""', "''", "“”", "‘’") else value
+
+
+def _read(path: Path, what: str) -> str:
+    try:
+        return decode(path.read_bytes())
+    except OSError as error:
+        raise SettingsError(f"{what} cannot be read: {error.strerror}.") from None
+    except ValueError as error:
+        raise SettingsError(f"{what} {error}.") from None
+
+
+def _missing(name: str) -> SettingsError:
+    return SettingsError(f"{variable(name)} is not set. It should be {Settings.model_fields[name].description}.")
