@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+
+.PHONY: install demo tour test lint docs pins
+
+install: .venv/.run
+
+demo: .venv/.run
+	$(BIN)/teller demo
+
+tour: .venv/.run
+	$(BIN)/teller demo --tour
+
+test: .venv/.dev
+	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/.run
+	$(BIN)/python -m bot.chat.reference docs/commands.md
+
+# Needs uv.
+pins:
+	$(PIN) --output-file requirements/run.txt
+	$(PIN) --all-extras --group dev --constraint requirements/run.txt --output-file requirements/dev.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Teller needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run .venv/.dev: .venv/.%: requirements/%.txt pyproject.toml | $(BIN)/python
+	@echo "Installing pinned versions into .venv ..."
+	@$(INSTALL) --require-hashes --no-deps --requirement $<
+	@$(INSTALL) --no-deps --editable .
+	@touch $@

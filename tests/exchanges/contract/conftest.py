@@ -1,0 +1,95 @@
+"""What every adapter must do, run against the sandbox. To add an adapter, add its entry to `SUBJECTS`."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+
+import pytest
+
+from exchanges.http.host import Hosts
+from exchanges.model import Credentials
+from exchanges.registry import Connection, connect
+from exchanges.sandbox import Sandbox
+
+CREDENTIALS = Credentials("contract-key", "contract-secret", "fund pass&word")
+
+
+@dataclass(frozen=True)
+class Subject:
+    protocol: str  # As the sandbox names it.
+    burst: int  # Orders that the default rate limit lets through at once.
+    unthrottled: dict[str, str]  # Options that lift the rate limits.
+    lacks: set[str]  # Methods that it leaves out, though no capability says so.
+
+
+_HIBTS_OWN = {"ledger", "rebates", "profile"}
+_NO_ADDRESSES = {"deposit_addresses", "approved_addresses"}
+SUBJECTS = {
+    "ubitex": Subject("ubitex", 50, {"key-rate": "9999", "host-rate": "9999"}, _HIBTS_OWN | {"approved_addresses"}),
+    "ubiex": Subject("ubiex", 10, {"rate-factor": "999"}, _HIBTS_OWN),
+    "hibt": Subject("hibt", 20, {"rate-factor": "999"}, _NO_ADDRESSES | {"trades"}),
+    "upex": Subject("upex", 6, {"rate": "9999"}, _HIBTS_OWN | _NO_ADDRESSES),
+    "unidax": Subject("unidax", 6, {"rate": "9999"}, _HIBTS_OWN | _NO_ADDRESSES),
+}
+
+
+class Clock:
+    def __init__(self):
+        self._offset = timedelta()
+
+    def __call__(self):
+        return datetime.now(UTC) + self._offset
+
+    def advance(self, **span):
+        self._offset += timedelta(**span)
+        return self()
+
+
+@pytest.fixture(params=SUBJECTS)
+def name(request):
+    return request.param
+
+
+@pytest.fixture
+def subject(name):
+    return SUBJECTS[name]
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+async def sandbox(subject, clock):
+    async with Sandbox(subject.protocol, now=clock) as sandbox:
+        sandbox.enforce_rate_limits = False
+        yield sandbox
+    assert sandbox.violations == []
+
+
+@pytest.fixture
+def customer(sandbox):
+    funds = {"USDT": Decimal("250000.75"), "BTC": Decimal("1.2345"), "XRP": Decimal(500)}
+    return sandbox.open_account(CREDENTIALS.key, CREDENTIALS.secret, CREDENTIALS.password, funds)
+
+
+@pytest.fixture
+async def open_exchange(name, subject, sandbox, customer, clock):
+    hosts = Hosts(now=clock, retry_delays=(0, 0))
+
+    def open_exchange(credentials=CREDENTIALS, options=subject.unthrottled):
+        return connect(hosts, Connection(name, sandbox.url, options, credentials))
+
+    yield open_exchange
+    await hosts.aclose()
+
+
+@pytest.fixture
+def exchange(open_exchange):
+    return open_exchange()
+
+
+@pytest.fixture
+async def market(exchange):
+    return (await exchange.markets())["BTC/USDT"]

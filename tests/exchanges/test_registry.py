@@ -1,0 +1,62 @@
+import pytest
+
+from exchanges.registry import check_url, listing, names
+
+
+def test_listings():
+    assert names() == ["ubitex", "ubiex", "hibt", "upex", "unidax"]
+    assert listing(" HIBT ").title == "Hibt"
+    assert [name for name in names() if not listing(name).caution] == ["hibt"]
+    assert [name for name in names() if listing(name).password_label] == ["ubiex"]
+    assert all(check_url(listing(name).default_url) == listing(name).default_url for name in names())
+
+
+def test_a_mistyped_name_gets_the_nearest_and_the_list():
+    with pytest.raises(ValueError, match=r"Did you mean hibt\? The exchanges are: ubitex, ubiex"):
+        listing("hibit")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "words"),
+    [
+        ("ubitex", {"rate": "5"}, "no option 'rate'. The options are: key-rate, host-rate"),
+        ("ubitex", {"key-rate": "0"}, "key-rate cannot be '0': it should be greater than or equal to 1"),
+        ("ubiex", {"rate-factor": "NaN"}, "rate-factor cannot be 'NaN'"),
+        ("hibt", {"form": "json"}, "form cannot be 'json': it should be 'urlencoded' or 'multipart'"),
+        ("upex", {"Time_Unit": "hours"}, "Time_Unit cannot be 'hours'.*The options are: paths, time-unit"),
+    ],
+)
+def test_a_bad_option_is_named(name, options, words):
+    with pytest.raises(ValueError, match=words):
+        listing(name).check_options(options)
+
+
+@pytest.mark.parametrize(
+    ("typed", "url"),
+    [
+        (" HTTPS://API.Example.com:443/open/ ", "https://api.example.com/open"),
+        ("http://127.0.0.1:8080/", "http://127.0.0.1:8080"),
+        ("http://localhost:8080", "http://localhost:8080"),
+        ("http://[::1]:8080", "http://[::1]:8080"),
+    ],
+)
+def test_an_address_gets_one_spelling(typed, url):
+    assert check_url(typed) == check_url(url) == url
+
+
+@pytest.mark.parametrize(
+    ("url", "words"),
+    [
+        ("http://api.example.com", "must use https"),
+        ("http://127.0.0.1.example.com", "must use https"),
+        ("https://user:hunter2@example.com", "user name"),
+        ("https://example.com/?", "query"),
+        ("https://example.com#top", "fragment"),
+        *[(url, "should be a URL") for url in ("", "example.com", "ftp://example.com", "https://", "https://a b")],
+        *[(url, "should be a URL") for url in ("https://example.com:99999", "https://example.com:x", "https://[::1")],
+    ],
+)
+def test_a_bad_address_is_refused_and_not_repeated(url, words):
+    with pytest.raises(ValueError, match=words) as caught:
+        check_url(url)
+    assert "hunter2" not in str(caught.value)
