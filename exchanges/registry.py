@@ -91,7 +91,7 @@ def check_url(url: str) -> str:
         raise ValueError("The exchange's address cannot have a user name, a password, a query or a fragment.")
     if parsed.scheme == "http" and not _is_loopback(parsed.host):
         raise ValueError("The exchange's address must use https. Plain http is for loopback only.")
-    return str(parsed).rstrip("/")
+    return str(parsed.copy_with(scheme=parsed.scheme)).rstrip("/")
 
 
 def connect(hosts: Hosts, connection: Connection, *, background: bool = False) -> Exchange:

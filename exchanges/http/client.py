@@ -11,7 +11,15 @@ from typing import Any, Protocol, TypeVar, cast
 import httpx
 from pydantic import TypeAdapter, ValidationError
 
-from exchanges.errors import ClockRejected, ExchangeError, KeyRejected, NotSent, OutcomeUnknown, RateLimited
+from exchanges.errors import (
+    ClockRejected,
+    ExchangeError,
+    InvalidRequest,
+    KeyRejected,
+    NotSent,
+    OutcomeUnknown,
+    RateLimited,
+)
 from exchanges.http.host import Host, Limit
 from exchanges.http.transport import Reply, unexpected_form
 from exchanges.model import Credentials
@@ -21,6 +29,8 @@ T = TypeVar("T")
 _DEFAULT_PAUSE_SECONDS = 10
 _CLOCK_LIFE_SECONDS = 3600
 _CLOCK = "clock"
+# Some exchanges report a stale time as a bad signature, or as a bad parameter.
+_MAYBE_THE_CLOCK = (ClockRejected, KeyRejected, InvalidRequest)
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,8 +107,7 @@ class Client:
                     return await self._send(call, shape, skew, repeatable=True)
             except TimeoutError:
                 raise self._host.transport.too_slow() from None
-            except (ClockRejected, KeyRejected):
-                # Some exchanges report a stale time as a bad signature. Try again only if the clock has moved.
+            except _MAYBE_THE_CLOCK:
                 if not (call.signed and delays) or abs(await self._skew() - skew) < timedelta(seconds=1):
                     raise
                 delays.pop()
@@ -140,7 +149,7 @@ class Client:
     def _learn_from(self, error: ExchangeError) -> None:
         if isinstance(error, RateLimited):
             self._host.pause(_DEFAULT_PAUSE_SECONDS if error.retry_after is None else error.retry_after)
-        elif isinstance(error, ClockRejected | KeyRejected):
+        elif isinstance(error, _MAYBE_THE_CLOCK):
             self._host.shared.forget(_CLOCK)
 
     async def _skew(self) -> timedelta:

@@ -56,7 +56,7 @@ async def test_ubiex_buys_at_the_market_with_a_limit_order_and_says_so(office):
 async def test_rounding_is_shown_and_never_against_the_person(office):
     customer = await office.account()
     office.sandbox.add_market(
-        "FOO/USDT", Decimal(100), price_step=Decimal("0.05"), size_step=Decimal("0.5"), min_size=Decimal(1)
+        "FOO/USDT", Decimal(100), price_step=Decimal("0.1"), size_step=Decimal("0.5"), min_size=Decimal(1)
     )
     customer.deposit("FOO", Decimal(10))
     office.start()
@@ -67,8 +67,8 @@ async def test_rounding_is_shown_and_never_against_the_person(office):
         preview = await office.ask(OWNER, command, "Size rounded down from 2.99", note)
         await office.press(OWNER, preview, "Confirm", "Order placed")
     assert [(order.size, order.price) for order in customer.orders] == [
-        (Decimal("2.5"), Decimal("99.95")),
-        (Decimal("2.5"), Decimal("100.05")),
+        (Decimal("2.5"), Decimal("99.9")),
+        (Decimal("2.5"), Decimal("100.1")),
     ]
 
 

@@ -149,7 +149,7 @@ async def test_what_cannot_be_withdrawn_is_refused_before_there_is_a_button(offi
         "/withdraw 30000 USDT to cold": "Not enough USDT",
         "/withdraw 0.001 USDT to cold": "too small",
         "/withdraw 100 USDT to cold internal": "cannot do that",
-        "/withdraw 0.1 BTC to moon": "Bitcoin",
+        "/withdraw 0.1 BTC to moon": "no network for BTC that is certainly SOL",
     }.items():
         await office.refused(OWNER, command, cause)
 

@@ -56,9 +56,9 @@ async def test_two_teammates_withdraw_on_the_page(tmp_path, browser_page):
         await send("/withdraw 250 USDT to cold")
         await sign("Confirm")
         await expect(page.get_by_text("It now waits for approval")).to_be_visible()
-        await page.locator(".choice", has_text="Treasurer").click()
+        await page.get_by_role("button", name="Treasurer treasurer").click()
         await sign("Approve")
-        await page.locator(".choice", has_text="Owner").click()
+        await page.get_by_role("button", name="Owner admin").click()
         await expect(page.get_by_text("Withdrawal accepted")).to_be_visible(timeout=15_000)
 
 

@@ -97,7 +97,9 @@ UBITEX = {
     "/balance/transfer": ubitex(4455),
 }
 
-UBIEX_TICKER = {"high": 62, "moneyVol": 420, "rate": 1.69, "low": 58, "price": 60, "ask": 60.1, "bid": 59.9, "coinVol": 7}
+UBIEX_TICKER = {
+    "high": 62, "moneyVol": 420, "rate": 1.69, "low": 58, "price": 60, "ask": 60.1, "bid": 59.9, "coinVol": 7,
+}
 UBIEX_ORDER = {
     "number": "0.500000", "price": "61000.00", "avgPrice": "61000.00", "id": 123, "time": MS, "type": 0, "status": 4,
     "completeNumber": "0.200000", "completeMoney": "12200.000000", "entrustType": 0, "fee": "12.200000",
@@ -107,7 +109,9 @@ UBIEX_MOVEMENT = {
     "chainName": "EOS", "amount": 40.5, "chain": "eos", "address": "teamwallet12_desk_7", "creatTime": MS, "fee": 0.1,
     "manageTime": MS, "status": 4, "coin": "usdt", "innerTransfer": 0,
 }
-UBIEX_FUNDS = {"usdt": {"freeze": "2", "available": "1234567890.123456789"}, "eth": {"freeze": "0", "available": "0.00"}}
+UBIEX_FUNDS = {
+    "usdt": {"freeze": "2", "available": "1234567890.123456789"}, "eth": {"freeze": "0", "available": "0.00"},
+}
 UBIEX = {
     "/getServerTime": ubiex({"serverTime": MS}),
     "/getMarketConfig": {"btc_usdt": {"minAmount": 0.001, "pricePoint": 2, "coinPoint": 6, "maker": 0.001}},
@@ -128,7 +132,9 @@ UBIEX = {
     "/getBatchOrders": ubiex([UBIEX_ORDER]),
     "/getPayInAddress": ubiex({"record": [UBIEX_ADDRESS]}),
     "/getPayOutAddress": ubiex({"record": [UBIEX_ADDRESS]}),
-    "/getPayInRecord": ubiex({"total": 1, "pageIndex": 1, "record": [UBIEX_MOVEMENT | {"status": 5, "txHash": "ab12"}]}),
+    "/getPayInRecord": ubiex(
+        {"total": 1, "pageIndex": 1, "record": [UBIEX_MOVEMENT | {"status": 5, "txHash": "ab12"}]}
+    ),
     "/getPayOutRecord": ubiex({"record": [UBIEX_MOVEMENT]}),
     "/getWithdrawConfig": ubiex({"usdt": {"minAmount": 10, "maxAmount": 5000}}),
     "/withdraw": ubiex({"fees": 1.5, "amount": 40, "address": TRON, "id": 88, "subTime": MS}),
@@ -164,7 +170,8 @@ HIBT = {
     "/trade/order": hibt("E123"),
     "/trade/cancel": {"message": "success", "code": 0, "data": ""},
     "/account/rebateInfo": hibt([
-        {"invitedUID": 78, "parentUID": "77", "coin": "ETH", "rebateAmount": 0.5, "rebateUsdtAmount": 9, "createTime": MS},
+        {"invitedUID": 78, "parentUID": "77", "coin": "ETH", "rebateAmount": 0.5, "rebateUsdtAmount": 9,
+         "createTime": MS},
     ]),
     "/account/uInfo": hibt({"uid": "77", "email": "desk@example.com", "mobile": 5550100, "parentUid": 0}),
 }

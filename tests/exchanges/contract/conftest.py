@@ -20,6 +20,7 @@ class Subject:
     burst: int  # Orders that the default rate limit lets through at once.
     unthrottled: dict[str, str]  # Options that lift the rate limits.
     lacks: set[str]  # Methods that it leaves out, though no capability says so.
+    has_order_codes: bool = True  # Its documents give codes for an order that is refused.
 
 
 _HIBTS_OWN = {"ledger", "rebates", "profile"}
@@ -27,7 +28,7 @@ _NO_ADDRESSES = {"deposit_addresses", "approved_addresses"}
 SUBJECTS = {
     "ubitex": Subject("ubitex", 50, {"key-rate": "9999", "host-rate": "9999"}, _HIBTS_OWN | {"approved_addresses"}),
     "ubiex": Subject("ubiex", 10, {"rate-factor": "999"}, _HIBTS_OWN),
-    "hibt": Subject("hibt", 20, {"rate-factor": "999"}, _NO_ADDRESSES | {"trades"}),
+    "hibt": Subject("hibt", 20, {"rate-factor": "999"}, _NO_ADDRESSES | {"trades"}, has_order_codes=False),
     "upex": Subject("upex", 6, {"rate": "9999"}, _HIBTS_OWN | _NO_ADDRESSES),
     "unidax": Subject("unidax", 6, {"rate": "9999"}, _HIBTS_OWN | _NO_ADDRESSES),
 }

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from exchanges.base import Can
-from exchanges.errors import InsufficientFunds, InvalidRequest, NotFound, Refused
+from exchanges.errors import InvalidRequest, NotFound, OutcomeUnknown, Refused
 from exchanges.model import MarketBuy, NewOrder, OrderStatus, Side, TimeInForce
 from tests.exchanges.contract.support import SIZE, limit, only_if
 
@@ -67,12 +67,15 @@ async def test_a_time_in_force_is_never_dropped(exchange, market, customer, time
     assert [order.time_in_force for order in customer.orders] in ([], [time_in_force])
 
 
-async def test_refusals_are_typed(exchange, market, customer):
-    with pytest.raises(InsufficientFunds):
+async def test_refusals_are_typed(exchange, market, customer, subject):
+    def raises(error):
+        return pytest.raises(error if subject.has_order_codes else OutcomeUnknown)
+
+    with raises(InsufficientFunds):
         await exchange.place(market, limit(size=Decimal(20)))
-    with pytest.raises(InvalidRequest):
+    with raises(InvalidRequest):
         await exchange.place(market, limit(size=market.size_step))
-    with pytest.raises(Refused):
+    with raises(Refused):
         await exchange.cancel(market, "404404")
     assert customer.orders == []
 
