@@ -33,6 +33,7 @@ class Verdict:
 class AuditChain:
     def __init__(self, key: bytes) -> None:
         self._key = key
+        self.first_link = self._link("")  # Keyed, or a wiped trail could begin again from row 1.
 
     def append(self, session: Session, event: AuditEvent) -> None:
         """Must run under the database's write lock, which is what keeps the chain single."""
@@ -45,7 +46,7 @@ class AuditChain:
 
     def verify(self, events: Iterable[AuditEvent], head: AuditHead | None, *, seen_head: str | None = None) -> Verdict:
         """Walks `events` from the first. `seen_head` is a hash noted earlier, which must still be among them."""
-        rows, last, link = 0, None, ""
+        rows, last, link = 0, None, self.first_link
         for event in events:
             if event.seq != rows + 1:
                 return Verdict(rows, last, f"Row {rows + 1} is missing.")

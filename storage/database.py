@@ -129,8 +129,8 @@ class Database:
             migrations.upgrade(connection)
             if is_new:
                 row = StoredKey(name=_AUDIT_KEY)
-                self.vault.seal(row, secrets.token_bytes(KEY_BYTES))
-                session.add_all([row, AuditHead()])
+                self.vault.seal(row, key := secrets.token_bytes(KEY_BYTES))
+                session.add_all([row, AuditHead(link=AuditChain(key).first_link)])
                 session.flush()
             key = self._audit_key(session)
             connection.commit()

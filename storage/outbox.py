@@ -39,13 +39,23 @@ def next_for(tx: Tx, chat_id: int, limit: int) -> Sequence[OutboxEntry]:
     return tx.session.exec(query.order_by(col(OutboxEntry.urgent).desc(), col(OutboxEntry.id)).limit(limit)).all()
 
 
-def finish(tx: Tx, entry_ids: Iterable[int], state: Fate, error: str | None = None) -> None:
-    for entry in tx.all(OutboxEntry, col(OutboxEntry.id).in_(entry_ids)):
+def finish(tx: Tx, entry_ids: Iterable[int], state: Fate, error: str | None = None) -> Sequence[OutboxEntry]:
+    entries = tx.all(OutboxEntry, col(OutboxEntry.id).in_(entry_ids))
+    for entry in entries:
         entry.state, entry.error = state, error
+    return entries
 
 
 def pause(tx: Tx, chat_id: int, reason: str) -> None:
     tx.put(PausedChat(chat_id=chat_id, reason=reason))
+
+
+def is_paused(tx: Tx, chat_id: int) -> bool:
+    return tx.get(PausedChat, chat_id) is not None
+
+
+def urgent_for(tx: Tx, chat_id: int) -> Sequence[OutboxEntry]:
+    return tx.all(OutboxEntry, _IS_WAITING, OutboxEntry.chat_id == chat_id, col(OutboxEntry.urgent).is_(True))
 
 
 def resume(tx: Tx, chat_id: int) -> None:

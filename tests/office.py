@@ -193,8 +193,8 @@ class Office:
     async def ask(self, user, text, *expected, button=None, chat=None, **extra):
         """Sends a message, and returns the first answer that has all the expected words."""
         mark = self.api.mark()
-        self.api.send(user, text, chat, **extra)
-        return await self.api.expect(chat or user.id, *expected, button=button, since=mark)
+        sent = self.api.send(user, text, chat, **extra)
+        return await self.api.expect(chat or user.id, *expected, button=button, since=mark, after_id=sent.id)
 
     async def press(self, user, message, label, *expected, button=None):
         mark = self.api.mark()

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.chat import cards
 from bot.chat.command import Command, CommandTable
@@ -24,6 +24,7 @@ from storage.errors import BrokenSeal
 from storage.tables import Account
 from storage.transaction import Tx
 
+P = ParamSpec("P")
 T = TypeVar("T")
 Failure = Refusal | ExchangeError | BrokenSeal
 
@@ -52,6 +53,7 @@ class Call:
     words: Words = field(init=False)
     used: list[Account] = field(default_factory=list)  # For the audit trail, as are the failures.
     failures: list[str] = field(default_factory=list)
+    changed_something: bool = False
 
     def __post_init__(self) -> None:
         self.words = Words(list(self.arguments))
@@ -110,6 +112,11 @@ class Call:
             fitting = {account.id: fitting[account.id]}
         account = self.one_account([account for account, _ in fitting.values()])
         return account, _unless_failed(fitting[account.id][1])
+
+    async def change(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        result = await self.desk.db.write(work, *args, **kwargs)
+        self.changed_something = True
+        return result
 
     async def preview(self, draft: Draft) -> Reply:
         def open_request(tx: Tx) -> Reply:

@@ -63,7 +63,7 @@ class Delivery:
     async def _empty(self, chat_id: int) -> None:
         while parcel := await self._db.read(_next_parcel, chat_id):
             if parcel.reply is None:
-                await self._db.write(outbox.finish, parcel.entry_ids, Fate.WITHHELD)
+                await self._db.write(_give_up, parcel, Fate.WITHHELD)
             elif (wait := self._courier.pacer.wait_for(chat_id, urgent=parcel.urgent)) > 0:
                 await asyncio.sleep(min(wait, _LONGEST_NAP_SECONDS))
             elif not await self._deliver(parcel, parcel.reply):
@@ -87,9 +87,7 @@ class Delivery:
             return False
         except Rejected as rejection:  # An edit is refused when its message was deleted, and then nothing is lost.
             log.warning("Telegram refused a message for chat %s: %s", chat_id, rejection)
-            await self._db.write(
-                outbox.finish, parcel.entry_ids, Fate.WITHHELD if parcel.edits else Fate.FAILED, str(rejection)
-            )
+            await self._db.write(_give_up, parcel, Fate.WITHHELD if parcel.edits else Fate.FAILED, str(rejection))
         else:
             await until_stored(lambda: self._db.write(_delivered, parcel, message_id))
         return True
@@ -146,6 +144,11 @@ def _delivered(tx: Tx, parcel: Parcel, message_id: int) -> None:
         cards.remember(tx, parcel.place, message_id, parcel.reply.shows)
 
 
+def _give_up(tx: Tx, parcel: Parcel, fate: Fate, error: str | None = None) -> None:
+    notices.divert(tx, outbox.finish(tx, parcel.entry_ids, fate, error))
+
+
 def _pause(tx: Tx, chat_id: int, reason: str) -> None:
     outbox.pause(tx, chat_id, reason)
+    notices.divert(tx, outbox.urgent_for(tx, chat_id))
     pipeline.chat_is_out_of_reach(tx, chat_id)

@@ -32,6 +32,10 @@ class Incoming(BaseModel):
         name, _ = command_in(self.text.partition("|")[2] if self.press_id else self.text) or ("", "")
         return name == "freeze"
 
+    @property
+    def stops_something(self) -> bool:
+        return self.is_freeze or bool(self.press_id and self.text.startswith(("reject|", "discard|")))
+
 
 @dataclass(frozen=True, slots=True)
 class Moved:

@@ -37,6 +37,7 @@ class Intake:
         self._questions = questions
         self._gate = StrangerGate()
         self._held: list[Stored] = []
+        self._members: set[int] = set()  # As last seen, for when the database cannot say.
         self.caught_up = asyncio.Event()
 
     async def recover(self) -> None:
@@ -93,14 +94,17 @@ class Intake:
 
     def _admits(self, tx: Tx, incoming: Incoming) -> bool:
         is_member = not incoming.anonymous and bool(access.member(tx, incoming.user_id).roles)
+        (self._members.add if is_member else self._members.discard)(incoming.user_id)
         return is_member or self._gate.admits(incoming.user_id, tx.now)
 
     async def _without_records(self, events: Sequence[Event]) -> None:
-        """People are told and their updates dropped, so that none acts later by surprise. A /freeze waits instead."""
+        """People are told and their updates dropped, so that none acts later by surprise. What stops things waits."""
         for event in events:
-            if isinstance(event, Incoming) and self._gate.admits(event.user_id, self._db.now()):
+            if not isinstance(event, Incoming):
+                continue
+            if event.user_id in self._members or self._gate.admits(event.user_id, self._db.now()):
                 self._dispatcher.apologise(event, NO_RECORDS)
-        if kept := [event for event in events if not isinstance(event, Incoming) or event.is_freeze]:
+        if kept := [event for event in events if not isinstance(event, Incoming) or event.stops_something]:
             self._held += await until_stored(lambda: self._db.write(self._store, kept))
 
 

@@ -18,7 +18,7 @@ class Response:
     replies: Sequence[Reply] = ()
     popup: str = ""  # For a press.
     replaces_message: bool = False
-    deletes_message: bool = False
+    changed_something: bool = False
 
     @property
     def detail(self) -> str:

@@ -18,8 +18,9 @@ from bot.chat.words import NotUnderstood, Words, command_in, split
 from bot.desk.desk import Desk
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests import states
-from bot.desk.team import accounts, roster
+from bot.desk.team import accounts, codes, roster
 from bot.desk.team.access import Role
+from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
 from storage import outbox
 from storage.errors import BrokenSeal, Unavailable
@@ -62,7 +63,11 @@ class Router:
             response.refuse(
                 "Teller met an error of its own, and has logged it. /pending shows what is under way.", outcome="error"
             )
-        await self._desk.db.write(_record, incoming, standing, response)
+
+        async def record() -> None:
+            await self._desk.db.write(_record, incoming, standing, response)
+
+        await (until_stored(record) if response.changed_something else record())  # Too late to say "nothing done".
         return response
 
     async def _route(self, incoming: Incoming, standing: Standing, response: Response) -> None:
@@ -104,6 +109,7 @@ class Router:
         response.account = request.account_name
         response.asked = f"{button.label}: {states.summary_of(request).title} (request {request.id})"
         answer = await self._desk.db.write(presses.decide, incoming, button)
+        response.changed_something = True
         response.outcome, response.reason = "refused" if answer.refused else "ok", answer.text.title
         if answer.lasting:
             self._questions.ask(incoming, None)  # Six bare digits now mean a code.
@@ -135,7 +141,7 @@ class Router:
             response.replies = [say(str(fault), call.examples() or joined("Send it as ", code(command.syntax)))]
             return
         finally:
-            _note_accounts(call, response)
+            _note_effects(call, response)
         response.replies = [answer] if isinstance(answer, Reply) else answer
         self._questions.ask(incoming, response.replies[-1].question)
 
@@ -175,7 +181,8 @@ class Router:
         return account
 
 
-def _note_accounts(call: Call, response: Response) -> None:
+def _note_effects(call: Call, response: Response) -> None:
+    response.changed_something = call.changed_something
     if len(call.used) == 1:
         response.account = call.used[0].name
     elif call.used:
@@ -189,6 +196,8 @@ def _record(tx: Tx, incoming: Incoming, standing: Standing, response: Response) 
     tx.audit(incoming.user_id, response.action, response.account, response.outcome, response.detail + where)
     if standing.is_member:
         outbox.resume(tx, incoming.place.chat_id)
+        if response.action == "/code" and not response.changed_something:
+            codes.burn(tx, incoming.user_id, incoming.text)
 
 
 def _note_name(tx: Tx, incoming: Incoming) -> None:

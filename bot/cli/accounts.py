@@ -81,7 +81,9 @@ def rekey(name: str, stdin: FromStdin = False) -> None:
         with db.reading() as tx:
             account = accounts.named(tx, name)
         typer.echo(f"Connecting to {urlsplit(account.url).netloc}.")
-        credentials = ask_credentials(registry.listing(account.exchange), from_stdin=stdin)
+        listing = registry.listing(account.exchange)
+        warn(listing.caution)
+        credentials = ask_credentials(listing, from_stdin=stdin)
         _proven(settings, db, Connection(account.exchange, account.url, account.options, credentials))
         with db.writing() as tx:
             accounts.rekey(tx, CLI, accounts.named(tx, name), credentials)

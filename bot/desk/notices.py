@@ -1,5 +1,6 @@
 """What the desk has to tell people. It goes into the outbox, and the chat layer delivers it."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, TypeAdapter
@@ -16,6 +17,7 @@ class Say(BaseModel):
     kind: Literal["say"] = "say"
     text: Text
     buttons: dict[str, str] = {}  # Each label with the command that it runs.
+    or_else_to: int | None = None  # The person who must hear it, in private if the group cannot take it.
 
 
 class ShowCard(BaseModel):
@@ -40,11 +42,22 @@ def post(tx: Tx, place: Place, notice: Notice, account_id: str | None, *, urgent
         body=notice.model_dump(mode="json", exclude_none=True),
         created_at=tx.now,
     )
+    if urgent and not place.is_private and outbox.is_paused(tx, place.chat_id):
+        divert(tx, [entry])
     outbox.post(tx, entry)
 
 
 def read(entry: OutboxEntry) -> Notice:
     return _NOTICE.validate_python(entry.body)
+
+
+def divert(tx: Tx, entries: Iterable[OutboxEntry]) -> None:
+    """For messages that their group cannot be given."""
+    for entry in entries:
+        notice = read(entry)
+        if isinstance(notice, Say) and notice.or_else_to and notice.or_else_to != entry.chat_id:
+            entry.chat_id, entry.thread_id, entry.state = notice.or_else_to, 0, outbox.Fate.WAITING
+            tx.wake(outbox.TOPIC)
 
 
 def tell(tx: Tx, place: Place, text: Text, account_id: str | None) -> None:

@@ -31,6 +31,7 @@ class Request(SQLModel, table=True):
     summary: dict[str, Any] = json()  # What people were shown.
     value: Decimal | None = money(default=None)  # In USDT, for the limits.
     approvals_needed: int = 0
+    asked: list[int] = json(default_factory=list)  # The approvers who were sent its card.
     created_at: datetime = moment()
     deadline: datetime | None = moment(default=None, index=True)  # When it expires or, if unknown, is looked up.
     sent_at: datetime | None = moment(default=None)

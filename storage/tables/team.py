@@ -60,6 +60,8 @@ class Authenticator(SealedRow, table=True):
     used_steps: list[int] = json(default_factory=list)
     wrong_codes: int = 0
     locked_until: datetime | None = moment(default=None)
+    asked_for: str | None = None  # The request behind the unanswered code prompts; none if there were several.
+    asked_until: datetime | None = moment(default=None)
     qr_message_id: int | None = telegram_id(default=None)
 
     def bound_to(self) -> list[object]:

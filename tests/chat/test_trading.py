@@ -123,7 +123,18 @@ async def test_a_ladder_is_placed_and_cancelled_whole(office, exchange):
     assert office.sandbox.calls["place"] == (1 if exchange == "ubiex" else 5)
     await office.do(OWNER, "/cancel all", "Cancelled")
     assert {order.status for order in customer.orders} == {OrderStatus.CANCELLED}
-    assert office.sandbox.calls["cancel"] == (5 if exchange in ("hibt", "unidax") else 1)
+    assert office.sandbox.calls["cancel"] == (5 if exchange in ("hibt", "upex", "unidax") else 1)
+
+
+async def test_many_orders_are_cancelled_with_one_call_only_if_the_preview_said_so(office):
+    customer = await office.account("upex")
+    for price in range(50000, 50013):
+        customer.place("BTC/USDT", Side.BUY, Decimal("0.001"), Decimal(price))
+    office.start()
+    preview = await office.ask(OWNER, "/cancel all BTC", "Cancel 13 orders", "with one call", button="Confirm")
+    await office.press(OWNER, preview, "Confirm", "Cancelled")
+    assert {order.status for order in customer.orders} == {OrderStatus.CANCELLED}
+    assert office.sandbox.calls["cancel"] == 1
 
 
 @each_exchange

@@ -5,7 +5,9 @@ import pytest
 
 from bot.demo.world import COLD
 from bot.desk.funds import addresses
-from bot.desk.team import accounts, codes
+from bot.desk.team import accounts, codes, groups, roster
+from bot.desk.team.access import Place
+from exchanges.sandbox import Fault
 from storage.audit import CLI
 from tests.office import ADMIN, GROUP, OWNER, TRADER, TREASURER
 
@@ -258,3 +260,73 @@ async def test_deposit_asks_for_the_network_and_shows_a_qr_code(office, exchange
     assert answer.file.startswith(b"\x89PNG")
     await office.ask(OWNER, "/deposit XRP", "Memo", "can be lost")
     await office.ask(OWNER, "/deposits", "77.5 USDT · completed", record.transaction_id)
+
+
+@pytest.mark.parametrize("trick", ["press twice", "discard theirs"])
+async def test_a_code_cannot_be_caught_for_a_request_that_its_owner_did_not_see(office, trick):
+    customer = await office.treasury()
+    office.set_policy("approvals", "0")
+    office.start()
+    meant = await office.ask(OWNER, "/withdraw 20 USDT to cold", button="Confirm")
+    swapped_in = await office.ask(OWNER, "/withdraw 9000 USDT to cold", button="Confirm")
+    await office.press(OWNER, meant, "Confirm", "Send your code")
+    await (
+        office.popup(OWNER, swapped_in, "Confirm") if trick == "press twice" else office.popup(OWNER, meant, "Discard")
+    )
+    await office.press(OWNER, swapped_in, "Confirm", "Send your code")
+    await office.ask(OWNER, f"/code {office.code(OWNER)}", "counts for nothing", "9,000")
+    await office.settle()
+    assert customer.withdrawals == []
+
+
+async def test_a_code_that_was_refused_unread_is_spent(office):
+    await office.treasury()
+    office.start()
+    code = office.code(OWNER)
+    await office.ask(OWNER, f"/code {code}", "not linked", chat=GROUP)
+    await office.do(OWNER, "/withdraw 20 USDT to cold", "Send your code")
+    await office.ask(OWNER, f"/code {code}", "already used")
+
+
+async def test_a_waiting_request_follows_the_team(office):
+    await office.treasury()
+    office.start()
+    await office.request("/withdraw 20 USDT to cold")
+    office.operate(lambda tx: roster.revoke(tx, CLI, TREASURER.id, None))
+    await office.api.expect(OWNER.id, "cannot go on", "teller member add")
+    office.enrol(ADMIN)
+    office.hire(ADMIN)
+    office.operate(lambda tx: None)
+    await office.sign(ADMIN, await office.api.expect(ADMIN.id, button="Approve"), "Approve")
+    await office.api.expect(OWNER.id, "Withdrawal accepted")
+
+
+async def test_a_result_that_its_group_cannot_take_reaches_the_author(office):
+    await office.treasury()
+    office.link()
+    office.start()
+    preview = await office.ask(OWNER, "/withdraw 20 USDT to cold", button="Confirm", chat=GROUP)
+    await office.sign(OWNER, preview, "Confirm")
+    office.operate(lambda tx: groups.unlink(tx, OWNER.id, Place(GROUP), accounts.named(tx, "main")))
+    await office.sign(TREASURER, await office.api.expect(TREASURER.id, button="Approve"), "Approve")
+    await office.api.expect(OWNER.id, "Withdrawal accepted")
+
+
+async def test_an_amount_with_no_coin_is_completed_by_the_address(office):
+    await office.treasury()
+    office.start()
+    choice = await office.ask(OWNER, "/withdraw 100", "which saved address")
+    await office.press(OWNER, choice, choice.labels[0], "Withdraw 100 USDT", button="Confirm")
+
+
+@pytest.mark.parametrize(("minutes", "amount"), [(0, 99), (120, 99), (120, 100)])
+async def test_a_later_withdrawal_is_not_taken_for_one_that_was_lost(office, minutes, amount):
+    await office.treasury()
+    office.start()
+    office.sandbox.inject("withdraw", Fault.DROP_REQUEST)
+    await office.carry_out("/withdraw 100 USDT to cold", "Outcome unknown")
+    await office.pass_time(minutes=minutes)
+    await office.carry_out(f"/withdraw {amount} USDT to cold", "Withdrawal accepted")
+    await office.pass_time(minutes=30)
+    await office.until(lambda: office.requests()[0].doubt_reported)
+    assert [request.state for request in office.requests()] == ["unknown", "done"]

@@ -74,3 +74,12 @@ def test_any_text_can_be_recorded(db):
     with db.writing() as tx:
         tx.audit(1, "message", None, "ok", "nul\0 half\ud800 '; DROP TABLE audit_event; -- 💸")
     assert (verify(db).rows, verify(db).problem) == (1, None)
+
+
+@pytest.mark.parametrize("head", ["DELETE FROM audit_head", "UPDATE audit_head SET seq = 0, link = ''"])
+def test_a_wiped_trail_cannot_begin_again(trail, head):
+    tamper(trail, "DELETE FROM audit_event", head)
+    assert verify(trail).problem
+    with trail.writing() as tx:
+        tx.audit("cli", "start", None, "done")
+    assert verify(trail).problem.startswith("Row 1 ")

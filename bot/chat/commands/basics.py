@@ -102,7 +102,7 @@ async def use(call: Call) -> Reply:
     clears = typed.lower() == "none" and all(account.name != "none" for account in call.accounts)
     account = None if clears else accounts.pick(call.all_accounts(), typed)
     call.used = [account] if account else []
-    await call.desk.db.write(_choose, call.member.id, account.id if account else None)
+    await call.change(_choose, call.member.id, account.id if account else None)
     if account is None:
         return say("You have no default account now. Teller will ask when several fit.")
     return say(

@@ -23,7 +23,7 @@ async def give_code(call: Call) -> Reply:
         raise call.guide("What is the code in your authenticator app?", answer="/code {}")
     if not re.fullmatch("[0-9]{6}", code):
         raise NotUnderstood("A code is six digits.")
-    answer = await call.desk.db.write(decisions.give_code, call.member.id, code)
+    answer = await call.change(decisions.give_code, call.member.id, code)
     if answer.refused:
         raise Refusal("\n".join((answer.text.title, *answer.text.lines)))
     return say(*blocks_of(answer.text))

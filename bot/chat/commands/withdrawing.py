@@ -32,7 +32,7 @@ async def withdraw(call: Call) -> Reply:
     label, internal = call.words.after("to"), call.words.flag("internal")
     amount, coin = call.words.next(), call.words.next()
     call.words.end()
-    account, to = await _destination(call, label, coin)
+    account, to = await _destination(call, label, amount, coin, internal)
     refuse_if_frozen(account)
     if amount is None:
         raise await _ask_amount(call, account, to, internal)
@@ -45,7 +45,9 @@ async def withdraw(call: Call) -> Reply:
     return await call.preview(replace(draft, summary=draft.summary.plus(warning)))
 
 
-async def _destination(call: Call, label: str | None, coin: str | None) -> tuple[Account, Destination]:
+async def _destination(
+    call: Call, label: str | None, amount: str | None, coin: str | None, internal: str | None
+) -> tuple[Account, Destination]:
     able = [account for account in call.all_accounts() if call.exchange(account).can(Can.WITHDRAW)]
     if not able:
         raise Unsupported("withdrawing")
@@ -55,7 +57,7 @@ async def _destination(call: Call, label: str | None, coin: str | None) -> tuple
         buttons = [
             Run(
                 f"{entry.label} · {entry.coin} · {account.name}",
-                call.with_arguments(*call.arguments, "to", entry.label, on=account),
+                call.with_arguments(amount, amount and entry.coin, "to", entry.label, internal, on=account),
             )
             for account, entry in saved
             if coin is None or entry.coin == coin.upper()

@@ -193,13 +193,15 @@ class BotApi:
         *texts: str,
         button: str | None = None,
         since: int = 0,
+        after_id: int = 0,
         timeout: float = 10,  # noqa: ASYNC109 - running out is reported with what the chat did get
     ) -> Message:
         """The first message from the bot that holds all the texts, and a button that holds `button`, in any case."""
 
         def fits(message: Message) -> bool:
             has_button = button is None or any(button.casefold() in label.casefold() for label in message.labels)
-            return has_button and all(text.casefold() in message.text.casefold() for text in texts)
+            has_texts = all(text.casefold() in message.text.casefold() for text in texts)
+            return has_button and has_texts and message.id > after_id
 
         try:
             async with asyncio.timeout(timeout):

@@ -6,7 +6,7 @@ from decimal import Decimal
 from bot.desk.numbers import show
 from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal, did_you_mean
-from bot.desk.requests.plan import Baseline, Draft, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.requests.plan import SURELY_ARRIVED, Baseline, Draft, ExchangePlan, Outcome, Prepared, Search
 from bot.desk.team.access import Role
 from bot.desk.team.policy import Policy
 from bot.desk.text import text
@@ -46,14 +46,11 @@ class TransferPlan(ExchangePlan):
             return Outcome.unknown(request, "This exchange's API shows neither transfers nor those wallets.")
         change = now.total - before
         expected = -self.amount if self._witness == self.source else self.amount
-        if change == expected and not search.twins:
+        if change == expected and search.is_alone and search.age <= SURELY_ARRIVED:
             return Outcome.done(request, "Transferred", f"The {self._witness} wallet changed by exactly that amount.")
         return Outcome.unknown(
             request, f"{self.coin} in the {self._witness} wallet has changed by {show(change)} since."
         )
-
-    def marks(self) -> list[str]:
-        return [self.coin]
 
 
 async def draft_transfer(

@@ -87,7 +87,8 @@ class WithdrawalPlan(ExchangePlan):
         return self._accepted(request, receipt.fee, reference)
 
     async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
-        records = {record.id: record for record in reversed(await self._alike(exchange, search.since))}
+        alike = reversed(await self._alike(exchange, search.since))
+        records = {record.id: record for record in alike if not self._may_be_anothers(record, search)}
         ours = search.ours(self.marks()[0], [(record.id, record.time) for record in records.values()])
         if ours is None:
             return Outcome.unknown(search.request, "No withdrawal in the exchange's records is clearly this one.")
@@ -97,7 +98,7 @@ class WithdrawalPlan(ExchangePlan):
         return self._accepted(search.request, record.fee, "It did go through.", ids=[ours])
 
     def marks(self) -> list[str]:
-        return [f"{plain(self.amount)} {self.to.coin} {self.to.address} {self.to.memo}"]
+        return [self._mark(self.amount)]
 
     def looks_like(self, record: Movement) -> bool:
         """Some exchanges record the amount that was asked for, and some what is left after the fee."""
@@ -107,6 +108,14 @@ class WithdrawalPlan(ExchangePlan):
             and (record.memo or self.to.memo) == self.to.memo
             and self.amount in (record.amount, record.amount + (record.fee or ZERO))
         )
+
+    def _mark(self, amount: Decimal) -> str:
+        return f"{plain(amount)} {self.to.coin} {self.to.address} {self.to.memo}"
+
+    def _may_be_anothers(self, record: Movement, search: Search) -> bool:
+        """A record of 99 with a fee of 1 fits a request for 99 as well as one for 100."""
+        other_readings = {record.amount, record.amount + (record.fee or ZERO)} - {self.amount}
+        return any(search.twins[self._mark(amount)] for amount in other_readings)
 
     async def _alike(self, exchange: Exchange, since: datetime) -> list[Movement]:
         if not exchange.can(Can.FUNDING_RECORDS):

@@ -9,6 +9,7 @@ from bot.desk.orders import finding
 from bot.desk.orders.wording import describe, progress
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import LATEST_ARRIVAL, Draft, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.requests.states import State
 from bot.desk.team.access import Role
 from bot.desk.team.policy import Policy
 from bot.desk.text import counted, text
@@ -19,6 +20,7 @@ from storage.tables import Account, Request
 
 _BATCH = 100
 _MOST_LISTED = 25
+_MOST_CALLS = 12  # Naming the orders is safer, so the blanket call is kept for when that would take more.
 
 
 class CancelPlan(ExchangePlan):
@@ -56,10 +58,7 @@ class CancelPlan(ExchangePlan):
         still_open = [order_id for order_id in found if not _is_closed(found, order_id)]
         if still_open and search.age < LATEST_ARRIVAL:
             return Outcome.unknown(search.request, f"{counted(len(still_open), 'order')} still open.")
-        reasons = dict.fromkeys(self.ids, "It is no longer open, and the exchange does not say how it ended.")
-        return self._outcome(
-            search.request, found, reasons | dict.fromkeys(still_open, "It is still open. Cancel it again.")
-        )
+        return self._outcome(search.request, found, dict.fromkeys(still_open, "It is still open. Cancel it again."))
 
     async def _read_back(self, exchange: Exchange) -> dict[str, Order]:
         found: dict[str, Order] = {}
@@ -78,13 +77,16 @@ class CancelPlan(ExchangePlan):
                 cancelled.append(f"Order {order_id}: {progress(order)}")
             elif order_id in errors:
                 missed.append(f"Order {order_id}: {errors[order_id]}")
+            elif request.state == State.UNKNOWN:
+                cancelled.append(f"Order {order_id} is gone. The exchange does not say if it was cancelled or filled.")
             else:
                 cancelled.append(f"Order {order_id}: cancel accepted")
         lines = _shortened([*missed, *cancelled])
         if not cancelled:
             return Outcome.failed(request, *lines)
         title = f"Cancelled {len(cancelled)} of {len(self.ids)} orders" if missed else "Cancelled"
-        return Outcome.done(request, title, *lines)
+        is_unclear = request.state == State.UNKNOWN and len(found) < len(self.ids)
+        return Outcome.done(request, "No longer open" if is_unclear and not missed else title, *lines)
 
 
 def draft_cancel(exchange: Exchange, account: Account, orders: Sequence[Order], caveat: str | None = None) -> Draft:
@@ -96,6 +98,9 @@ def draft_cancel(exchange: Exchange, account: Account, orders: Sequence[Order], 
         f"Cancel {counted(len(orders), 'order')} on {account.name} ({exchange.title})",
         *_shortened([f"{describe(order)} · {order.id}" for order in orders]),
         caveat,
+        "So many are cancelled with one call, which also takes any order placed in that same second."
+        if any(_takes_blanket_call(exchange, ids) for ids in plan.orders.values())
+        else None,
         exact=tuple(plan.ids),
     )
     return Draft(plan, summary, account)
@@ -103,7 +108,7 @@ def draft_cancel(exchange: Exchange, account: Account, orders: Sequence[Order], 
 
 async def _cancel(exchange: Exchange, market: Market, ids: Sequence[str]) -> dict[str, ExchangeError]:
     """Returns the error for each order that the exchange did not agree to cancel."""
-    if len(ids) > 1 and exchange.can(Can.CANCEL_ALL) and await _are_all_that_is_open(exchange, market, ids):
+    if _takes_blanket_call(exchange, ids) and await _are_all_that_is_open(exchange, market, ids):
         await exchange.cancel_all(market)
         return {}
     errors: dict[str, ExchangeError] = {}
@@ -119,10 +124,11 @@ async def _cancel(exchange: Exchange, market: Market, ids: Sequence[str]) -> dic
     return errors
 
 
+def _takes_blanket_call(exchange: Exchange, ids: Sequence[str]) -> bool:
+    return exchange.can(Can.CANCEL_ALL) and len(ids) > _MOST_CALLS * (_BATCH if exchange.can(Can.CANCEL_BATCH) else 1)
+
+
 async def _are_all_that_is_open(exchange: Exchange, market: Market, ids: Sequence[str]) -> bool:
-    # Naming the orders is safer, so the blanket call is kept for when that would take many calls.
-    if exchange.can(Can.CANCEL_BATCH) and len(ids) <= _BATCH:
-        return False
     try:
         return {order.id for order in await exchange.open_orders(market)} <= set(ids)
     except ExchangeError:

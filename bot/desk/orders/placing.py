@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict
@@ -16,7 +16,17 @@ from bot.desk.orders.wording import progress
 from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal
 from bot.desk.requests import limits
-from bot.desk.requests.plan import RECENT, Baseline, ExchangePlan, Outcome, Prepared, Search, account_of, exchange_time
+from bot.desk.requests.plan import (
+    RECENT,
+    SURELY_ARRIVED,
+    Baseline,
+    ExchangePlan,
+    Outcome,
+    Prepared,
+    Search,
+    account_of,
+    exchange_time,
+)
 from bot.desk.team.access import Role
 from bot.desk.team.policy import Policy, policy_of
 from exchanges.base import Can, Exchange
@@ -24,8 +34,6 @@ from exchanges.errors import NotFound, NotSent, OutcomeUnknown, Refused
 from exchanges.model import ZERO, Market, NewOrder, Order, Side, TimeInForce
 from storage.tables import PlacedOrder, Request
 from storage.transaction import Tx
-
-_SURELY_ABSENT_AFTER = timedelta(minutes=3)
 
 
 class Rung(BaseModel):
@@ -118,7 +126,7 @@ class OrderPlan(ExchangePlan):
         if len(ids) == sent:
             note = f"It did go through, and is {progress(found[0])}." if len(self.rungs) == 1 else None
             return self._placed(request, ids, note)
-        if by_client_id and search.age > _SURELY_ABSENT_AFTER:
+        if by_client_id and search.age > SURELY_ARRIVED:
             absent = "The exchange has no record of it, so it was not placed."
             return self._placed(request, ids, absent) if ids else Outcome.failed(request, absent, "You can ask again.")
         hint = await self._balance_hint(exchange, market, search.baseline)

@@ -49,9 +49,21 @@ def require_enough(tx: Tx, request: Request, plan: Plan) -> None:
 
 def ask(tx: Tx, request: Request, plan: Plan) -> None:
     groups = [Place(link.chat_id, link.thread_id) for link in tx.all(Link, Link.account_id == request.account_id)]
-    for place in [*map(Place, eligible(tx, request, plan)), *groups]:
-        notices.post(tx, place, ShowCard(request_id=request.id, for_approvers=True), request.account_id)
+    request.asked = eligible(tx, request, plan)
+    _send_cards(tx, request, [*map(Place, request.asked), *groups])
     warn_if_out_of_reach(tx, request, plan)
+
+
+def follow_the_team(tx: Tx, request: Request, plan: Plan) -> None:
+    """While a request waits: new approvers get its card, and its author hears if too few are left."""
+    before, request.asked = request.asked, eligible(tx, request, plan)
+    _send_cards(tx, request, [Place(user_id) for user_id in request.asked if user_id not in before])
+    try:
+        if set(before) - set(request.asked):
+            require_enough(tx, request, plan)
+    except Refusal as refusal:
+        title = states.summary_of(request).title
+        states.tell_author(tx, request, text("A request cannot go on", title, *str(refusal).splitlines()))
 
 
 def warn_if_out_of_reach(tx: Tx, request: Request, plan: Plan) -> None:
@@ -64,7 +76,12 @@ def warn_if_out_of_reach(tx: Tx, request: Request, plan: Plan) -> None:
             f"Telegram will not let this bot write to {', '.join(access.name_of(tx, id_) for id_ in out_of_reach)}.",
             "Ask them to open a chat with it, unblock it and send /start. The request will then reach them.",
         )
-        notices.tell(tx, states.place_of(request), warning, request.account_id)
+        states.tell_author(tx, request, warning)
+
+
+def _send_cards(tx: Tx, request: Request, places: list[Place]) -> None:
+    for place in places:
+        notices.post(tx, place, ShowCard(request_id=request.id, for_approvers=True), request.account_id)
 
 
 def _by_role(tx: Tx, request: Request, plan: Plan) -> list[int]:

@@ -75,13 +75,20 @@ def give_code(tx: Tx, user_id: int, code: str) -> Answer:
         raise Refusal(f"You are not enrolled for codes, or not approved yet. {codes.how_to_enrol(user_id)}")
     prompt = _open_prompt(tx, user_id)
     if prompt is None:
-        codes.burn(tx, authenticator, code)
+        codes.burn(tx, user_id, code)
         advice = "Press Confirm or Approve first, then send a new code. /pending shows what waits."
         return Answer(text("Nothing is waiting for a code from you.", advice), refused=True)
     if fault := codes.fault_in(tx, authenticator, code):
         return Answer(text(fault), refused=True)
     request = tx.session.get_one(Request, prompt.request_id)
     tx.delete(prompt)
+    if authenticator.asked_for != request.id:
+        mix_up = text(
+            "That code counts for nothing: you were asked for codes for two different requests.",
+            f"The last was: {states.summary_of(request).title}",
+            "If you mean that one, press again and send your next code. If it is not yours, send /freeze now.",
+        )
+        return Answer(mix_up, refused=True)
     if not pipeline.still_stands(tx, request):
         return _too_late(request)
     if user_id == request.author_id:
@@ -129,6 +136,7 @@ def _ask_for_code(tx: Tx, request: Request, user_id: int, verb: str) -> Answer:
         )
         return Answer(warning, refused=True, lasting=True)
     tx.put(CodePrompt(user_id=user_id, request_id=request.id, expires_at=tx.now + CODE_LIFE))
+    codes.note_prompt(tx, user_id, request.id, tx.now + CODE_LIFE)
     ask = text(f"Send your code to {verb}", states.summary_of(request).title, "Like this: /code 123456")
     return Answer(ask, lasting=True)
 

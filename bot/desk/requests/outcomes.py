@@ -1,7 +1,7 @@
 """The transactions around a call to an exchange: just before it, after it, and while its outcome is unknown."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from sqlmodel import col
@@ -9,7 +9,7 @@ from sqlmodel import col
 from bot.desk import notices
 from bot.desk.requests import pipeline, states
 from bot.desk.requests.catalog import plan_of
-from bot.desk.requests.plan import LATEST_ARRIVAL, Baseline, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.requests.plan import LATEST_ARRIVAL, SURELY_ARRIVED, Baseline, ExchangePlan, Outcome, Prepared, Search
 from bot.desk.requests.states import WAITING, State
 from bot.desk.text import Text
 from storage.audit import SYSTEM
@@ -100,23 +100,29 @@ def search_for(tx: Tx, request_id: str) -> Search:
         Request,
         Request.account_id == request.account_id,
         col(Request.sent_at) > request.sent_at - _NEIGHBOURHOOD,
-        Request.kind == request.kind,
         Request.id != request.id,
     )
     twins: Counter[str] = Counter()
+    claimed: set[str] = set()
+    is_alone = True
     for other in neighbours:
-        done_since = other.state == State.DONE and other.sent_at is not None and other.sent_at >= request.sent_at
-        if other.state in (State.SENDING, State.UNKNOWN) or (done_since and not other.exchange_ids):
-            twins.update(exchange_plan(other).marks()[len(other.exchange_ids) : other.parts_sent])
-    claimed = frozenset(id_ for other in neighbours for id_ in other.exchange_ids)
-    return Search(request, tx.now - request.sent_at, Baseline.model_validate(request.baseline), claimed, twins)
+        gap = (other.sent_at or tx.now) - request.sent_at
+        overlaps = other.state in (State.SENDING, State.UNKNOWN)
+        done_since = other.state == State.DONE and gap >= timedelta()
+        is_alone = is_alone and not (overlaps or done_since)
+        if other.kind == request.kind:
+            claimed.update(other.exchange_ids)
+            if gap <= SURELY_ARRIVED and (overlaps or (done_since and not other.exchange_ids)):
+                twins.update(exchange_plan(other).marks()[len(other.exchange_ids) : other.parts_sent])
+    baseline = Baseline.model_validate(request.baseline)
+    return Search(request, tx.now - request.sent_at, baseline, frozenset(claimed), twins, is_alone)
 
 
 def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
     """Records what a look-up found, unless another request has meanwhile changed what it could mean."""
     now = search_for(tx, search.request.id)
     request = now.request
-    if request.state != State.UNKNOWN or (now.claimed, now.twins) != (search.claimed, search.twins):
+    if request.state != State.UNKNOWN or replace(now, request=search.request, age=search.age) != search:
         return
     _keep_ids(tx, request, outcome)
     if outcome.state is not State.UNKNOWN:

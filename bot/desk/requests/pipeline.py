@@ -87,7 +87,8 @@ def review_waiting(tx: Tx) -> None:
     The newest go first, so that under a lowered limit the earliest requests keep their place.
     """
     for request in tx.all(Request, col(Request.state).in_(WAITING), order_by=col(Request.created_at).desc()):
-        still_stands(tx, request)
+        if still_stands(tx, request) and request.state == State.AWAITING_APPROVAL:
+            approvers.follow_the_team(tx, request, plan_of(request))
 
 
 def advance(tx: Tx, request: Request, actor: int | str) -> None:

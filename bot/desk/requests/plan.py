@@ -21,6 +21,7 @@ from storage.transaction import Tx
 
 LATEST_ARRIVAL = timedelta(seconds=60)  # What was sent can show up at the exchange this much later.
 RECENT = timedelta(minutes=20)  # How far back to read records: wider than a likely error in either clock.
+SURELY_ARRIVED = 3 * LATEST_ARRIVAL  # Whatever shows up later than this is someone else's.
 _CLOCK_SLACK = timedelta(seconds=5)
 
 
@@ -110,14 +111,16 @@ class Search:
     baseline: Baseline
     claimed: frozenset[str]  # Ids that belong to other requests.
     twins: Counter[str]  # The marks of other requests that may have gone through since, without an id.
+    is_alone: bool  # Nothing else was sent on the account around then or since.
 
     @property
     def since(self) -> datetime:
-        return self.baseline.since or self.request.created_at
+        return self.baseline.since or self.request.sent_at or self.request.created_at
 
     def ours(self, mark: str, candidates: list[tuple[str, datetime | None]]) -> str | None:
         """Our id among the look-alikes, which come oldest first, if there is exactly one for us and each twin."""
-        fresh = [id_ for id_, time in candidates if id_ not in self.claimed and not self.baseline.is_older(id_, time)]
+        in_time = [(id_, time) for id_, time in candidates if time is None or time <= self.since + SURELY_ARRIVED]
+        fresh = [id_ for id_, time in in_time if id_ not in self.claimed and not self.baseline.is_older(id_, time)]
         return fresh[0] if len(fresh) == 1 + self.twins[mark] else None
 
 

@@ -10,7 +10,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from bot.desk import notices
-from bot.desk.notices import ShowCard
+from bot.desk.notices import Say, ShowCard
 from bot.desk.team.access import Place
 from bot.desk.text import Text
 from storage.tables import Card, CodePrompt, Request
@@ -87,7 +87,11 @@ def move(
 def report(tx: Tx, request: Request, actor: int | str, result: Text) -> None:
     request.result = result.model_dump(mode="json")
     record(tx, request, actor, request.state, result)
-    notices.tell(tx, place_of(request), result, request.account_id)
+    tell_author(tx, request, result)
+
+
+def tell_author(tx: Tx, request: Request, news: Text) -> None:
+    notices.post(tx, place_of(request), Say(text=news, or_else_to=request.author_id), request.account_id)
 
 
 def record(tx: Tx, request: Request, actor: int | str, outcome: str, result: Text | None = None) -> None:

@@ -1,8 +1,9 @@
 """One-time codes (TOTP): enrolment, checking and the lock after wrong ones."""
 
 import hmac
+import re
 import secrets
-from datetime import timedelta
+from datetime import datetime, timedelta
 from enum import StrEnum, auto
 
 from cryptography.hazmat.primitives.hashes import SHA1
@@ -72,10 +73,21 @@ def fault_in(tx: Tx, authenticator: Authenticator, code: str) -> str | None:
     return f"That is {WRONG_CODES_ALLOWED} wrong codes in a row. Your codes are locked for 15 minutes."
 
 
-def burn(tx: Tx, authenticator: Authenticator, code: str) -> None:
-    """A code that nothing asked for has still been seen in chat, so nobody may use it afterwards."""
-    if (step := _step_of(tx, authenticator, code)) is not None:
-        _spend(authenticator, step)
+def burn(tx: Tx, user_id: int, typed: str) -> None:
+    """A code that nothing took has still been seen in chat, so nobody may use it afterwards."""
+    if authenticator := tx.get(Authenticator, user_id):
+        for digits in re.findall(r"\b[0-9]{3} ?[0-9]{3}\b", typed)[:1]:
+            step = _step_of(tx, authenticator, digits.replace(" ", ""))
+            if step is not None and step not in authenticator.used_steps:
+                _spend(authenticator, step)
+
+
+def note_prompt(tx: Tx, user_id: int, request_id: str, until: datetime) -> None:
+    """Until a code comes, the person may be answering any prompt that they were shown, even one that has ended."""
+    authenticator = tx.session.get_one(Authenticator, user_id)
+    is_unanswered = authenticator.asked_until is not None and authenticator.asked_until > tx.now
+    authenticator.asked_for = None if is_unanswered and authenticator.asked_for != request_id else request_id
+    authenticator.asked_until = until
 
 
 def _step_of(tx: Tx, authenticator: Authenticator, code: str) -> int | None:
@@ -89,6 +101,7 @@ def _step_of(tx: Tx, authenticator: Authenticator, code: str) -> int | None:
 
 def _spend(authenticator: Authenticator, step: int) -> None:
     authenticator.used_steps = sorted({*authenticator.used_steps, step})[-3:]  # Only three are ever valid.
+    authenticator.asked_until = None
 
 
 def _lock(tx: Tx, authenticator: Authenticator) -> None:

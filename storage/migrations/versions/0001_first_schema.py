@@ -15,9 +15,9 @@ def upgrade() -> None:
         sa.Column("name", sa.String(), nullable=False),
         sa.Column("exchange", sa.String(), nullable=False),
         sa.Column("url", sa.String(), nullable=False),
-        sa.Column("options", sa.JSON(), nullable=False),
+        sa.Column("options", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("key_from_chat", sa.Boolean(), nullable=False),
-        sa.Column("policy", sa.JSON(), nullable=False),
+        sa.Column("policy", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("frozen_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id"),
@@ -35,8 +35,8 @@ def upgrade() -> None:
         sa.Column("hash", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("seq"),
     )
-    op.create_index("ix_audit_event_account", "audit_event", ["account", "seq"])
-    op.create_index("ix_audit_event_actor", "audit_event", ["actor", "seq"])
+    op.create_index("ix_audit_event_account", "audit_event", ["account", "seq"], unique=False)
+    op.create_index("ix_audit_event_actor", "audit_event", ["actor", "seq"], unique=False)
     op.create_table(
         "audit_head",
         sa.Column("name", sa.String(), nullable=False),
@@ -50,9 +50,11 @@ def upgrade() -> None:
         sa.Column("user_id", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("stage", sa.String(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("used_steps", sa.JSON(), nullable=False),
+        sa.Column("used_steps", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("wrong_codes", sa.Integer(), nullable=False),
         sa.Column("locked_until", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("asked_for", sa.String(), nullable=True),
+        sa.Column("asked_until", sa.DateTime(timezone=True), nullable=True),
         sa.Column("qr_message_id", sa.BigInteger(), autoincrement=False, nullable=True),
         sa.PrimaryKeyConstraint("user_id"),
     )
@@ -67,7 +69,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id"),
         sa.UniqueConstraint("key"),
     )
-    op.create_index("ix_inbox_handled", "inbox", ["handled"])
+    op.create_index(op.f("ix_inbox_handled"), "inbox", ["handled"], unique=False)
     op.create_table(
         "outbox",
         sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
@@ -75,13 +77,13 @@ def upgrade() -> None:
         sa.Column("thread_id", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("account_id", sa.String(), nullable=True),
         sa.Column("urgent", sa.Boolean(), nullable=False),
-        sa.Column("body", sa.JSON(), nullable=False),
+        sa.Column("body", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("state", sa.String(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("error", sa.String(), nullable=True),
         sa.PrimaryKeyConstraint("id"),
     )
-    op.create_index("ix_outbox_state_chat", "outbox", ["state", "chat_id"])
+    op.create_index("ix_outbox_state_chat", "outbox", ["state", "chat_id"], unique=False)
     op.create_table(
         "owner",
         sa.Column("user_id", sa.BigInteger(), autoincrement=False, nullable=False),
@@ -103,23 +105,24 @@ def upgrade() -> None:
         sa.Column("author_id", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("chat_id", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("thread_id", sa.BigInteger(), autoincrement=False, nullable=False),
-        sa.Column("plan", sa.JSON(), nullable=False),
-        sa.Column("summary", sa.JSON(), nullable=False),
+        sa.Column("plan", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("summary", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("value", sa.String(), nullable=True),
         sa.Column("approvals_needed", sa.Integer(), nullable=False),
+        sa.Column("asked", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("deadline", sa.DateTime(timezone=True), nullable=True),
         sa.Column("sent_at", sa.DateTime(timezone=True), nullable=True),
-        sa.Column("baseline", sa.JSON(), nullable=True),
-        sa.Column("exchange_ids", sa.JSON(), nullable=False),
+        sa.Column("baseline", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("exchange_ids", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("parts_sent", sa.Integer(), nullable=True),
-        sa.Column("result", sa.JSON(), nullable=True),
+        sa.Column("result", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("doubt_reported", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("id"),
     )
-    op.create_index("ix_request_account_sent", "request", ["account_id", "sent_at"])
-    op.create_index("ix_request_deadline", "request", ["deadline"])
-    op.create_index("ix_request_state", "request", ["state"])
+    op.create_index("ix_request_account_sent", "request", ["account_id", "sent_at"], unique=False)
+    op.create_index(op.f("ix_request_deadline"), "request", ["deadline"], unique=False)
+    op.create_index(op.f("ix_request_state"), "request", ["state"], unique=False)
     op.create_table(
         "setting",
         sa.Column("key", sa.String(), nullable=False),
@@ -149,7 +152,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["request_id"], ["request.id"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("chat_id", "message_id"),
     )
-    op.create_index("ix_card_request_id", "card", ["request_id"])
+    op.create_index(op.f("ix_card_request_id"), "card", ["request_id"], unique=False)
     op.create_table(
         "code_prompt",
         sa.Column("user_id", sa.BigInteger(), autoincrement=False, nullable=False),
@@ -211,7 +214,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["account_id"], ["account.id"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id"),
     )
-    op.create_index("ix_role_grant_user_id", "role_grant", ["user_id"])
+    op.create_index(op.f("ix_role_grant_user_id"), "role_grant", ["user_id"], unique=False)
     op.create_table(
         "saved_address",
         sa.Column("account_id", sa.String(), nullable=False),

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from exchanges.base import Can
-from exchanges.errors import InvalidRequest, NotFound, OutcomeUnknown, Refused
+from exchanges.errors import InsufficientFunds, InvalidRequest, NotFound, OutcomeUnknown, Refused
 from exchanges.model import MarketBuy, NewOrder, OrderStatus, Side, TimeInForce
 from tests.exchanges.contract.support import SIZE, limit, only_if
 
