@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Coroutine
+from collections.abc import AsyncIterator, Coroutine, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from datetime import timedelta
 from typing import Any
@@ -18,6 +18,7 @@ from bot.chat.pacing import Pacer
 from bot.chat.polling import poll
 from bot.chat.questions import Questions
 from bot.chat.router import Router
+from bot.desk import enrolment
 from bot.desk.connections import Connections
 from bot.desk.desk import Desk
 from bot.desk.orders.listing import OrderLister
@@ -36,7 +37,8 @@ from storage.transaction import Tx
 
 log = logging.getLogger(__name__)
 
-_TIDY_SECONDS = 3600
+TIDY_TOPIC = "tidy"
+_TIDY_SECONDS = 60
 _FAREWELL_SECONDS = 3
 
 
@@ -45,23 +47,30 @@ def open_database(settings: Settings, now: Clock = system_clock) -> Database:
 
 
 @asynccontextmanager
-async def open_connections(settings: Settings, db: Database, redactor: Redactor) -> AsyncIterator[Connections]:
+async def open_connections(
+    settings: Settings, db: Database, redactor: Redactor, only_urls: Mapping[str, str] | None = None
+) -> AsyncIterator[Connections]:
     hosts = Hosts(settings.http_timeout_seconds, db.now)
     try:
-        yield Connections(hosts, db.vault, redactor.hide_credentials)
+        yield Connections(hosts, db.vault, redactor.hide_credentials, only_urls)
     finally:
         await hosts.aclose()
 
 
 async def serve(
-    settings: Settings, db: Database, redactor: Redactor, stop: asyncio.Event, pacer: Pacer | None = None
+    settings: Settings,
+    db: Database,
+    redactor: Redactor,
+    stop: asyncio.Event,
+    pacer: Pacer | None = None,
+    only_urls: Mapping[str, str] | None = None,
 ) -> None:
     """Runs the bot until `stop` is set, and then finishes what is in flight."""
     settings.require("bot_token", "owners")
     async with AsyncExitStack() as stack:
         stack.enter_context(run_lock(db))
         await db.write(_start, settings)
-        connections = await stack.enter_async_context(open_connections(settings, db, redactor))
+        connections = await stack.enter_async_context(open_connections(settings, db, redactor, only_urls))
         api = await stack.enter_async_context(TelegramApi(settings.token, settings.telegram_api_url))
         desk = Desk(db, connections, OrderLister(db, connections), timedelta(seconds=settings.confirm_seconds))
         buttons, questions = Buttons(), Questions(db.now)
@@ -81,7 +90,7 @@ async def serve(
             poll(api, intake, COMMANDS),
             send_once_caught_up(),
             delivery.run(),
-            repeat(lambda: db.write(_tidy), lambda: asyncio.sleep(_TIDY_SECONDS)),
+            repeat(lambda: db.write(_tidy), lambda: db.woken(TIDY_TOPIC, at_latest=_TIDY_SECONDS)),
         )
         log.info("Stopping")
         with suppress(TimeoutError):
@@ -114,3 +123,4 @@ def _start(tx: Tx, settings: Settings) -> None:
 def _tidy(tx: Tx) -> None:
     inbox.prune(tx)
     outbox.prune(tx)
+    enrolment.drop_unproven(tx)

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from sqlmodel import col
 
-from bot.app import open_database, serve
+from bot.app import TIDY_TOPIC, open_database, serve
 from bot.chat.pacing import Pacer
 from bot.demo.botapi import BotApi, User
 from bot.demo.team import current_code
@@ -140,7 +140,8 @@ class Office:
 
     def start(self, pacer=None, **settings):
         self._stop = asyncio.Event()
-        running = serve(validate(self.values | settings), self.db, self.redactor, self._stop, pacer or Unpaced())
+        urls = {sandbox.protocol: sandbox.url for sandbox in self.sandboxes.values()}
+        running = serve(validate(self.values | settings), self.db, self.redactor, self._stop, pacer or Unpaced(), urls)
         self._bot = asyncio.create_task(running)
 
     async def stop(self):
@@ -168,6 +169,7 @@ class Office:
     async def pass_time(self, **span):
         self.clock.offset += timedelta(**span)
         self.db.wake(states.TOPIC)
+        self.db.wake(TIDY_TOPIC)
         await self.settle()
 
     async def until(self, condition, seconds=15):

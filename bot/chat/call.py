@@ -118,6 +118,16 @@ class Call:
         self.changed_something = True
         return result
 
+    async def tighten(self, work: Callable[[Tx], T]) -> T:
+        """A change that takes rights away. Whatever was waiting and is now void ends with it."""
+
+        def change_and_review(tx: Tx) -> T:
+            result = work(tx)
+            pipeline.review_waiting(tx)
+            return result
+
+        return await self.change(change_and_review)
+
     async def preview(self, draft: Draft) -> Reply:
         def open_request(tx: Tx) -> Reply:
             request = pipeline.preview(tx, draft, self.member.id, self.place, self.desk.confirm_life)
@@ -131,6 +141,10 @@ class Call:
     def with_arguments(self, *arguments: str | None, on: Account | None = None) -> str:
         account = on or self.named
         return " ".join([f"/{self.command.name}", *filter(None, arguments), *(["on", account.name] if account else [])])
+
+    def other(self, command: str) -> str:
+        """Another command, on the same account."""
+        return f"/{command} on {self.named.name}" if self.named else f"/{command}"
 
     def guide(
         self, question: str, buttons: Sequence[Button] = (), *, answer: str | None = None, across: int = 2
@@ -152,7 +166,7 @@ class Call:
 
     def _why_no_account(self) -> str:
         if self.standing.visible:
-            return f"/{self.command.name} takes the {self.command.role} role, which you have on no account here."
+            return f"/{self.command.name} takes a role that you have on no account here."
         if self.place.is_private and self.member.may(Role.VIEWER, None):
             return "No exchange account is connected yet. The operator adds one with: teller account add NAME EXCHANGE"
         return "You have no role on any account that is linked to this chat."

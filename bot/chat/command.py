@@ -19,11 +19,18 @@ class Command:
     summary: str
     usage: str = ""  # The arguments, without `on ACCOUNT`.
     examples: tuple[str, ...] = ()
+    role_with_arguments: Role | None = None  # Where arguments turn a read into a change.
     takes_account: bool = True
+    team_wide: bool = False  # Unless it names an account, it takes the role on all of them.
     goes_stale: bool = False  # Acting on it late could do harm.
     secret: bool = False  # Its arguments stay out of the audit trail.
+    key_after: int | None = None  # A message with more arguments than this holds a key, and is deleted.
     private_only: bool = False
     in_unlinked_groups: bool = False
+
+    @property
+    def roles(self) -> str:
+        return f"{self.role}; to change, {self.role_with_arguments}" if self.role_with_arguments else str(self.role)
 
     @property
     def syntax(self) -> str:

@@ -68,7 +68,7 @@ class Courier:
                 raise
 
     async def delete(self, place: Place, message_id: int) -> None:
-        with translated():
+        async with self._turn(place):
             await self._bot.delete_message(place.chat_id, message_id)
 
     async def acknowledge(self, press_id: str, popup: str, *, is_refusal: bool) -> None:

@@ -10,11 +10,12 @@ from bot.chat.api import BadToken, ChatClosed, ChatMoved, Rejected, TryLater
 from bot.chat.courier import Courier, length_of
 from bot.chat.reply import Block, Reply, Run, blocks_of, lines, rows
 from bot.desk import notices
-from bot.desk.notices import Say, ShowCard
+from bot.desk.notices import Delete, Say, ShowCard
 from bot.desk.requests import pipeline
 from bot.desk.requests.states import State
 from bot.desk.team import access, groups
 from bot.desk.team.access import Place
+from bot.desk.text import text
 from bot.tasks import KeyedTasks, repeat, until_stored
 from storage import outbox
 from storage.database import Database
@@ -31,13 +32,14 @@ _LONGEST_NAP_SECONDS = 0.25  # While a routine message waits its turn, an urgent
 
 @dataclass(slots=True)
 class Parcel:
-    """One message, which stands for one or more entries. With no reply, they are withheld."""
+    """One message, which stands for one or more entries. With nothing to do, they are withheld."""
 
     place: Place
     urgent: bool
     entry_ids: list[int] = field(default_factory=list)
     reply: Reply | None = None
     edits: int | None = None
+    deletes: int | None = None
 
 
 class Delivery:
@@ -62,21 +64,19 @@ class Delivery:
 
     async def _empty(self, chat_id: int) -> None:
         while parcel := await self._db.read(_next_parcel, chat_id):
-            if parcel.reply is None:
+            if not (parcel.reply or parcel.deletes):
                 await self._db.write(_give_up, parcel, Fate.WITHHELD)
             elif (wait := self._courier.pacer.wait_for(chat_id, urgent=parcel.urgent)) > 0:
                 await asyncio.sleep(min(wait, _LONGEST_NAP_SECONDS))
-            elif not await self._deliver(parcel, parcel.reply):
+            elif not await self._deliver(parcel):
                 return
         self._db.wake(outbox.TOPIC)  # More may have come since that last read.
 
-    async def _deliver(self, parcel: Parcel, reply: Reply) -> bool:
+    async def _deliver(self, parcel: Parcel) -> bool:
         """False if the chat takes no more for now."""
         chat_id = parcel.place.chat_id
         try:
-            if parcel.edits:
-                await self._courier.edit(parcel.place, parcel.edits, reply)
-            message_id = parcel.edits or await self._courier.send(parcel.place, reply)
+            message_id = await self._hand_over(parcel)
         except (TryLater, BadToken):
             return False
         except ChatMoved as moved:
@@ -87,10 +87,21 @@ class Delivery:
             return False
         except Rejected as rejection:  # An edit is refused when its message was deleted, and then nothing is lost.
             log.warning("Telegram refused a message for chat %s: %s", chat_id, rejection)
-            await self._db.write(_give_up, parcel, Fate.WITHHELD if parcel.edits else Fate.FAILED, str(rejection))
+            await self._db.write(
+                _give_up, parcel, Fate.WITHHELD if parcel.edits or parcel.deletes else Fate.FAILED, str(rejection)
+            )
         else:
             await until_stored(lambda: self._db.write(_delivered, parcel, message_id))
         return True
+
+    async def _hand_over(self, parcel: Parcel) -> int:
+        if parcel.deletes:
+            await self._courier.delete(parcel.place, parcel.deletes)
+            return parcel.deletes
+        assert parcel.reply
+        if parcel.edits:
+            await self._courier.edit(parcel.place, parcel.edits, parcel.reply)
+        return parcel.edits or await self._courier.send(parcel.place, parcel.reply)
 
 
 def _next_parcel(tx: Tx, chat_id: int) -> Parcel | None:
@@ -99,8 +110,10 @@ def _next_parcel(tx: Tx, chat_id: int) -> Parcel | None:
         return None
     first = entries[0]
     parcel = Parcel(Place(chat_id, first.thread_id), first.urgent, [first.id])
-    if access.may_read(tx, parcel.place, first.account_id):
-        notice = notices.read(first)
+    notice = notices.read(first)
+    if isinstance(notice, Delete):
+        parcel.deletes = notice.message_id
+    elif access.may_read(tx, parcel.place, first.account_id):
         if isinstance(notice, ShowCard):
             _pack_card(tx, parcel, notice, entries)
         else:
@@ -146,6 +159,9 @@ def _delivered(tx: Tx, parcel: Parcel, message_id: int) -> None:
 
 def _give_up(tx: Tx, parcel: Parcel, fate: Fate, error: str | None = None) -> None:
     notices.divert(tx, outbox.finish(tx, parcel.entry_ids, fate, error))
+    if parcel.deletes and "not found" not in (error or ""):
+        plea = text("A message here holds a key, and Telegram will not let me delete it", "Delete it yourself.")
+        notices.tell(tx, parcel.place, plea, None)
 
 
 def _pause(tx: Tx, chat_id: int, reason: str) -> None:

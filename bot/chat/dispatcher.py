@@ -11,7 +11,7 @@ from bot.chat import cards
 from bot.chat.api import Rejected, TelegramTrouble, patiently
 from bot.chat.courier import Courier
 from bot.chat.incoming import Incoming
-from bot.chat.reply import Reply, Shows
+from bot.chat.reply import Reply
 from bot.chat.response import Response
 from bot.chat.router import Router
 from bot.tasks import KeyedTasks, logged, until_stored
@@ -80,16 +80,14 @@ class Dispatcher:
         shown = await self._show(stored.incoming, response)
         await until_stored(lambda: self._db.write(_finish, stored, shown))
 
-    async def _show(self, incoming: Incoming, response: Response) -> dict[int, Shows]:
-        """Returns the cards that were sent, by message id."""
+    async def _show(self, incoming: Incoming, response: Response) -> dict[int, Reply]:
+        """Returns what was sent, by message id."""
         shown = {}
         if incoming.press_id:
             await self._courier.acknowledge(incoming.press_id, response.popup, is_refusal=response.outcome != "ok")
         try:
             for reply in response.replies:
-                message_id = await patiently(partial(self._put, incoming, reply, response.replaces_message))
-                if reply.shows:
-                    shown[message_id] = reply.shows
+                shown[await patiently(partial(self._put, incoming, reply, response.replaces_message))] = reply
         except TelegramTrouble as trouble:
             log.warning("The answer to %s did not reach chat %s: %s", response.action, incoming.place.chat_id, trouble)
         return shown
@@ -108,7 +106,10 @@ def _refusal(reason: str) -> Response:
     return response
 
 
-def _finish(tx: Tx, stored: Stored, shown: dict[int, Shows]) -> None:
+def _finish(tx: Tx, stored: Stored, shown: dict[int, Reply]) -> None:
     inbox.finish(tx, stored.entry_id)
-    for message_id, shows in shown.items():
-        cards.remember(tx, stored.incoming.place, message_id, shows)
+    for message_id, reply in shown.items():
+        if reply.shows:
+            cards.remember(tx, stored.incoming.place, message_id, reply.shows)
+        if reply.once_sent:
+            reply.once_sent(tx, message_id)

@@ -1,5 +1,6 @@
 """What Teller keeps of a Telegram update."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -26,6 +27,12 @@ class Incoming(BaseModel):
     sent_at: datetime | None = None
     press_id: str | None = None
     anonymous: bool = False
+
+    @property
+    def invitation(self) -> str | None:
+        """The token, if this is someone opening an invitation link."""
+        match = re.fullmatch(r"/start(?:@\w+)? +([\w-]{24})", self.text, re.ASCII)
+        return match[1] if match and self.place.is_private and not (self.anonymous or self.press_id) else None
 
     @property
     def is_freeze(self) -> bool:

@@ -14,6 +14,7 @@ from bot.chat.incoming import Incoming, Moved, Opened, read_update
 from bot.chat.questions import Questions
 from bot.chat.strangers import StrangerGate
 from bot.chat.words import command_in
+from bot.desk import joining
 from bot.desk.team import access, groups
 from bot.desk.text import counted
 from bot.tasks import until_stored
@@ -95,7 +96,8 @@ class Intake:
     def _admits(self, tx: Tx, incoming: Incoming) -> bool:
         is_member = not incoming.anonymous and bool(access.member(tx, incoming.user_id).roles)
         (self._members.add if is_member else self._members.discard)(incoming.user_id)
-        return is_member or self._gate.admits(incoming.user_id, tx.now)
+        is_invited = incoming.invitation is not None and joining.open_invitation(tx, incoming.invitation) is not None
+        return is_member or is_invited or self._gate.admits(incoming.user_id, tx.now)
 
     async def _without_records(self, events: Sequence[Event]) -> None:
         """People are told and their updates dropped, so that none acts later by surprise. What stops things waits."""

@@ -23,7 +23,7 @@ def with_reference(page: str, table: CommandTable = COMMANDS) -> str:
 def _row(command: Command) -> str:
     syntax = command.syntax.replace("|", r"\|")
     example = f". `{command.examples[0]}`" if command.examples and command.examples[0] != f"/{command.name}" else ""
-    return f"| `{syntax}` | {command.role} | {command.summary}{example} |"
+    return f"| `{syntax}` | {command.roles} | {command.summary}{example} |"
 
 
 if __name__ == "__main__":

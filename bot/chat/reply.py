@@ -1,12 +1,13 @@
 """What a command answers with. A plain string is always text; only `Markup` is HTML."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from markupsafe import Markup, escape
 
 from bot.desk.text import Text
+from storage.transaction import Tx
 
 Block = str  # Or `Markup`, which is a `str`. A message is cut only between blocks.
 TABLE_WIDTH = 36
@@ -50,11 +51,12 @@ class File:
 
 @dataclass(frozen=True, slots=True)
 class Reply:
-    blocks: Sequence[Block]
+    blocks: Sequence[Block] = field(repr=False)
     buttons: Sequence[Sequence[Button]] = ()
     picture: bytes | None = field(default=None, repr=False)
     file: File | None = None
     shows: Shows | None = None
+    once_sent: Callable[[Tx, int], None] | None = None  # Is given the message's id.
     question: str | None = field(default=None, repr=False)  # A command with {} where the person's next message goes.
 
 

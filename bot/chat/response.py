@@ -18,6 +18,7 @@ class Response:
     replies: Sequence[Reply] = ()
     popup: str = ""  # For a press.
     replaces_message: bool = False
+    held_a_key: bool = False
     changed_something: bool = False
 
     @property

@@ -2,9 +2,9 @@
 
 import logging
 import re
-from datetime import timedelta
 
 from bot.chat import presses
+from bot.chat.admission import NOT_LINKED, NotOnAccount, admit
 from bot.chat.api import TelegramApi
 from bot.chat.buttons import Buttons
 from bot.chat.call import Ask, Call
@@ -15,23 +15,22 @@ from bot.chat.reply import Decide, Reply, Run, blocks_of, code, joined, say
 from bot.chat.response import Response
 from bot.chat.standing import Standing, standing_of
 from bot.chat.words import NotUnderstood, Words, command_in, split
+from bot.desk import joining, notices
 from bot.desk.desk import Desk
+from bot.desk.notices import Delete
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests import states
-from bot.desk.team import accounts, codes, roster
-from bot.desk.team.access import Role
+from bot.desk.team import codes, roster
 from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
 from storage import outbox
 from storage.errors import BrokenSeal, Unavailable
-from storage.tables import Account
 from storage.transaction import Tx
 
 log = logging.getLogger(__name__)
 
-STALE_AFTER = timedelta(minutes=5)
-_NOT_LINKED = "This chat is not linked to an account. An admin can send /link here."
 _LONGEST_RECORD = 500
+_LOOKS_LIKE_A_KEY = re.compile(r"(?=.*\d)[\w+/=-]{24,}", re.ASCII)
 
 
 class Router:
@@ -53,6 +52,7 @@ class Router:
         try:
             await self._route(incoming, standing, response)
         except Refusal as refusal:
+            response.account = refusal.account if isinstance(refusal, NotOnAccount) else response.account
             response.refuse(str(refusal), as_popup=response.action == "press")
         except (ExchangeError, BrokenSeal) as error:
             response.refuse(f"{response.account}: {error}" if response.account else str(error), outcome="failed")
@@ -73,10 +73,12 @@ class Router:
     async def _route(self, incoming: Incoming, standing: Standing, response: Response) -> None:
         if incoming.anonymous:
             raise Refusal("Teller cannot tell who an anonymous admin or a channel is. Write under your own name.")
-        if not standing.is_member:
+        if incoming.invitation:
+            await self._join(incoming, incoming.invitation, response)
+        elif not standing.is_member:
             self._turn_away(incoming, response)
         elif not incoming.press_id:
-            await self._run(self._command_typed(incoming), 1, incoming, standing, response)
+            await self._run(self._command_typed(incoming, response), 1, incoming, standing, response)
         elif isinstance(button := self._buttons.unpack(incoming.text), Run):
             response.replaces_message = button.page is not None
             await self._run(button.command, button.page or 1, incoming, standing, response)
@@ -84,6 +86,11 @@ class Router:
             await self._decide(button, incoming, response)
         else:
             raise Refusal(presses.UNKNOWN_BUTTON)
+
+    async def _join(self, incoming: Incoming, token: str, response: Response) -> None:
+        response.action, response.asked = "/start", "an invitation link"
+        welcome = await self._desk.db.write(joining.accept, token, incoming.user_id, incoming.name)
+        response.replies, response.changed_something = [say(*blocks_of(welcome))], True
 
     def _turn_away(self, incoming: Incoming, response: Response) -> None:
         name, _ = command_in(incoming.text) or ("", "")
@@ -95,13 +102,16 @@ class Router:
             your_id = joined("This is a private bot. Your Telegram id is ", code(str(incoming.user_id)), ".")
             response.replies = [say(your_id)]
 
-    def _command_typed(self, incoming: Incoming) -> str:
+    def _command_typed(self, incoming: Incoming, response: Response) -> str:
         if command_in(incoming.text):
             return incoming.text
         if completed := self._questions.completed_by(incoming):
             return completed
         if re.fullmatch(r"\d{3} ?\d{3}", incoming.text):
             return f"/code {incoming.text}"
+        if _LOOKS_LIKE_A_KEY.fullmatch(incoming.text):
+            response.held_a_key = True
+            raise Refusal("That looks like a key, and nothing had asked for one, so I am deleting it. See /connect.")
         raise Refusal("I act on commands and buttons. /start shows the buttons, and /help the commands.")
 
     async def _decide(self, button: Decide, incoming: Incoming, response: Response) -> None:
@@ -120,15 +130,11 @@ class Router:
             response.popup = answer.text.title
 
     async def _run(self, typed: str, page: int, incoming: Incoming, standing: Standing, response: Response) -> None:
-        command = self._command(typed, standing, response)
         words = Words(split(typed)[1:])
+        command = self._command(typed, words, standing, response)
         response.asked = f"/{command.name}" if command.secret else typed[:_LONGEST_RECORD]
-        self._check_access(command, incoming, standing)
-        named = self._named_account(command, words, standing, response)
-        reachable = standing.theirs if command.in_unlinked_groups else standing.visible
-        allowed = (
-            [named] if named else [account for account in reachable if standing.member.may(command.role, account.id)]
-        )
+        named, allowed = admit(command, words, incoming, standing, self._desk.db.now())
+        response.account = named.name if named else None
         call = Call(
             self._desk, self._table, self._api.username, incoming, standing, command, words.left, named, allowed, page
         )
@@ -145,40 +151,18 @@ class Router:
         response.replies = [answer] if isinstance(answer, Reply) else answer
         self._questions.ask(incoming, response.replies[-1].question)
 
-    def _command(self, typed: str, standing: Standing, response: Response) -> Command:
+    def _command(self, typed: str, words: Words, standing: Standing, response: Response) -> Command:
         name, _ = command_in(typed) or ("", "")
         command = self._table.by_name.get(name)
         response.action = f"/{name}" if command else "unknown command"
+        if command and command.key_after is not None:
+            response.held_a_key = len(words.left) > command.key_after
         if standing.linked == set() and not (command and command.in_unlinked_groups):
-            raise Refusal(_NOT_LINKED)
+            raise Refusal(NOT_LINKED)
         if command is None:
             suggestion = did_you_mean(f"/{name}", (f"/{known}" for known in self._table.by_name))
             raise Refusal(f"There is no such command.{suggestion or ' /help lists them.'}")
         return command
-
-    def _check_access(self, command: Command, incoming: Incoming, standing: Standing) -> None:
-        if not standing.member.may_anywhere(command.role):
-            if standing.linked == set():
-                raise Refusal(_NOT_LINKED)
-            raise Refusal(f"/{command.name} takes the {command.role} role. An admin can give it to you.")
-        if command.private_only and not incoming.place.is_private:
-            raise Refusal(f"/{command.name} works only in a private chat with this bot.")
-        if command.goes_stale and incoming.sent_at and self._desk.db.now() - incoming.sent_at > STALE_AFTER:
-            raise Refusal(
-                f"That /{command.name} is too old: it was sent over five minutes ago. "
-                "Nothing was done. Send it again if you still want it."
-            )
-
-    def _named_account(self, command: Command, words: Words, standing: Standing, response: Response) -> Account | None:
-        name = words.after("on") if command.takes_account else None
-        if name is None:
-            return None
-        account = accounts.pick(standing.theirs if command.in_unlinked_groups else standing.visible, name)
-        response.account = account.name
-        if not standing.member.may(command.role, account.id):
-            role = standing.member.role_on(account.id) or Role.VIEWER
-            raise Refusal(f"/{command.name} takes the {command.role} role, and on {account.name} you are a {role}.")
-        return account
 
 
 def _note_effects(call: Call, response: Response) -> None:
@@ -194,6 +178,8 @@ def _note_effects(call: Call, response: Response) -> None:
 def _record(tx: Tx, incoming: Incoming, standing: Standing, response: Response) -> None:
     where = "" if incoming.place.is_private else f" [in chat {incoming.place.chat_id}]"
     tx.audit(incoming.user_id, response.action, response.account, response.outcome, response.detail + where)
+    if response.held_a_key and not incoming.press_id:
+        notices.post(tx, incoming.place, Delete(message_id=incoming.message_id), None)
     if standing.is_member:
         outbox.resume(tx, incoming.place.chat_id)
         if response.action == "/code" and not response.changed_something:

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from bot.chat.api import TelegramTrouble
-from bot.cli import accounts, addresses, audit, members, policy, running, setup
+from bot.cli import accounts, addresses, audit, controls, members, policy, running, setup
 from bot.desk.refusal import Refusal
 from bot.settings import SettingsError
 from exchanges.errors import ExchangeError
@@ -21,6 +21,8 @@ app = typer.Typer(
 app.command()(setup.init)
 app.command()(running.run)
 app.command()(running.demo)
+app.command()(controls.unfreeze)
+app.command()(controls.resolve)
 app.add_typer(accounts.app, name="account")
 app.add_typer(members.app, name="member")
 app.add_typer(addresses.app, name="address")

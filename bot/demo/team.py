@@ -4,7 +4,7 @@ from functools import partial
 
 from bot.demo.botapi import User
 from bot.demo.page import Teammate
-from bot.demo.world import MAIN
+from bot.demo.world import MAIN, SPARE_KEY
 from bot.desk.team import accounts, codes, groups, roster
 from bot.desk.team.access import Place, Role
 from storage.audit import CLI
@@ -16,9 +16,27 @@ OWNER, TREASURER, TRADER = User(1001, "Owner"), User(1002, "Treasurer"), User(10
 
 _ROLES = {OWNER: Role.ADMIN, TREASURER: Role.TREASURER, TRADER: Role.TRADER}
 _SUGGESTIONS = {
-    OWNER: ("/start", "/balance", "/portfolio", "/withdraw 250 USDT to cold", "/help"),
+    OWNER: (
+        "/start",
+        "/balance",
+        "/portfolio",
+        "/withdraw 250 USDT to cold",
+        "/policy",
+        "/members",
+        "/audit",
+        f"/connect spare hibt {' '.join(SPARE_KEY)}",
+        "/help",
+    ),
     TREASURER: ("/start", "/pending", "/deposit USDT", "/withdrawals", "/addresses"),
-    TRADER: ("/start", "/buy 0.01 BTC/USDT at 58000", "/orders", "/chart BTC/USDT", "/sell 10% ETH/USDT"),
+    TRADER: (
+        "/start",
+        "/buy 0.01 BTC/USDT at 58000",
+        "/orders",
+        "/chart BTC/USDT",
+        "/sell 10% ETH/USDT",
+        "/2fa",
+        "/freeze",
+    ),
 }
 
 
@@ -30,7 +48,8 @@ def form_team(db: Database) -> list[Teammate]:
         for user, role in _ROLES.items():
             if user != OWNER:
                 roster.grant(tx, CLI, user.id, role, None)
-            codes.enrol(tx, CLI, user.id, codes.Stage.ACTIVE)
+            if role >= Role.TREASURER:
+                codes.enrol(tx, CLI, user.id, codes.Stage.ACTIVE)
             tx.add(Person(user_id=user.id, name=user.name, chosen_account_id=main.id))
     return [
         Teammate(user, str(role), partial(current_code, db, user.id), _SUGGESTIONS[user])
@@ -41,7 +60,8 @@ def form_team(db: Database) -> list[Teammate]:
 def current_code(db: Database, user_id: int) -> str:
     """What the person's authenticator app shows or, once that is used, a neighbouring code that still works."""
     with db.reading() as tx:
-        authenticator = tx.session.get_one(Authenticator, user_id)
+        if (authenticator := tx.get(Authenticator, user_id)) is None:
+            return ""
         now = int(tx.now.timestamp()) // codes.STEP_SECONDS
         step = next((step for step in (now, now + 1) if step not in authenticator.used_steps), now)
         return codes.generator(tx.vault.open(authenticator)).generate(step * codes.STEP_SECONDS).decode()

@@ -26,6 +26,7 @@ MAIN = "main"
 COLD = Destination(
     label="cold", coin="USDT", network="TRC20", address="TTfbQCFTvbTtDS8S9CSXiKD9SW8AGpasA5"
 )  # A hash, so nobody has its key.
+SPARE_KEY = ("demo-key", "demo-secret")  # Every sandbox has an account with it, for trying /connect.
 
 _ACCOUNTS = {
     MAIN: ("ubitex", {"USDT": "25000.75", "BTC": "1.2345", "ETH": "8.5", "SOL": "120"}),
@@ -47,7 +48,8 @@ class World:
     @asynccontextmanager
     async def running_bot(self, stop: asyncio.Event) -> AsyncIterator[None]:
         """If the bot fails, `stop` is set and its error is raised on the way out."""
-        bot = asyncio.create_task(serve(self.settings, self.db, configure_logging(self.settings), stop))
+        urls = {sandbox.protocol: sandbox.url for sandbox in self.sandboxes.values()}
+        bot = asyncio.create_task(serve(self.settings, self.db, configure_logging(self.settings), stop, only_urls=urls))
         bot.add_done_callback(lambda _: stop.set())
         try:
             yield
@@ -89,6 +91,7 @@ def _open_account(world: World, name: str, balances: dict[str, Decimal]) -> None
     customer = sandbox.open_account(credentials.key, credentials.secret, credentials.password, balances)
     customer.certify(COLD.coin, COLD.network, COLD.address)
     world.customers[name] = customer
+    sandbox.open_account(*SPARE_KEY, None, {"USDT": Decimal(1000)})
     with world.db.writing() as tx:
         account = accounts.add(tx, CLI, name, Connection(sandbox.protocol, sandbox.url, {}, credentials))
         if name in (MAIN, "reserve"):

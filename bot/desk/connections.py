@@ -1,18 +1,27 @@
 """Turns stored accounts into adapters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 
+from bot.desk.refusal import Refusal
 from bot.desk.team.accounts import connection_of
 from exchanges.base import Exchange
 from exchanges.http.host import Hosts
 from exchanges.model import Credentials
-from exchanges.registry import Connection, connect
+from exchanges.registry import Connection, Listing, connect
 from storage.tables import Account
 from storage.vault import Vault
 
 
 class Connections:
-    def __init__(self, hosts: Hosts, vault: Vault, on_unseal: Callable[[Credentials], None]) -> None:
+    def __init__(
+        self,
+        hosts: Hosts,
+        vault: Vault,
+        on_unseal: Callable[[Credentials], None],
+        only_urls: Mapping[str, str] | None = None,
+    ) -> None:
+        """`only_urls`, by exchange, keeps a demo from connecting to anything real."""
+        self._only_urls = only_urls
         self._hosts = hosts
         self._vault = vault
         self._on_unseal = on_unseal
@@ -24,6 +33,19 @@ class Connections:
         if key not in self._open or self._open[key][0] != version:
             self._open[key] = (version, self._connect(connection_of(account, self._vault), background))
         return self._open[key][1]
+
+    def usual_address(self, listing: Listing, accounts: Iterable[Account]) -> tuple[str, Mapping[str, str]]:
+        """The URL and options for an account that chat connects: what the operator chose before, or the default."""
+        chosen = {account.url: account.options for account in accounts if account.exchange == listing.name}
+        default = listing.default_url if self._only_urls is None else self._only_urls.get(listing.name)
+        if len(chosen) == 1 and listing.default_url:
+            return chosen.popitem()
+        if chosen or default is None:
+            raise Refusal(
+                f"Teller cannot tell which address of {listing.title} is meant, and chat never sets one. "
+                f"The operator can run: teller account add NAME {listing.name} --url URL"
+            )
+        return default, {}
 
     async def prove(self, connection: Connection) -> None:
         """Raises unless the key works. The public call comes first, so that a wrong address is shown no key."""

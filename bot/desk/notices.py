@@ -29,7 +29,14 @@ class ShowCard(BaseModel):
     message_id: int | None = None
 
 
-Notice = Say | ShowCard
+class Delete(BaseModel):
+    """Removes a message that holds a secret."""
+
+    kind: Literal["delete"] = "delete"
+    message_id: int
+
+
+Notice = Say | ShowCard | Delete
 _NOTICE: TypeAdapter[Notice] = TypeAdapter(Annotated[Notice, Field(discriminator="kind")])
 
 

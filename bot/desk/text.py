@@ -1,5 +1,6 @@
 """Plain words for people, which the chat, the command line and the audit trail each show in their own way."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from pydantic import BaseModel, ConfigDict
@@ -29,6 +30,10 @@ def text(title: str, *lines: str | None, exact: tuple[str, ...] = ()) -> Text:
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def show_time(time: datetime) -> str:

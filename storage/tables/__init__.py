@@ -2,7 +2,7 @@
 
 from storage.tables.audit import AuditEvent, AuditHead, StoredKey
 from storage.tables.messages import InboxEntry, OutboxEntry, PausedChat
-from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request
+from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request, RequestSecret
 from storage.tables.sealed import SealedRow
 from storage.tables.team import Account, Authenticator, Grant, Invitation, Link, Owner, Person, SavedAddress, Setting
 
@@ -25,6 +25,7 @@ __all__ = [
     "Person",
     "PlacedOrder",
     "Request",
+    "RequestSecret",
     "SavedAddress",
     "SealedRow",
     "Setting",

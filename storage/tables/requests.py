@@ -8,6 +8,7 @@ from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import account_key, json, moment, money, telegram_id
+from storage.tables.sealed import SealedRow
 
 
 def _request_key(**options: Any) -> Any:
@@ -40,6 +41,17 @@ class Request(SQLModel, table=True):
     parts_sent: int | None = None  # Of a ladder whose outcome is unknown: the rest never left.
     result: dict[str, Any] | None = json(default=None)
     doubt_reported: bool = False  # People were told that looking it up has not settled it.
+
+
+class RequestSecret(SealedRow, table=True):
+    """The secret is the part of a plan that holds credentials. It is deleted when the request ends."""
+
+    __tablename__ = "request_secret"
+
+    request_id: str = _request_key(primary_key=True)
+
+    def bound_to(self) -> list[object]:
+        return [self.request_id]
 
 
 class Approval(SQLModel, table=True):

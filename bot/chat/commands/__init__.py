@@ -1,7 +1,21 @@
 """The command table. Each module holds one topic's handlers, and ends with its rows."""
 
 from bot.chat.command import CommandTable
-from bot.chat.commands import balances, basics, funding, market_data, orders, requests, trading, withdrawing
+from bot.chat.commands import (
+    address_book,
+    balances,
+    basics,
+    connecting,
+    controls,
+    funding,
+    market_data,
+    members,
+    orders,
+    records,
+    requests,
+    trading,
+    withdrawing,
+)
 
 COMMANDS = CommandTable(
     basics.TOPIC,
@@ -11,5 +25,10 @@ COMMANDS = CommandTable(
     orders.TOPIC,
     funding.TOPIC,
     withdrawing.TOPIC,
+    address_book.TOPIC,
     requests.TOPIC,
+    controls.TOPIC,
+    members.TOPIC,
+    connecting.TOPIC,
+    records.TOPIC,
 )

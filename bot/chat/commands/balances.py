@@ -13,14 +13,13 @@ from bot.desk.funds.addresses import parse_coin
 from bot.desk.numbers import show, show_percent, show_value
 from bot.desk.portfolio import Holding, combine, read_holdings, total_value, unpriced
 from bot.desk.team.access import Role
-from bot.desk.text import counted
+from bot.desk.text import counted, listed
 from exchanges.errors import Unsupported
 from exchanges.model import SPOT, Profile
 from storage.tables import Account
 
 Results = Sequence[tuple[Account, list[Holding] | Failure]]
 _LARGEST_SHOWN = 12
-_MOST_NAMED = 8
 
 
 async def balance(call: Call) -> Reply:
@@ -101,16 +100,10 @@ async def portfolio(call: Call) -> Reply:
 def _headline(results: Results) -> list[Block]:
     holdings = [holding for _, found in succeeded(results) for holding in found]
     failed = [account.name for account, result in results if isinstance(result, Failure)]
-    gaps = [f"no price for {_some(unpriced(holdings))}"] if unpriced(holdings) else []
-    gaps += [f"could not read {_some(failed)}"] if failed else []
+    gaps = [f"no price for {listed(unpriced(holdings))}"] if unpriced(holdings) else []
+    gaps += [f"could not read {listed(failed)}"] if failed else []
     total = f"Total {show_value(total_value(holdings))} USDT"
     return [bold(f"{total} (partial)"), f"Left out: {'; '.join(gaps)}."] if gaps else [bold(total)]
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + (
-        f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    )
 
 
 def _worth(holdings: Sequence[Holding]) -> str:

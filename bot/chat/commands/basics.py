@@ -9,6 +9,7 @@ from bot.chat.reply import Reply, Run, bold, code, joined, lines, say
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import accounts, codes, roster
 from bot.desk.team.access import Role
+from bot.desk.text import listed
 from storage.transaction import Tx
 
 _MENU = {
@@ -27,11 +28,10 @@ _MENU = {
 
 async def start(call: Call) -> Reply:
     buttons = [Run(label, f"/{name}") for name, label in _MENU.items() if _may_use(call, call.table.by_name[name])]
-    names = ", ".join(account.name for account in call.accounts[:10])
-    more = f" and {len(call.accounts) - 10} more" if len(call.accounts) > 10 else ""
+    names = listed([account.name for account in call.accounts])
     return say(
         bold(f"Hello, {call.incoming.name}"),
-        f"Your accounts: {names}{more}." if names else "No exchange account is connected yet.",
+        f"Your accounts: {names}." if names else "No exchange account is connected yet.",
         "Nothing is bought, sold or moved until you press Confirm.",
         buttons=buttons,
     )
@@ -55,7 +55,7 @@ def _explain(call: Call, name: str) -> Reply:
         raise Refusal(f"There is no /{name}.{did_you_mean(name, call.table.by_name)}")
     examples = [code(example) for example in command.examples]
     return say(
-        bold(command.syntax), f"{command.summary}.", f"Role: {command.role}", *(["", *examples] if examples else [])
+        bold(command.syntax), f"{command.summary}.", f"Role: {command.roles}", *(["", *examples] if examples else [])
     )
 
 

@@ -8,8 +8,12 @@ from bot.chat.command import Command, Topic
 from bot.chat.paging import Item, paged
 from bot.chat.reply import Reply, Run, blocks_of, say
 from bot.chat.words import NotUnderstood
+from bot.desk import enrolment
+from bot.desk.changes import resolving
 from bot.desk.refusal import Refusal
 from bot.desk.requests import decisions, pending, states
+from bot.desk.requests.decisions import Answer
+from bot.desk.requests.states import State
 from bot.desk.team.access import Role
 from bot.desk.text import counted
 from storage.transaction import Tx
@@ -23,10 +27,32 @@ async def give_code(call: Call) -> Reply:
         raise call.guide("What is the code in your authenticator app?", answer="/code {}")
     if not re.fullmatch("[0-9]{6}", code):
         raise NotUnderstood("A code is six digits.")
-    answer = await call.change(decisions.give_code, call.member.id, code)
+    answer = await call.change(_take_code, call.member.id, code)
     if answer.refused:
         raise Refusal("\n".join((answer.text.title, *answer.text.lines)))
     return say(*blocks_of(answer.text))
+
+
+def _take_code(tx: Tx, user_id: int, code: str) -> Answer:
+    return (enrolment.prove if enrolment.is_unproven(tx, user_id) else decisions.give_code)(tx, user_id, code)
+
+
+async def resolve(call: Call) -> Reply:
+    request_id, verdict = call.words.next(), call.words.next()
+    call.words.end()
+    requests = await call.desk.db.read(pending.visible_to, call.member, call.place, call.all_accounts())
+    unknown = {request.id: request for request in requests if request.state == State.UNKNOWN}
+    if request_id is None and unknown:
+        buttons = [Run(states.summary_of(one).title, call.with_arguments(one.id)) for one in unknown.values()]
+        raise call.guide("Settle which unknown outcome?", buttons, across=1)
+    target = unknown.get((request_id or "").lower())
+    if target is None:
+        raise Refusal(f"No {'such ' if request_id else ''}request has an unknown outcome. /pending shows what waits.")
+    account = call.one_account([account for account in call.accounts if account.id == target.account_id])
+    if verdict is None:
+        buttons = [Run(one.title(), call.with_arguments(target.id, one)) for one in resolving.VERDICTS]
+        raise call.guide("What does the exchange's own site show?", buttons)
+    return await call.preview(resolving.Resolve.draft(account, target, resolving.parse_verdict(verdict)))
 
 
 async def list_pending(call: Call) -> list[Reply]:
@@ -67,5 +93,14 @@ TOPIC = Topic(
             secret=True,
         ),
         Command("pending", list_pending, Role.VIEWER, "Requests that wait, or are unknown", "[REQUEST]"),
+        Command(
+            "resolve",
+            resolve,
+            Role.ADMIN,
+            "Settle an unknown outcome",
+            "REQUEST done|failed",
+            takes_account=False,
+            goes_stale=True,
+        ),
     ],
 )

@@ -1,14 +1,11 @@
-"""Withdrawals, and the saved addresses that they go to."""
+"""Withdrawals."""
 
 import asyncio
-from collections.abc import Sequence
 from dataclasses import replace
 
 from bot.chat.call import Ask, Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import by_account
-from bot.chat.paging import paged
-from bot.chat.reply import Block, Reply, Run, bold, code, joined, lines, say
+from bot.chat.reply import Reply, Run, bold, say
 from bot.chat.words import NotUnderstood
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination, parse_coin
@@ -18,12 +15,9 @@ from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
-from bot.desk.text import show_time
 from exchanges.base import Can
 from exchanges.errors import Unsupported
-from exchanges.model import Address
-from exchanges.networks import network_title
-from storage.tables import Account, SavedAddress
+from storage.tables import Account
 
 _HOW_TO_ADD = "/address add saves one, and /addresses lists them."
 
@@ -94,39 +88,6 @@ async def _ask_amount(call: Call, account: Account, to: Destination, internal: s
     return Ask(reply)
 
 
-async def list_addresses(call: Call) -> Reply:
-    coin = parse_coin(typed) if (typed := call.words.next()) else None
-    call.words.end()
-    books = await call.desk.db.read(addresses.saved_on, call.all_accounts())
-
-    def show_saved(entry: SavedAddress) -> Block:
-        is_new = entry.usable_at > call.desk.db.now()
-        return lines(
-            joined(bold(entry.label), " · ", _address_lines(entry)),
-            f"⏳ Usable from {show_time(entry.usable_at)}" if is_new else None,
-        )
-
-    async def read(account: Account) -> Sequence[Block]:
-        blocks = [show_saved(entry) for entry in books[account.id] if coin in (None, entry.coin)] or [
-            "No saved addresses."
-        ]
-        try:
-            approved = await call.exchange(account).approved_addresses(coin) if coin else []
-        except Unsupported:
-            approved = []
-        return [*blocks, *(["Approved at the exchange:", *map(_address_lines, approved)] if approved else [])]
-
-    return paged(call, by_account(await call.each(read), lambda _, blocks: blocks))
-
-
-def _address_lines(entry: SavedAddress | Address) -> Block:
-    return lines(
-        f"{entry.coin} on {network_title(entry.network)}",
-        code(entry.address),
-        joined("Memo ", code(entry.memo)) if entry.memo else None,
-    )
-
-
 TOPIC = Topic(
     "Withdrawing",
     [
@@ -138,14 +99,6 @@ TOPIC = Topic(
             "AMOUNT COIN to LABEL [internal]",
             ("/withdraw 100 USDT to cold",),
             goes_stale=True,
-        ),
-        Command(
-            "addresses",
-            list_addresses,
-            Role.VIEWER,
-            "Saved withdrawal addresses",
-            "[COIN]",
-            ("/addresses", "/addresses USDT"),
         ),
     ],
 )

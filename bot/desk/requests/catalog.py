@@ -1,5 +1,9 @@
 """Every kind of plan, so that a stored request can be read back."""
 
+from bot.desk.changes.accounts import Connect, Disconnect
+from bot.desk.changes.controls import AddAddress, LoosenPolicy, Unfreeze
+from bot.desk.changes.members import AdmitInvited, Enrol, GrantRole
+from bot.desk.changes.resolving import Resolve
 from bot.desk.funds.transfers import TransferPlan
 from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.orders.cancelling import CancelPlan
@@ -7,7 +11,10 @@ from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.plan import Plan
 from storage.tables import Request
 
-_PLANS: tuple[type[Plan], ...] = (OrderPlan, CancelPlan, TransferPlan, WithdrawalPlan)
+_PLANS: tuple[type[Plan], ...] = (
+    *(OrderPlan, CancelPlan, TransferPlan, WithdrawalPlan),
+    *(AddAddress, LoosenPolicy, Unfreeze, Resolve, GrantRole, AdmitInvited, Enrol, Connect, Disconnect),
+)
 _BY_KIND = {plan.kind: plan for plan in _PLANS}
 
 

@@ -33,6 +33,7 @@ def confirm(tx: Tx, request: Request, user_id: int) -> Answer:
     if request.state not in WITH_AUTHOR or not pipeline.still_stands(tx, request):
         return _too_late(request)
     if plan_of(request).needs_code:
+        _require_enrolled(tx, user_id)
         if request.state == State.PREVIEWED:
             states.move(tx, request, State.CONFIRMED, user_id, until=tx.now + CODE_LIFE)
         return _ask_for_code(tx, request, user_id, "confirm")
@@ -55,8 +56,7 @@ def approve(tx: Tx, request: Request, user_id: int) -> Answer:
         return Answer(text("You have already approved this. It needs someone else too."))
     if not plan_of(request).needs_code:
         return _approved(tx, request, user_id)
-    if not codes.is_enrolled(tx, user_id):
-        raise Refusal(f"Approving takes a one-time code, and you are not enrolled. {codes.how_to_enrol(user_id)}")
+    _require_enrolled(tx, user_id)
     return _ask_for_code(tx, request, user_id, "approve")
 
 
@@ -144,6 +144,11 @@ def _ask_for_code(tx: Tx, request: Request, user_id: int, verb: str) -> Answer:
 def _open_prompt(tx: Tx, user_id: int) -> CodePrompt | None:
     prompt = tx.get(CodePrompt, user_id)
     return prompt if prompt and prompt.expires_at > tx.now else None
+
+
+def _require_enrolled(tx: Tx, user_id: int) -> None:
+    if not codes.is_enrolled(tx, user_id):
+        raise Refusal(f"This takes a one-time code, and you are not enrolled. {codes.how_to_enrol(user_id)}")
 
 
 def _require_author(request: Request, user_id: int) -> None:

@@ -6,6 +6,9 @@ from datetime import timedelta
 
 from sqlmodel import col
 
+from bot.desk import notices
+from bot.desk.changes.change import Change
+from bot.desk.notices import ShowCard
 from bot.desk.refusal import Refusal
 from bot.desk.requests import approvers, states
 from bot.desk.requests.catalog import plan_of
@@ -16,7 +19,7 @@ from bot.desk.team.access import Place
 from bot.desk.team.policy import policy_of
 from bot.desk.text import text
 from storage.audit import SYSTEM
-from storage.tables import Account, Request
+from storage.tables import Account, Request, RequestSecret
 from storage.transaction import Tx
 
 CLEARED_LIFE = timedelta(seconds=60)
@@ -43,7 +46,18 @@ def preview(tx: Tx, draft: Draft, author_id: int, place: Place, life: timedelta)
     check(tx, request, plan)
     approvers.require_enough(tx, request, plan)
     states.record(tx, tx.add(request), author_id, State.PREVIEWED)
+    if draft.secret:
+        tx.vault.seal(secret := RequestSecret(request_id=request.id), draft.secret)
+        tx.add(secret)
     return request
+
+
+def submit(tx: Tx, draft: Draft, author_id: int, place: Place) -> None:
+    """For a request that no command of its author's began. If nobody else has to approve it, they have to confirm."""
+    request = preview(tx, draft, author_id, place, _DEFAULT_WINDOW)
+    notices.post(tx, place, ShowCard(request_id=request.id, for_approvers=False), request.account_id)
+    if request.approvals_needed:
+        advance(tx, request, author_id)
 
 
 def check(tx: Tx, request: Request, plan: Plan) -> None:
@@ -56,9 +70,12 @@ def check(tx: Tx, request: Request, plan: Plan) -> None:
     if account and plan.stops_when_frozen:
         refuse_if_frozen(account)
     plan.check(tx, request)
-    if plan.needs_code and plan.author_signs and not codes.is_enrolled(tx, request.author_id):
-        raise Refusal(f"This takes a one-time code, and you are not enrolled. {codes.how_to_enrol(request.author_id)}")
     request.approvals_needed = max(request.approvals_needed, plan.approvals_needed(tx, request))
+    must_sign = plan.needs_code and (plan.author_signs or not request.approvals_needed)
+    if must_sign and not codes.is_enrolled(tx, request.author_id):
+        advice = [codes.how_to_enrol(request.author_id)]
+        advice += [plan.without_approvers(request)] if isinstance(plan, Change) else []
+        raise Refusal("\n".join(["This takes a one-time code, and you are not enrolled.", *advice]))
 
 
 def refuse_if_frozen(account: Account) -> None:
@@ -96,6 +113,9 @@ def advance(tx: Tx, request: Request, actor: int | str) -> None:
     plan = plan_of(request)
     if is_approved(tx, request):
         states.move(tx, request, State.CLEARED, actor, until=tx.now + CLEARED_LIFE)
+        if isinstance(plan, Change):
+            states.move(tx, request, State.DONE, request.author_id, result=plan.apply(tx, request))
+            review_waiting(tx)
     elif request.state == State.AWAITING_APPROVAL:
         states.refresh_cards(tx, request)
     else:

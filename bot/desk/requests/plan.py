@@ -57,6 +57,7 @@ class Draft:
     summary: Text
     account: Account | None
     value: Decimal | None = None  # In USDT.
+    secret: bytes | None = field(default=None, repr=False)  # Sealed, and kept only while the request waits.
 
 
 class Baseline(BaseModel):

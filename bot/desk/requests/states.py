@@ -13,7 +13,7 @@ from bot.desk import notices
 from bot.desk.notices import Say, ShowCard
 from bot.desk.team.access import Place
 from bot.desk.text import Text
-from storage.tables import Card, CodePrompt, Request
+from storage.tables import Card, CodePrompt, Request, RequestSecret
 from storage.transaction import Tx
 
 TOPIC = "requests"
@@ -75,6 +75,8 @@ def move(
         raise RuntimeError(f"Request {request.id} cannot go from {request.state} to {state}")
     request.state, request.deadline = state, until
     tx.delete_all(CodePrompt, CodePrompt.request_id == request.id)
+    if state not in WAITING:
+        tx.delete_all(RequestSecret, RequestSecret.request_id == request.id)
     if state is not State.SENDING:  # Its cards already say so.
         refresh_cards(tx, request)
     if result:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from bot.desk.refusal import Refusal, did_you_mean
+from storage.audit import CLI
 from storage.tables import Grant, Link, Owner, Person
 from storage.transaction import Tx
 
@@ -106,6 +107,11 @@ def name_of(tx: Tx, user_id: int) -> str:
     """Always with the id, because anyone can take any name."""
     person = tx.get(Person, user_id)
     return f"{person.name} ({user_id})" if person and person.name else f"user {user_id}"
+
+
+def actor_name(tx: Tx, actor: int | str) -> str:
+    """For whoever an audit row can name."""
+    return name_of(tx, int(actor)) if str(actor).isdecimal() else "the operator" if actor == CLI else "Teller"
 
 
 def _owner(user_id: int) -> Member:

@@ -29,6 +29,11 @@ def all_accounts(tx: Tx) -> Sequence[Account]:
     return tx.all(Account, order_by=Account.name)
 
 
+def current(tx: Tx, accounts: Iterable[Account]) -> list[Account]:
+    """Accounts that an earlier transaction read, as they are now."""
+    return [found for account in accounts if (found := tx.get(Account, account.id))]
+
+
 def pick(accounts: Iterable[Account], typed: str) -> Account:
     by_name = {account.name: account for account in accounts}
     if typed.lower() not in by_name:

@@ -10,7 +10,9 @@ from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
 from bot.desk import notices
+from bot.desk.notices import Delete
 from bot.desk.team import access
+from bot.desk.team.access import Place
 from bot.desk.text import counted, show_time, text
 from storage.tables import Authenticator, CodePrompt
 from storage.transaction import Tx
@@ -40,11 +42,19 @@ def enrol(tx: Tx, actor: int | str, user_id: int, stage: Stage) -> bytes:
     key = secrets.token_bytes(_KEY_BYTES)
     authenticator = Authenticator(user_id=user_id, stage=stage, created_at=tx.now)
     tx.vault.seal(authenticator, key)
-    tx.delete_all(Authenticator, Authenticator.user_id == user_id)
+    if earlier := tx.get(Authenticator, user_id):
+        delete_qr_message(tx, earlier)
+        tx.delete(earlier)
     tx.delete_all(CodePrompt, CodePrompt.user_id == user_id)
     tx.add(authenticator)
     tx.audit(actor, "member totp", None, "done" if stage is Stage.ACTIVE else "started", f"user {user_id}")
     return key
+
+
+def delete_qr_message(tx: Tx, authenticator: Authenticator) -> None:
+    if authenticator.qr_message_id:
+        notices.post(tx, Place(authenticator.user_id), Delete(message_id=authenticator.qr_message_id), None)
+        authenticator.qr_message_id = None
 
 
 def is_enrolled(tx: Tx, user_id: int) -> bool:

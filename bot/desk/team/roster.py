@@ -3,8 +3,9 @@
 from collections.abc import Collection
 
 from bot.desk.refusal import Refusal
+from bot.desk.team import access
 from bot.desk.team.access import Role
-from storage.tables import Account, Grant, Owner, Person
+from storage.tables import Account, Grant, Invitation, Owner, Person
 from storage.transaction import Tx
 
 
@@ -40,10 +41,19 @@ def revoke(tx: Tx, actor: int | str, user_id: int, account: Account | None) -> N
     refuse_owner(tx, user_id)
     on_account = [Grant.account_id == account.id] if account else []
     if not tx.delete_all(Grant, Grant.user_id == user_id, *on_account):
-        if account and tx.first(Grant, Grant.user_id == user_id, Grant.account_id == None):  # noqa: E711
+        if account and granted(tx, user_id, None):
             raise Refusal(f"User {user_id} has a role on all accounts. Revoke it without naming an account.")
         raise Refusal(f"User {user_id} has no role on {account.name if account else 'any account'}.")
+    for invitation in tx.all(Invitation, Invitation.inviter_id == user_id):
+        if not access.member(tx, user_id).may(Role.ADMIN, invitation.account_id):
+            tx.delete(invitation)
     tx.audit(actor, "member revoke", account.name if account else None, "done", f"user {user_id} on {scope(account)}")
+
+
+def granted(tx: Tx, user_id: int, account: Account | None) -> Role | None:
+    """The role that `grant` would replace."""
+    found = tx.first(Grant, Grant.user_id == user_id, Grant.account_id == (account.id if account else None))
+    return Role.named(found.role) if found else None
 
 
 def person(tx: Tx, user_id: int) -> Person:

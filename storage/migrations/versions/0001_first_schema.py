@@ -206,6 +206,13 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("account_id", "symbol", "order_id"),
     )
     op.create_table(
+        "request_secret",
+        sa.Column("sealed", sa.String(), nullable=False),
+        sa.Column("request_id", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["request_id"], ["request.id"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("request_id"),
+    )
+    op.create_table(
         "role_grant",
         sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.Column("user_id", sa.BigInteger(), autoincrement=False, nullable=False),

@@ -39,8 +39,8 @@ export class Composer {
   showCode(code, seconds, period) {
     const chip = byId("code");
     chip.disabled = false;
-    chip.onclick = () => this.#send(`/code ${code}`);
-    chip.querySelector("b").textContent = code;
+    chip.onclick = () => this.#send(code ? `/code ${code}` : "/2fa");
+    chip.querySelector("b").textContent = code || "none yet";
     chip.querySelector("small").textContent = `${seconds}s`;
     chip.style.setProperty("--left", `${seconds / period}turn`);
   }

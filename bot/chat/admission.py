@@ -1,0 +1,54 @@
+"""Whether a member may run a command here and now, and on which accounts. The command table decides."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from bot.chat.command import Command
+from bot.chat.incoming import Incoming
+from bot.chat.standing import Standing
+from bot.chat.words import Words
+from bot.desk.refusal import Refusal
+from bot.desk.team import accounts
+from storage.tables import Account
+
+STALE_AFTER = timedelta(minutes=5)
+NOT_LINKED = "This chat is not linked to an account. An admin can send /link here."
+
+
+class NotOnAccount(Refusal):
+    def __init__(self, reason: str, account: str) -> None:
+        super().__init__(reason)
+        self.account = account
+
+
+def admit(
+    command: Command, words: Words, incoming: Incoming, standing: Standing, now: datetime
+) -> tuple[Account | None, Sequence[Account]]:
+    """Takes `on ACCOUNT` out of the words. Returns that account, and those that the handler may use."""
+    member, name = standing.member, words.after("on") if command.takes_account else None
+    role = command.role_with_arguments if command.role_with_arguments and words else command.role
+    takes = f"{'That ' if role != command.role else ''}/{command.name} takes the {role} role"
+    if not member.may_anywhere(role):
+        raise Refusal(NOT_LINKED if standing.linked == set() else f"{takes}. An admin can give it to you.")
+    _check_place_and_time(command, incoming, now)
+    reachable = standing.theirs if command.in_unlinked_groups else standing.visible
+    if name is None:
+        if command.team_wide and not member.may(role, None):
+            raise Refusal(
+                f"{takes} on all accounts{', unless it ends with: on ACCOUNT' if command.takes_account else '.'}"
+            )
+        return None, [account for account in reachable if member.may(role, account.id)]
+    named = accounts.pick(reachable, name)
+    if not member.may(role, named.id):
+        raise NotOnAccount(f"{takes}, and on {named.name} you are a {member.role_on(named.id)}.", named.name)
+    return named, [named]
+
+
+def _check_place_and_time(command: Command, incoming: Incoming, now: datetime) -> None:
+    if command.private_only and not incoming.place.is_private:
+        raise Refusal(f"/{command.name} works only in a private chat with this bot.")
+    if command.goes_stale and incoming.sent_at and now - incoming.sent_at > STALE_AFTER:
+        raise Refusal(
+            f"That /{command.name} is too old: it was sent over five minutes ago. "
+            "Nothing was done. Send it again if you still want it."
+        )

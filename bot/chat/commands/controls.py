@@ -1,0 +1,139 @@
+"""Freeze, policy and groups. Tightening acts at once; loosening is a guarded change."""
+
+from collections.abc import Sequence
+
+from bot.chat.call import Call
+from bot.chat.command import Command, Topic
+from bot.chat.commands.common import by_account
+from bot.chat.paging import paged
+from bot.chat.reply import Block, Reply, Run, bold, code, joined, say, table
+from bot.desk.changes.controls import LoosenPolicy, Unfreeze
+from bot.desk.refusal import Refusal
+from bot.desk.team import accounts, freezing, groups, policy
+from bot.desk.team.access import Role
+from bot.desk.text import counted, listed
+from storage.tables import Account
+from storage.transaction import Tx
+
+
+async def freeze(call: Call) -> Reply:
+    """Someone in a hurry means everything, so stray words are no error, and a group's view is no limit."""
+    chosen = [call.named] if call.named else call.standing.theirs or call.all_accounts()
+    call.used = [account for account in chosen if account in call.standing.visible]
+    await call.tighten(lambda tx: freezing.freeze(tx, call.member.id, accounts.current(tx, chosen)))
+    unseen = len(chosen) - len(call.used)
+    names = [*(account.name for account in call.used), *([counted(unseen, "other account")] if unseen else [])]
+    return say(
+        bold(f"🧊 Frozen: {listed(names)}"),
+        "No orders, transfers or withdrawals go out, and those that were waiting are stopped.",
+        "Open orders stay open; /cancel still works. An admin lifts this with /unfreeze.",
+    )
+
+
+async def unfreeze(call: Call) -> Reply:
+    call.words.end()
+    frozen = [account for account in call.all_accounts() if account.frozen_at]
+    if not frozen:
+        return say(f"{call.named.name} is not frozen." if call.named else "Nothing is frozen.")
+    if not (call.member.may(Role.ADMIN, None) and call.place.is_private):
+        frozen = [call.one_account(frozen)]
+    call.used = frozen
+    return await call.preview(Unfreeze.draft(frozen))
+
+
+async def show_or_set_policy(call: Call) -> Reply:
+    if not call.words:
+        return _show_policy(call)
+    key, typed = policy.key_named(call.words.next() or ""), " ".join(call.words.rest())
+    account = call.one_account()
+    if not typed:
+        question = f"{key.meaning}: {key.current(account)} on {account.name}. Type the new value."
+        raise call.guide(question, answer=call.with_arguments(key.name, "{}", on=account))
+    value = key.normalise(typed)
+
+    def set_unless_looser(tx: Tx) -> tuple[Account, str]:
+        current = accounts.named(tx, account.name)
+        old = key.current(current)
+        if old != value and not key.loosens(old, value):
+            accounts.set_policy(tx, call.member.id, current, key, value)
+        return current, old
+
+    account, old = await call.tighten(set_unless_looser)
+    if key.loosens(old, value):
+        return await call.preview(LoosenPolicy.draft(account, key, value))
+    if old == value:
+        return say(f"{key.name} on {account.name} is already {value}.")
+    return say(
+        bold(f"{key.name} on {account.name} is now {value}"), f"It was {old}. Loosening it again takes approval."
+    )
+
+
+def _show_policy(call: Call) -> Reply:
+    def show(account: Account, _: object) -> Sequence[Block]:
+        advice = policy.advice(account)
+        values = table([(key.name, key.current(account)) for key in policy.KEYS.values()])
+        return [values, f"⚠️ {advice}"] if advice else [values]
+
+    items = by_account([(account, None) for account in call.all_accounts()], show)
+    may_change = any(call.member.may(Role.ADMIN, account.id) for account in call.accounts)
+    buttons = [Run(name, call.with_arguments(name)) for name in policy.KEYS] if may_change else []
+    footer = joined("Limits are in USDT. An admin changes one like this: ", code("/policy order-limit 5000"))
+    return paged(call, items, below=["", footer], buttons=buttons)
+
+
+async def link(call: Call) -> Reply:
+    chosen = _for_this_group(call, call.all_accounts())
+
+    def link_all(tx: Tx) -> None:
+        for account in accounts.current(tx, chosen):
+            groups.link(tx, call.member.id, call.place, account)
+
+    await call.change(link_all)
+    return say(
+        bold(f"Linked {listed([account.name for account in chosen])} to this {_kind_of_place(call)}"),
+        "Only members are answered, but everyone here can read the answers. /unlink ends that.",
+    )
+
+
+async def unlink(call: Call) -> Reply:
+    linked = [account for account in call.all_accounts() if account.id in (call.standing.linked or ())]
+    if not (chosen := _for_this_group(call, linked)):
+        raise Refusal(f"Nothing of yours is linked to this {_kind_of_place(call)}.")
+
+    def unlink_all(tx: Tx) -> None:
+        for account in chosen:
+            groups.unlink(tx, call.member.id, call.place, account)
+
+    await call.change(unlink_all)
+    return say(bold(f"Unlinked {listed([account.name for account in chosen])} from this {_kind_of_place(call)}"))
+
+
+def _for_this_group(call: Call, chosen: Sequence[Account]) -> Sequence[Account]:
+    call.words.end()
+    if call.place.is_private:
+        raise Refusal(f"Add this bot to the team's group, and send /{call.command.name} there.")
+    return chosen
+
+
+def _kind_of_place(call: Call) -> str:
+    return "topic" if call.place.thread_id else "group"
+
+
+TOPIC = Topic(
+    "Controls",
+    [
+        Command("freeze", freeze, Role.VIEWER, "Stop all orders and withdrawals now"),
+        Command("unfreeze", unfreeze, Role.ADMIN, "Lift a freeze", goes_stale=True),
+        Command(
+            "policy",
+            show_or_set_policy,
+            Role.VIEWER,
+            "Show or change approvals and limits",
+            "[KEY VALUE]",
+            ("/policy daily-order-limit 50000",),
+            role_with_arguments=Role.ADMIN,
+        ),
+        Command("link", link, Role.ADMIN, "Let this group see accounts", in_unlinked_groups=True, goes_stale=True),
+        Command("unlink", unlink, Role.ADMIN, "Hide accounts from this group", in_unlinked_groups=True),
+    ],
+)

@@ -1,0 +1,1 @@
+"""Guarded changes: whatever loosens a control takes the same road as a withdrawal."""

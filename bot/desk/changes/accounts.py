@@ -1,0 +1,66 @@
+"""Connecting and disconnecting an account."""
+
+import json
+from dataclasses import asdict
+from urllib.parse import urlsplit
+
+from bot.desk.changes.change import Change
+from bot.desk.requests.plan import Draft, account_of
+from bot.desk.team import accounts
+from bot.desk.text import Text, text
+from exchanges.model import Credentials
+from exchanges.registry import Connection, listing
+from storage.tables import Account, Request, RequestSecret
+from storage.transaction import Tx
+
+
+class Connect(Change):
+    kind = "connect request"
+
+    name: str
+    exchange: str
+
+    @classmethod
+    def draft(cls, name: str, connection: Connection) -> Draft:
+        summary = text(
+            f"Connect {name} ({listing(connection.exchange).title})",
+            f"A new account at {urlsplit(connection.url).netloc}, with the default policy",
+            "Telegram has seen its key, so it cannot withdraw until the operator gives it a new one.",
+        )
+        plan = cls(name=name, exchange=connection.exchange)
+        return Draft(plan, summary, None, secret=json.dumps(asdict(connection)).encode())
+
+    def check(self, tx: Tx, request: Request) -> None:
+        accounts.unused_name(tx, self.name)
+
+    def apply(self, tx: Tx, request: Request) -> Text:
+        fields = json.loads(tx.vault.open(tx.session.get_one(RequestSecret, request.id)))
+        connection = Connection(**fields | {"credentials": Credentials(**fields["credentials"])})
+        accounts.add(tx, request.author_id, self.name, connection, key_from_chat=True)
+        return text(
+            f"Connected {self.name}", f"To let it withdraw, the operator runs: teller account rekey {self.name}"
+        )
+
+    def as_cli(self, request: Request) -> str:
+        return f"teller account add {self.name} {self.exchange}"
+
+
+class Disconnect(Change):
+    kind = "disconnect request"
+
+    @classmethod
+    def draft(cls, account: Account) -> Draft:
+        summary = text(
+            f"Disconnect {account.name} ({listing(account.exchange).title})",
+            "Teller forgets its key, roles, addresses and policy, and stops watching it.",
+            "Its open orders and its audit trail stay.",
+        )
+        return Draft(cls(), summary, account)
+
+    def apply(self, tx: Tx, request: Request) -> Text:
+        accounts.remove(tx, request.author_id, account_of(tx, request))
+        request.account_id = None  # Or the news would be withheld, as being about an account that nobody may see.
+        return text(f"Disconnected {request.account_name}", "Its key still works until you delete it at the exchange.")
+
+    def as_cli(self, request: Request) -> str:
+        return f"teller account remove {request.account_name}"

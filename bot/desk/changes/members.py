@@ -1,0 +1,108 @@
+"""Giving someone a role above viewer, and approving an enrolment for codes."""
+
+from datetime import datetime
+from typing import Self
+
+from bot.desk import notices
+from bot.desk.changes.change import Change, scope_of
+from bot.desk.refusal import Refusal
+from bot.desk.requests.plan import Draft
+from bot.desk.team import access, codes, roster
+from bot.desk.team.access import Member, Place, Role
+from bot.desk.text import Text, text
+from storage.tables import Account, Authenticator, Request
+from storage.transaction import Tx
+
+
+class GrantRole(Change):
+    kind = "role request"
+
+    user_id: int
+    old: Role | None
+    new: Role
+
+    @classmethod
+    def draft(cls, tx: Tx, user_id: int, role: Role, account: Account | None) -> Draft:
+        plan = cls._raising(tx, user_id, role, account)
+        return Draft(plan, plan._summary(tx, account), account)
+
+    @classmethod
+    def _raising(cls, tx: Tx, user_id: int, role: Role, account: Account | None) -> Self:
+        return cls(user_id=user_id, old=roster.granted(tx, user_id, account), new=role)
+
+    def _summary(self, tx: Tx, account: Account | None) -> Text:
+        title = f"Make {access.name_of(tx, self.user_id)} {self.new} on {roster.scope(account)}"
+        return text(title, f"From {self.old or 'no role'} to {self.new}", "Go by the id: anyone can take any name.")
+
+    def check(self, tx: Tx, request: Request) -> None:
+        roster.refuse_owner(tx, self.user_id)
+        if roster.granted(tx, self.user_id, scope_of(tx, request)) != self.old:
+            raise Refusal(f"The role of user {self.user_id} has since changed. Ask again.")
+
+    def apply(self, tx: Tx, request: Request) -> Text:
+        account = scope_of(tx, request)
+        roster.grant(tx, request.author_id, self.user_id, self.new, account)
+        role = f"{self.new} on {roster.scope(account)}"
+        needs_codes = self.new >= Role.TREASURER and not codes.is_enrolled(tx, self.user_id)
+        welcome = text(
+            f"You are now {role}", "Send /2fa to set up codes." if needs_codes else "/start shows the buttons."
+        )
+        notices.tell(tx, Place(self.user_id), welcome, request.account_id)
+        return text(f"{access.name_of(tx, self.user_id)} is now {role}")
+
+    def as_cli(self, request: Request) -> str:
+        account = f" --account {request.account_name}" if request.account_name else ""
+        return f"teller member add {self.user_id} {self.new}{account}"
+
+
+class AdmitInvited(GrantRole):
+    """Its author is the inviter, who could not know who would use the link, and so has not signed for them."""
+
+    kind = "invitation request"
+    author_signs = False
+
+    def _summary(self, tx: Tx, account: Account | None) -> Text:
+        return super()._summary(tx, account).plus("They used an invitation link, which anyone could have passed on.")
+
+
+class Enrol(Change):
+    """Someone else must vouch for it whatever the policy says, or a thief would simply enrol."""
+
+    kind = "enrolment request"
+    role = Role.VIEWER
+    author_signs = False
+
+    begun_at: datetime  # Tells this authenticator from any that replaces it.
+
+    @classmethod
+    def draft(cls, tx: Tx, authenticator: Authenticator) -> Draft:
+        summary = text(
+            f"Enrol {access.name_of(tx, authenticator.user_id)} for one-time codes",
+            "From not enrolled to enrolled",
+            "Approve only after they have told you, outside Telegram, that it was them.",
+        )
+        return Draft(cls(begun_at=authenticator.created_at), summary, None)
+
+    def may_ask(self, member: Member, request: Request) -> bool:
+        return member.may_anywhere(self.role)
+
+    def may_approve(self, member: Member, request: Request) -> bool:
+        return member.may_anywhere(Role.TREASURER)
+
+    def approvals_needed(self, tx: Tx, request: Request) -> int:
+        return 1
+
+    def check(self, tx: Tx, request: Request) -> None:
+        authenticator = tx.get(Authenticator, request.author_id)
+        if not authenticator or (authenticator.created_at, authenticator.stage) != (
+            self.begun_at,
+            codes.Stage.UNAPPROVED,
+        ):
+            raise Refusal("That enrolment has been replaced.")
+
+    def apply(self, tx: Tx, request: Request) -> Text:
+        tx.session.get_one(Authenticator, request.author_id).stage = codes.Stage.ACTIVE
+        return text("Your one-time codes now count")
+
+    def as_cli(self, request: Request) -> str:
+        return f"teller member totp {request.author_id}"

@@ -1,0 +1,38 @@
+"""The brake. The pipeline refuses orders, transfers and withdrawals on a frozen account."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from bot.desk import notices
+from bot.desk.team import access
+from bot.desk.team.access import Place
+from bot.desk.text import listed, text
+from storage.tables import Account
+from storage.transaction import Tx
+
+
+def freeze(tx: Tx, actor: int | str, accounts: Sequence[Account], reason: str = "") -> None:
+    """Freezing again is not idle: it voids any request to lift the earlier freeze."""
+    newly = [account for account in accounts if not account.frozen_at]
+    for account in accounts:
+        account.frozen_at = tx.now
+        tx.audit(actor, "freeze", account.name, "done", reason)
+    _announce(tx, actor, newly, "🧊 Frozen", reason or "No orders, transfers or withdrawals until /unfreeze.")
+
+
+def unfreeze(tx: Tx, actor: int | str, accounts: Sequence[Account]) -> None:
+    for account in accounts:
+        account.frozen_at = None
+        tx.audit(actor, "unfreeze", account.name, "done")
+    _announce(tx, actor, accounts, "Unfrozen", None)
+
+
+def _announce(tx: Tx, actor: int | str, accounts: Sequence[Account], title: str, line: str | None) -> None:
+    """One message for each other admin, about their own accounts."""
+    names: defaultdict[Place, list[str]] = defaultdict(list)
+    for member in access.members(tx):
+        for account in accounts:
+            if member.id != actor and member.may(access.Role.ADMIN, account.id):
+                names[Place(member.id)].append(account.name)
+    for place, theirs in names.items():
+        notices.tell(tx, place, text(f"{title}: {listed(theirs)}", f"By {access.actor_name(tx, actor)}", line), None)

@@ -1,0 +1,118 @@
+"""The audit trail, as far as one person may read it, and in sentences."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, and_, false, or_
+from sqlmodel import col
+
+from bot.desk.team import access
+from bot.desk.team.access import Member, Place, Role
+from bot.desk.text import Text, show_time, text
+from storage.tables import Account, AuditEvent
+from storage.transaction import Tx
+
+_LONGEST_DETAIL = 240
+_DEEDS = {
+    "start": "started",
+    "flood": "ignored a flood",
+    "press": "pressed a button",
+    "message": "wrote a message",
+    "unknown command": "sent an unknown command",
+    "code lock": "had their codes locked",
+    "owner add": "added an owner",
+    "owner remove": "removed an owner",
+    "member grant": "gave a role",
+    "member revoke": "took away a role",
+    "member invite": "made an invitation",
+    "member totp": "set up one-time codes",
+    "account add": "connected the account",
+    "account remove": "disconnected the account",
+    "account rekey": "replaced the key",
+    "address add": "saved an address",
+    "address remove": "removed an address",
+    "policy set": "changed the policy",
+    "group link": "linked a group",
+    "group unlink": "unlinked a group",
+    "freeze": "froze the account",
+    "unfreeze": "unfroze the account",
+}
+_STEPS = {
+    "previewed": "previewed {}",
+    "confirmed": "pressed Confirm for {}",
+    "awaiting approval": "asked for approval of {}",
+    "approved": "approved {}",
+    "approval void": "lost their approval of {}",
+    "cleared": "cleared {}",
+    "sending": "sent {}",
+    "done": "completed {}",
+    "failed": "did not complete {}",
+    "unknown": "has no clear answer to {}",
+    "discarded": "discarded {}",
+    "rejected": "rejected {}",
+    "expired": "let {} expire",
+}
+_ENDINGS = {
+    "refused": ", and was refused",
+    "failed": ", which failed",
+    "error": ", which failed",
+    "partial": ", in part",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """Admins read their accounts' rows, and others their own. A group sees only the accounts linked to it."""
+
+    member: Member
+    place: Place
+    accounts: Sequence[Account]
+    is_narrowed: bool = False  # To those accounts.
+    actor: str | None = None
+
+    def conditions(self) -> list[ColumnElement[bool]]:
+        is_open = self.place.is_private and not self.is_narrowed
+        found = [] if is_open else [_about(self.accounts)]
+        if not self.member.may(Role.ADMIN, None):
+            managed = [account for account in self.accounts if self.member.may(Role.ADMIN, account.id)]
+            found.append(or_(col(AuditEvent.actor) == str(self.member.id), _about(managed)))
+        return [*found, col(AuditEvent.actor) == self.actor] if self.actor else found
+
+
+def latest(tx: Tx, view: View, count: int, before: int | None = None) -> Sequence[AuditEvent]:
+    """Newest first."""
+    earlier = [] if before is None else [AuditEvent.seq < before]
+    return tx.all(AuditEvent, *view.conditions(), *earlier, order_by=col(AuditEvent.seq).desc(), limit=count)
+
+
+def sentence(tx: Tx, event: AuditEvent) -> str:
+    who = access.actor_name(tx, event.actor)
+    where = f" ({event.account})" if event.account else ""
+    return f"{who[0].upper()}{who[1:]} {_deed(event)}{where}"
+
+
+def describe(tx: Tx, event: AuditEvent) -> Text:
+    return text(f"#{event.seq} · {show_time(event.time)}", f"{sentence(tx, event)}.", short_detail(event))
+
+
+def short_detail(event: AuditEvent) -> str:
+    detail = "" if event.detail == event.action else " ".join(event.detail.split())
+    half = _LONGEST_DETAIL // 2
+    return detail if len(detail) <= _LONGEST_DETAIL else f"{detail[:half]} … {detail[-half:]}"
+
+
+def _deed(event: AuditEvent) -> str:
+    if event.action.startswith("/"):
+        return f"sent {event.action}{_ENDINGS.get(event.outcome, '')}"
+    if event.action in _DEEDS:
+        return _DEEDS[event.action] + _ENDINGS.get(event.outcome, "")
+    thing = f"{'an' if event.action[0] in 'aeiou' else 'a'} {event.action}"
+    return _STEPS[event.outcome].format(thing) if event.outcome in _STEPS else f"recorded {thing}: {event.outcome}"
+
+
+def _about(accounts: Sequence[Account]) -> ColumnElement[bool]:
+    # A name can be used again, and what its last holder did is not for this account's people.
+    return or_(
+        false(),
+        *(and_(col(AuditEvent.account) == one.name, col(AuditEvent.time) >= one.created_at) for one in accounts),
+    )
