@@ -22,9 +22,9 @@ from bot.settings import validate
 from exchanges.model import Credentials
 from exchanges.registry import Connection
 from exchanges.sandbox import Sandbox
-from storage import audit, inbox, outbox
+from storage import inbox, outbox
 from storage.audit import CLI
-from storage.tables import Authenticator, Request
+from storage.tables import AuditEvent, Authenticator, Request
 from storage.vault import new_master_key
 
 EXCHANGES = ("ubitex", "ubiex", "hibt", "upex", "unidax")
@@ -156,9 +156,9 @@ class Office:
             if not self._bot.cancelled():
                 self._bot.result()
 
-    def audit(self):
+    def audit(self, after=0):
         with self.db.reading() as tx:
-            return list(audit.walk(tx.session))
+            return tx.all(AuditEvent, AuditEvent.seq > after, order_by=AuditEvent.seq)
 
     def requests(self):
         with self.db.reading() as tx:

@@ -150,3 +150,14 @@ async def test_init_writes_a_private_env_file_that_the_other_commands_use(teller
     written = Path(".env").read_text()
     assert "already exists" in (await teller("init", ok=False)).err
     assert Path(".env").read_text() == written
+
+
+async def test_the_operator_unfreezes_where_chat_cannot(office, operator):
+    await office.account()
+    office.enrol(OWNER)
+    office.start()
+    await office.ask(OWNER, "/freeze", "Frozen")
+    await office.refused(OWNER, "/unfreeze", "teller unfreeze main")
+    assert "Unfrozen: main" in (await operator("unfreeze")).out
+    await office.api.expect(OWNER.id, "Unfrozen: main", "the operator")
+    await office.do(OWNER, "/buy 0.01 BTC at 58000", "Order placed")
