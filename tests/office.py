@@ -128,7 +128,7 @@ class Office:
 
     def link(self, on="main", chat=GROUP, thread=0):
         self.api.open_chat(OWNER, chat)
-        self.operate(lambda tx: groups.link(tx, OWNER.id, Place(chat, thread), accounts.named(tx, on)))
+        self.operate(lambda tx: groups.link(tx, OWNER.id, Place(chat, thread), [accounts.named(tx, on)]))
 
     async def treasury(self, exchange="ubitex"):
         """An account with the address `cold`, and an owner and a treasurer who are enrolled for codes."""

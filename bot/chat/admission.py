@@ -32,6 +32,8 @@ def admit(
         raise Refusal(NOT_LINKED if standing.linked == set() else f"{takes}. An admin can give it to you.")
     _check_place_and_time(command, incoming, now)
     reachable = standing.theirs if command.in_unlinked_groups else standing.visible
+    if name and command.in_a_hurry and name.lower() not in (account.name for account in reachable):
+        name = None
     if name is None:
         if command.team_wide and not member.may(role, None):
             raise Refusal(

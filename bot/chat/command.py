@@ -27,6 +27,7 @@ class Command:
     key_after: int | None = None  # A message with more arguments than this holds a key, and is deleted.
     private_only: bool = False
     in_unlinked_groups: bool = False
+    in_a_hurry: bool = False  # If what follows `on` is no account, it covers them all.
 
     @property
     def roles(self) -> str:

@@ -31,6 +31,7 @@ log = logging.getLogger(__name__)
 
 _LONGEST_RECORD = 500
 _LOOKS_LIKE_A_KEY = re.compile(r"(?=.*\d)[\w+/=-]{24,}", re.ASCII)
+_TAKE_LONG_WORDS = ("/connect ", "/address ", "/order ", "/cancel ")
 
 
 class Router:
@@ -105,13 +106,14 @@ class Router:
     def _command_typed(self, incoming: Incoming, response: Response) -> str:
         if command_in(incoming.text):
             return incoming.text
-        if completed := self._questions.completed_by(incoming):
+        completed = self._questions.completed_by(incoming)
+        if _holds_a_key(incoming.text) and not (completed and completed.startswith(_TAKE_LONG_WORDS)):
+            response.held_a_key = True
+            raise Refusal("That looks like a key, and nothing had asked for one, so I am deleting it. See /connect.")
+        if completed:
             return completed
         if re.fullmatch(r"\d{3} ?\d{3}", incoming.text):
             return f"/code {incoming.text}"
-        if _LOOKS_LIKE_A_KEY.fullmatch(incoming.text):
-            response.held_a_key = True
-            raise Refusal("That looks like a key, and nothing had asked for one, so I am deleting it. See /connect.")
         raise Refusal("I act on commands and buttons. /start shows the buttons, and /help the commands.")
 
     async def _decide(self, button: Decide, incoming: Incoming, response: Response) -> None:
@@ -156,13 +158,19 @@ class Router:
         command = self._table.by_name.get(name)
         response.action = f"/{name}" if command else "unknown command"
         if command and command.key_after is not None:
-            response.held_a_key = len(words.left) > command.key_after
+            response.held_a_key = len(words.left) > command.key_after or _holds_a_key(typed)
+        elif command is None:
+            response.held_a_key = _holds_a_key(typed)
         if standing.linked == set() and not (command and command.in_unlinked_groups):
             raise Refusal(NOT_LINKED)
         if command is None:
             suggestion = did_you_mean(f"/{name}", (f"/{known}" for known in self._table.by_name))
             raise Refusal(f"There is no such command.{suggestion or ' /help lists them.'}")
         return command
+
+
+def _holds_a_key(typed: str) -> bool:
+    return any(map(_LOOKS_LIKE_A_KEY.fullmatch, typed.split()))
 
 
 def _note_effects(call: Call, response: Response) -> None:
@@ -182,7 +190,7 @@ def _record(tx: Tx, incoming: Incoming, standing: Standing, response: Response) 
         notices.post(tx, incoming.place, Delete(message_id=incoming.message_id), None)
     if standing.is_member:
         outbox.resume(tx, incoming.place.chat_id)
-        if response.action == "/code" and not response.changed_something:
+        if not incoming.press_id:
             codes.burn(tx, incoming.user_id, incoming.text)
 
 

@@ -44,7 +44,7 @@ def form_team(db: Database) -> list[Teammate]:
     with db.writing() as tx:
         main = accounts.named(tx, MAIN)
         roster.set_owners(tx, CLI, [OWNER.id])
-        groups.link(tx, OWNER.id, Place(GROUP_ID), main)
+        groups.link(tx, OWNER.id, Place(GROUP_ID), [main])
         for user, role in _ROLES.items():
             if user != OWNER:
                 roster.grant(tx, CLI, user.id, role, None)

@@ -307,7 +307,7 @@ async def test_a_result_that_its_group_cannot_take_reaches_the_author(office):
     office.start()
     preview = await office.ask(OWNER, "/withdraw 20 USDT to cold", button="Confirm", chat=GROUP)
     await office.sign(OWNER, preview, "Confirm")
-    office.operate(lambda tx: groups.unlink(tx, OWNER.id, Place(GROUP), accounts.named(tx, "main")))
+    office.operate(lambda tx: groups.unlink(tx, OWNER.id, Place(GROUP), [accounts.named(tx, "main")]))
     await office.sign(TREASURER, await office.api.expect(TREASURER.id, button="Approve"), "Approve")
     await office.api.expect(OWNER.id, "Withdrawal accepted")
 

@@ -58,3 +58,20 @@ async def test_disconnecting_is_guarded_and_stops_what_waited(office):
     await office.carry_out("/disconnect main", "Disconnected main")
     await office.ask(OWNER, "/balance", "No exchange account")
     assert [request.state for request in office.requests()] == ["failed", "done"]
+
+
+async def test_a_key_in_the_wrong_place_is_deleted_and_not_recorded(office):
+    await office.account()
+    office.start()
+    for question, slip in [
+        (None, "/conect new ubitex {} s"),
+        (None, "/connect {} s"),
+        (None, "{} s"),
+        ("/price", "{}"),
+    ]:
+        if question:
+            await office.ask(OWNER, question, "Which pair")
+        await office.ask(OWNER, slip.format(KEY))
+        await office.settle()
+        assert messages_with_the_key(office) == []
+    assert not any(KEY in event.detail for event in office.audit())

@@ -35,3 +35,10 @@ async def test_freezing_again_voids_the_request_to_unfreeze(office):
     await office.request("/unfreeze")
     await office.ask(TREASURER, "/freeze on other", "Frozen: other")
     await office.api.expect(OWNER.id, "Stopped", "other has since been frozen again")
+
+
+async def test_a_freeze_that_names_no_real_account_covers_them_all(office):
+    await office.account()
+    await office.account(name="other")
+    office.start()
+    await office.ask(OWNER, "/freeze someone is on my account", "Frozen: main, other")

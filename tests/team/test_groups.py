@@ -1,5 +1,5 @@
 from bot.chat import strangers
-from tests.office import GROUP, OWNER, STRANGER, TRADER, TREASURER, User
+from tests.office import ADMIN, GROUP, OWNER, STRANGER, TRADER, TREASURER, User
 
 
 async def test_a_topic_sees_only_what_is_linked_to_it(office):
@@ -57,3 +57,15 @@ async def test_a_flood_of_strangers_neither_fills_the_trail_nor_shuts_out_the_in
     await office.settle()
     assert len(office.audit()) - before <= strangers.ALL_PER_MINUTE + 5
     assert any(event.action == "flood" for event in office.audit())
+
+
+async def test_a_group_that_a_thief_linked_can_be_unlinked_from_outside(office):
+    await office.account()
+    office.hire(ADMIN)
+    office.start()
+    await office.ask(ADMIN, "/link", "Linked main", chat=GROUP, thread_id=7)
+    notice = await office.api.expect(OWNER.id, "A group can now see main", str(ADMIN.id))
+    await office.ask(OWNER, "/unlink", f"Chat {GROUP}, topic 7 sees main")
+    await office.press(OWNER, notice, "Unlink it", "Unlinked main")
+    await office.ask(ADMIN, "/balance", "not linked", chat=GROUP, thread_id=7)
+    await office.ask(OWNER, "/unlink", "No group is linked")

@@ -142,3 +142,41 @@ async def test_the_operator_shuts_out_a_stolen_owner(office):
     office.start(owners=[ADMIN.id])
     await office.ask(OWNER, "/balance", "private bot")
     assert [request.state for request in office.requests()] == ["failed"]
+
+
+async def test_nobody_approves_their_own_promotion(office):
+    await office.treasury()
+    office.start()
+    await office.ask(TREASURER, await invitation(office, "admin"), "cannot be approved yet")
+    assert role_of(office, TREASURER) == {None: Role.TREASURER}
+
+
+async def test_revoking_someone_voids_a_waiting_grant_to_them(office):
+    await office.treasury()
+    office.hire(TRADER, on="main")
+    office.start()
+    await office.request(f"/grant {TRADER.id} treasurer")
+    await office.ask(OWNER, f"/revoke {TRADER.id}", "Revoked")
+    assert [request.state for request in office.requests()] == ["failed"]
+
+
+async def test_a_shorter_approval_window_applies_to_what_waits(office):
+    await office.treasury()
+    office.start()
+    await office.request("/withdraw 20 USDT to cold")
+    await office.ask(OWNER, "/policy approval-window 5m", "is now 5m")
+    await office.pass_time(minutes=6)
+    assert [request.state for request in office.requests()] == ["expired"]
+
+
+async def test_a_code_sent_with_a_slip_is_spent(office):
+    await office.treasury()
+    office.start()
+    for slip in ("/cod {}", "/code{}", "code {}", "/2fa {}"):
+        await office.pass_time(minutes=4)
+        code = office.code(OWNER)
+        await office.ask(OWNER, slip.format(code))
+        preview = await office.ask(OWNER, "/withdraw 20 USDT to cold", button="Confirm")
+        await office.press(OWNER, preview, "Confirm", "Send your code")
+        await office.ask(OWNER, f"/code {code}", "already used")
+        assert not any(code in event.detail for event in office.audit())

@@ -8,6 +8,7 @@ from bot.chat.commands import (
     connecting,
     controls,
     funding,
+    groups,
     market_data,
     members,
     orders,
@@ -29,6 +30,7 @@ COMMANDS = CommandTable(
     requests.TOPIC,
     controls.TOPIC,
     members.TOPIC,
+    groups.TOPIC,
     connecting.TOPIC,
     records.TOPIC,
 )

@@ -1,4 +1,4 @@
-"""Freeze, policy and groups. Tightening acts at once; loosening is a guarded change."""
+"""Freeze and policy. Tightening acts at once; loosening is a guarded change."""
 
 from collections.abc import Sequence
 
@@ -8,8 +8,7 @@ from bot.chat.commands.common import by_account
 from bot.chat.paging import paged
 from bot.chat.reply import Block, Reply, Run, bold, code, joined, say, table
 from bot.desk.changes.controls import LoosenPolicy, Unfreeze
-from bot.desk.refusal import Refusal
-from bot.desk.team import accounts, freezing, groups, policy
+from bot.desk.team import accounts, freezing, policy
 from bot.desk.team.access import Role
 from bot.desk.text import counted, listed
 from storage.tables import Account
@@ -81,48 +80,10 @@ def _show_policy(call: Call) -> Reply:
     return paged(call, items, below=["", footer], buttons=buttons)
 
 
-async def link(call: Call) -> Reply:
-    chosen = _for_this_group(call, call.all_accounts())
-
-    def link_all(tx: Tx) -> None:
-        for account in accounts.current(tx, chosen):
-            groups.link(tx, call.member.id, call.place, account)
-
-    await call.change(link_all)
-    return say(
-        bold(f"Linked {listed([account.name for account in chosen])} to this {_kind_of_place(call)}"),
-        "Only members are answered, but everyone here can read the answers. /unlink ends that.",
-    )
-
-
-async def unlink(call: Call) -> Reply:
-    linked = [account for account in call.all_accounts() if account.id in (call.standing.linked or ())]
-    if not (chosen := _for_this_group(call, linked)):
-        raise Refusal(f"Nothing of yours is linked to this {_kind_of_place(call)}.")
-
-    def unlink_all(tx: Tx) -> None:
-        for account in chosen:
-            groups.unlink(tx, call.member.id, call.place, account)
-
-    await call.change(unlink_all)
-    return say(bold(f"Unlinked {listed([account.name for account in chosen])} from this {_kind_of_place(call)}"))
-
-
-def _for_this_group(call: Call, chosen: Sequence[Account]) -> Sequence[Account]:
-    call.words.end()
-    if call.place.is_private:
-        raise Refusal(f"Add this bot to the team's group, and send /{call.command.name} there.")
-    return chosen
-
-
-def _kind_of_place(call: Call) -> str:
-    return "topic" if call.place.thread_id else "group"
-
-
 TOPIC = Topic(
     "Controls",
     [
-        Command("freeze", freeze, Role.VIEWER, "Stop all orders and withdrawals now"),
+        Command("freeze", freeze, Role.VIEWER, "Stop all orders and withdrawals now", in_a_hurry=True),
         Command("unfreeze", unfreeze, Role.ADMIN, "Lift a freeze", goes_stale=True),
         Command(
             "policy",
@@ -133,7 +94,5 @@ TOPIC = Topic(
             ("/policy daily-order-limit 50000",),
             role_with_arguments=Role.ADMIN,
         ),
-        Command("link", link, Role.ADMIN, "Let this group see accounts", in_unlinked_groups=True, goes_stale=True),
-        Command("unlink", unlink, Role.ADMIN, "Hide accounts from this group", in_unlinked_groups=True),
     ],
 )

@@ -145,6 +145,14 @@ TOPIC = Topic(
             goes_stale=True,
         ),
         Command("revoke", revoke, Role.ADMIN, "Take a role away", "USER_ID", ("/revoke 123456789",), team_wide=True),
-        Command("2fa", set_up_codes, Role.VIEWER, "Set up one-time codes", takes_account=False, private_only=True),
+        Command(
+            "2fa",
+            set_up_codes,
+            Role.VIEWER,
+            "Set up one-time codes",
+            takes_account=False,
+            private_only=True,
+            secret=True,
+        ),
     ],
 )

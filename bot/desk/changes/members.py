@@ -20,6 +20,7 @@ class GrantRole(Change):
     user_id: int
     old: Role | None
     new: Role
+    scopes: tuple[str | None, ...]  # Where they held any role when this was asked.
 
     @classmethod
     def draft(cls, tx: Tx, user_id: int, role: Role, account: Account | None) -> Draft:
@@ -28,7 +29,8 @@ class GrantRole(Change):
 
     @classmethod
     def _raising(cls, tx: Tx, user_id: int, role: Role, account: Account | None) -> Self:
-        return cls(user_id=user_id, old=roster.granted(tx, user_id, account), new=role)
+        scopes = tuple(access.member(tx, user_id).roles)
+        return cls(user_id=user_id, old=roster.granted(tx, user_id, account), new=role, scopes=scopes)
 
     def _summary(self, tx: Tx, account: Account | None) -> Text:
         title = f"Make {access.name_of(tx, self.user_id)} {self.new} on {roster.scope(account)}"
@@ -36,8 +38,12 @@ class GrantRole(Change):
 
     def check(self, tx: Tx, request: Request) -> None:
         roster.refuse_owner(tx, self.user_id)
-        if roster.granted(tx, self.user_id, scope_of(tx, request)) != self.old:
+        was_revoked = not set(self.scopes) <= set(access.member(tx, self.user_id).roles)
+        if was_revoked or roster.granted(tx, self.user_id, scope_of(tx, request)) != self.old:
             raise Refusal(f"The role of user {self.user_id} has since changed. Ask again.")
+
+    def may_approve(self, member: Member, request: Request) -> bool:
+        return member.id != self.user_id and super().may_approve(member, request)
 
     def apply(self, tx: Tx, request: Request) -> Text:
         account = scope_of(tx, request)

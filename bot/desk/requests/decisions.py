@@ -162,7 +162,8 @@ def _require_approver(tx: Tx, request: Request, user_id: int) -> None:
             "Nobody approves their own request. To take it back, press Discard on your own copy, in /pending."
         )
     if not plan_of(request).may_approve(access.member(tx, user_id), request):
-        raise Refusal(f"Only a treasurer or admin of {request.account_name or 'all accounts'} can decide this.")
+        scope = request.account_name or "all accounts"
+        raise Refusal(f"Only a treasurer or admin of {scope} can decide this, and nobody decides their own role.")
 
 
 def _too_late(request: Request) -> Answer:

@@ -95,6 +95,8 @@ def still_stands(tx: Tx, request: Request) -> bool:
         stop(tx, request, str(refusal))
         return False
     approvers.drop_void_approvals(tx, request, plan)
+    if request.state == State.AWAITING_APPROVAL and request.deadline:  # The window may have been shortened.
+        request.deadline = min(request.deadline, tx.now + _approval_window(tx, request))
     return True
 
 

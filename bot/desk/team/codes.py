@@ -85,11 +85,11 @@ def fault_in(tx: Tx, authenticator: Authenticator, code: str) -> str | None:
 
 def burn(tx: Tx, user_id: int, typed: str) -> None:
     """A code that nothing took has still been seen in chat, so nobody may use it afterwards."""
-    if authenticator := tx.get(Authenticator, user_id):
-        for digits in re.findall(r"\b[0-9]{3} ?[0-9]{3}\b", typed)[:1]:
-            step = _step_of(tx, authenticator, digits.replace(" ", ""))
-            if step is not None and step not in authenticator.used_steps:
-                _spend(authenticator, step)
+    match = re.search(r"(?<![0-9])[0-9]{3} ?[0-9]{3}(?![0-9])", typed)
+    if match and (authenticator := tx.get(Authenticator, user_id)):
+        step = _step_of(tx, authenticator, match[0].replace(" ", ""))
+        if step is not None and step not in authenticator.used_steps:
+            _spend(authenticator, step)
 
 
 def note_prompt(tx: Tx, user_id: int, request_id: str, until: datetime) -> None:

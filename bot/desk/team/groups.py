@@ -1,24 +1,55 @@
 """Which accounts a group, or one topic of it, can see."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 from sqlalchemy import update
 from sqlmodel import col
 
-from bot.desk.team.access import Place
+from bot.desk import notices
+from bot.desk.notices import Say
+from bot.desk.team import access
+from bot.desk.team.access import Place, Role
+from bot.desk.text import listed, text
 from storage import outbox
 from storage.audit import SYSTEM
 from storage.tables import Account, Card, Link, OutboxEntry, Request
 from storage.transaction import Tx
 
 
-def link(tx: Tx, actor: int, place: Place, account: Account) -> None:
-    tx.put(Link(chat_id=place.chat_id, thread_id=place.thread_id, account_id=account.id))
-    tx.audit(actor, "group link", account.name, "done", _describe(place))
+def link(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> None:
+    for account in accounts:
+        tx.put(Link(chat_id=place.chat_id, thread_id=place.thread_id, account_id=account.id))
+        tx.audit(actor, "group link", account.name, "done", describe(place))
+    for member in access.members(tx):
+        theirs = [account.name for account in accounts if member.may(Role.ADMIN, account.id)]
+        if theirs and member.id != actor:
+            news = text(
+                f"A group can now see {listed(theirs)}", f"{access.name_of(tx, actor)} linked {describe(place)}."
+            )
+            notices.post(
+                tx, Place(member.id), Say(text=news, buttons={"Unlink it": f"/unlink {as_typed(place)}"}), None
+            )
 
 
-def unlink(tx: Tx, actor: int, place: Place, account: Account) -> None:
-    if found := tx.get(Link, place.chat_id, place.thread_id, account.id):
-        tx.delete(found)
-        tx.audit(actor, "group unlink", account.name, "done", _describe(place))
+def unlink(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> list[str]:
+    """Returns the names of those that were linked."""
+    names = []
+    for account in accounts:
+        if found := tx.get(Link, place.chat_id, place.thread_id, account.id):
+            tx.delete(found)
+            tx.audit(actor, "group unlink", account.name, "done", describe(place))
+            names.append(account.name)
+    return names
+
+
+def linked_places(tx: Tx, accounts: Sequence[Account]) -> dict[Place, list[str]]:
+    """Each with the names of those of the accounts that it sees."""
+    names = {account.id: account.name for account in accounts}
+    places: defaultdict[Place, list[str]] = defaultdict(list)
+    for found in tx.all(Link, col(Link.account_id).in_(names), order_by=Link.chat_id):
+        places[Place(found.chat_id, found.thread_id)].append(names[found.account_id])
+    return places
 
 
 def follow(tx: Tx, old_chat_id: int, new_chat_id: int) -> None:
@@ -38,5 +69,9 @@ def follow(tx: Tx, old_chat_id: int, new_chat_id: int) -> None:
     tx.wake(outbox.TOPIC)
 
 
-def _describe(place: Place) -> str:
+def as_typed(place: Place) -> str:
+    return f"{place.chat_id} {place.thread_id or ''}".strip()
+
+
+def describe(place: Place) -> str:
     return f"chat {place.chat_id}, topic {place.thread_id}" if place.thread_id else f"chat {place.chat_id}"

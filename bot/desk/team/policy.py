@@ -131,9 +131,14 @@ def policy_of(account: Account) -> Policy:
 
 
 def advice(account: Account) -> str | None:
-    if policy_of(account).daily_order_limit is None:
+    policy = policy_of(account)
+    if policy.daily_order_limit is None:
         return (
             "With no daily-order-limit, a stolen trader's Telegram account could trade value away. "
             "Set it, and order-limit too."
         )
+    if policy.order_limit is None and policy.approvals:
+        return "With no order-limit, one order can use up the daily-order-limit without approval. Set it too."
+    if policy.order_limit is not None and not policy.approvals:
+        return "With approvals at 0, order-limit stops nothing."
     return None
