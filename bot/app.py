@@ -28,6 +28,8 @@ from bot.desk.team import roster
 from bot.logs import Redactor
 from bot.settings import Settings, key_bytes
 from bot.tasks import repeat
+from bot.watch import snapshots
+from bot.watch.watcher import Watcher
 from exchanges.http.host import Hosts
 from storage import inbox, outbox
 from storage.audit import SYSTEM
@@ -64,6 +66,8 @@ async def serve(
     stop: asyncio.Event,
     pacer: Pacer | None = None,
     only_urls: Mapping[str, str] | None = None,
+    *,
+    watching: bool = True,
 ) -> None:
     """Runs the bot until `stop` is set, and then finishes what is in flight."""
     settings.require("bot_token", "owners")
@@ -78,7 +82,8 @@ async def serve(
         dispatcher = Dispatcher(db, Router(desk, COMMANDS, api, buttons, questions), courier)
         intake = Intake(db, api, dispatcher, questions)
         sender, delivery = Sender(db, connections), Delivery(db, courier)
-        for part in (desk.orders, delivery, sender, dispatcher):
+        watcher = Watcher(desk, settings.poll_seconds)
+        for part in (desk.orders, delivery, sender, dispatcher, watcher):
             stack.push_async_callback(part.cancel)
 
         async def send_once_caught_up() -> None:
@@ -90,9 +95,11 @@ async def serve(
             poll(api, intake, COMMANDS),
             send_once_caught_up(),
             delivery.run(),
+            *([watcher.run()] if watching else []),
             repeat(lambda: db.write(_tidy), lambda: db.woken(TIDY_TOPIC, at_latest=_TIDY_SECONDS)),
         )
         log.info("Stopping")
+        await watcher.cancel()
         with suppress(TimeoutError):
             await asyncio.wait_for(dispatcher.finish(), _FAREWELL_SECONDS)
         if intake.caught_up.is_set():
@@ -123,4 +130,5 @@ def _start(tx: Tx, settings: Settings) -> None:
 def _tidy(tx: Tx) -> None:
     inbox.prune(tx)
     outbox.prune(tx)
+    snapshots.prune(tx)
     enrolment.drop_unproven(tx)

@@ -6,6 +6,7 @@ last one is stored. So without the key nobody can change a row, nor cut off the 
 
 import hmac
 import json
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -74,6 +75,15 @@ class AuditChain:
 
 def last_seq(session: Session) -> int:
     return session.exec(select(func.max(AuditEvent.seq))).one() or 0
+
+
+def first_seq_since(session: Session, time: datetime) -> int:
+    """By halving, as rows are in the order of time, and an index on it would slow every write."""
+
+    def time_of(seq: int) -> datetime:
+        return session.exec(select(AuditEvent.time).where(AuditEvent.seq == seq)).first() or time
+
+    return 1 + bisect_left(range(1, last_seq(session) + 1), time, key=time_of)
 
 
 def walk(session: Session, *, since: datetime | None = None, account: str | None = None) -> Iterator[AuditEvent]:

@@ -11,6 +11,7 @@ from storage.transaction import Tx
 
 TOPIC = "outbox"
 KEPT_FOR = timedelta(days=7)
+WAITS_FOR = timedelta(days=30)  # In a chat that stays closed.
 
 
 class Fate(StrEnum):
@@ -65,6 +66,8 @@ def resume(tx: Tx, chat_id: int) -> None:
 
 def prune(tx: Tx) -> None:
     tx.delete_all(OutboxEntry, OutboxEntry.state != Fate.WAITING, OutboxEntry.created_at < tx.now - KEPT_FOR)
+    is_closed = col(OutboxEntry.chat_id).in_(select(PausedChat.chat_id))
+    tx.delete_all(OutboxEntry, is_closed, OutboxEntry.created_at < tx.now - WAITS_FOR)
 
 
 def undelivered(tx: Tx) -> int:

@@ -75,7 +75,7 @@ class Office:
 
     async def __aenter__(self):
         await self._stack.enter_async_context(self.api)
-        self.values |= {"telegram_api_url": self.api.url, "poll_seconds": 3600}
+        self.values |= {"telegram_api_url": self.api.url}
         self.db = self._stack.enter_context(open_database(validate(self.values), self.clock))
         self.operate(lambda tx: roster.set_owners(tx, CLI, [OWNER.id]))
         self.api.open_chat(OWNER)
@@ -95,14 +95,16 @@ class Office:
             pipeline.review_waiting(tx)
             return result
 
-    async def account(self, exchange="ubitex", name="main", balances=BALANCES, *, beside=None):
+    async def account(self, exchange="ubitex", name="main", balances=BALANCES, *, beside=None, options=None):
         """Returns the exchange's side of the account. `beside` names an account whose exchange it shares."""
         sandbox = self.sandboxes.get(beside) or await self._stack.enter_async_context(Sandbox(exchange, now=self.clock))
         credentials = Credentials(f"{KEY}-{name}", SECRET, PASSWORD)
         funds = {coin: Decimal(amount) for coin, amount in balances.items()}
         self.sandboxes[name] = sandbox
         self.customers[name] = sandbox.open_account(credentials.key, SECRET, PASSWORD, funds)
-        self.operate(lambda tx: accounts.add(tx, CLI, name, Connection(exchange, sandbox.url, {}, credentials)))
+        self.operate(
+            lambda tx: accounts.add(tx, CLI, name, Connection(exchange, sandbox.url, options or {}, credentials))
+        )
         return self.customers[name]
 
     @property
@@ -139,9 +141,11 @@ class Office:
         return customer
 
     def start(self, pacer=None, **settings):
+        """Accounts are watched only if `poll_seconds` is given, so that other tests see no calls but their own."""
         self._stop = asyncio.Event()
         urls = {sandbox.protocol: sandbox.url for sandbox in self.sandboxes.values()}
-        running = serve(validate(self.values | settings), self.db, self.redactor, self._stop, pacer or Unpaced(), urls)
+        parts = (self.db, self.redactor, self._stop, pacer or Unpaced(), urls)
+        running = serve(validate(self.values | settings), *parts, watching="poll_seconds" in settings)
         self._bot = asyncio.create_task(running)
 
     async def stop(self):

@@ -8,15 +8,17 @@ from dataclasses import dataclass, field
 from bot.chat import cards
 from bot.chat.api import BadToken, ChatClosed, ChatMoved, Rejected, TryLater
 from bot.chat.courier import Courier, length_of
+from bot.chat.digests import show_digest
 from bot.chat.reply import Block, Reply, Run, blocks_of, lines, rows
 from bot.desk import notices
-from bot.desk.notices import Delete, Say, ShowCard
+from bot.desk.notices import Delete, Say, ShowCard, ShowDigest
 from bot.desk.requests import pipeline
 from bot.desk.requests.states import State
 from bot.desk.team import access, groups
 from bot.desk.team.access import Place
 from bot.desk.text import text
 from bot.tasks import KeyedTasks, repeat, until_stored
+from bot.watch.digest import Digest, for_subscribers
 from storage import outbox
 from storage.database import Database
 from storage.outbox import Fate
@@ -40,6 +42,7 @@ class Parcel:
     reply: Reply | None = None
     edits: int | None = None
     deletes: int | None = None
+    digest: Digest | None = None
 
 
 class Delivery:
@@ -64,7 +67,7 @@ class Delivery:
 
     async def _empty(self, chat_id: int) -> None:
         while parcel := await self._db.read(_next_parcel, chat_id):
-            if not (parcel.reply or parcel.deletes):
+            if not (parcel.reply or parcel.deletes or parcel.digest):
                 await self._db.write(_give_up, parcel, Fate.WITHHELD)
             elif (wait := self._courier.pacer.wait_for(chat_id, urgent=parcel.urgent)) > 0:
                 await asyncio.sleep(min(wait, _LONGEST_NAP_SECONDS))
@@ -98,6 +101,8 @@ class Delivery:
         if parcel.deletes:
             await self._courier.delete(parcel.place, parcel.deletes)
             return parcel.deletes
+        if parcel.digest:
+            parcel.reply = await show_digest(parcel.digest)
         assert parcel.reply
         if parcel.edits:
             await self._courier.edit(parcel.place, parcel.edits, parcel.reply)
@@ -113,6 +118,8 @@ def _next_parcel(tx: Tx, chat_id: int) -> Parcel | None:
     notice = notices.read(first)
     if isinstance(notice, Delete):
         parcel.deletes = notice.message_id
+    elif isinstance(notice, ShowDigest):
+        parcel.digest = for_subscribers(tx, parcel.place, notice.since)
     elif access.may_read(tx, parcel.place, first.account_id):
         if isinstance(notice, ShowCard):
             _pack_card(tx, parcel, notice, entries)

@@ -7,6 +7,8 @@ from bot.demo.page import Teammate
 from bot.demo.world import MAIN, SPARE_KEY
 from bot.desk.team import accounts, codes, groups, roster
 from bot.desk.team.access import Place, Role
+from bot.watch import subscriptions
+from bot.watch.subscriptions import Feed
 from storage.audit import CLI
 from storage.database import Database
 from storage.tables import Authenticator, Person
@@ -24,6 +26,7 @@ _SUGGESTIONS = {
         "/policy",
         "/members",
         "/audit",
+        "/digest",
         f"/connect spare hibt {' '.join(SPARE_KEY)}",
         "/help",
     ),
@@ -31,6 +34,7 @@ _SUGGESTIONS = {
     TRADER: (
         "/start",
         "/buy 0.01 BTC/USDT at 58000",
+        "/alert BTC/USDT moves 0.1% in 5m repeat",
         "/orders",
         "/chart BTC/USDT",
         "/sell 10% ETH/USDT",
@@ -45,6 +49,7 @@ def form_team(db: Database) -> list[Teammate]:
         main = accounts.named(tx, MAIN)
         roster.set_owners(tx, CLI, [OWNER.id])
         groups.link(tx, OWNER.id, Place(GROUP_ID), [main])
+        subscriptions.subscribe(tx, OWNER.id, Place(GROUP_ID), list(Feed), None)
         for user, role in _ROLES.items():
             if user != OWNER:
                 roster.grant(tx, CLI, user.id, role, None)

@@ -27,7 +27,7 @@ class Tour:
         for title, scene in (
             ("A balance", self._balance),
             ("An order", self._order),
-            ("A fill", self._fill),
+            ("An alert and a fill", self._fill),
             ("A withdrawal, by two people", self._withdrawal),
             ("The audit trail", self._audit),
         ):
@@ -46,10 +46,13 @@ class Tour:
         await self._see(TRADER, "Order placed")
 
     async def _fill(self) -> None:
+        self._type(TRADER, "/alert BTC/USDT below 58500")
+        await self._see(TRADER, "fires once")
         self._console.print("The price falls to 57,900.", style="italic")
+        self._mark = self._api.mark()
         self._world.sandboxes[MAIN].set_price("BTC/USDT", Decimal(57900))
-        self._type(TRADER, "/fills BTC/USDT on main")
-        await self._see(TRADER, "58,000", "fee")
+        if "Order filled" not in (await self._see(TRADER, "Now 57,900")).text:  # The two may come as one message.
+            await self._see(TRADER, "Order filled")
 
     async def _withdrawal(self) -> None:
         self._type(OWNER, "/withdraw 250 USDT to cold")

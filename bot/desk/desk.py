@@ -1,5 +1,5 @@
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 
 from bot.desk.connections import Connections
 from bot.desk.orders.listing import OrderLister
@@ -14,3 +14,5 @@ class Desk:
     connections: Connections
     orders: OrderLister
     confirm_life: timedelta
+    last_polls: dict[str, datetime] = field(default_factory=dict)  # The last good one, by account id.
+    price_troubles: dict[str, str] = field(default_factory=dict)  # Why prices cannot be read, by exchange's address.

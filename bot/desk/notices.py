@@ -1,6 +1,7 @@
 """What the desk has to tell people. It goes into the outbox, and the chat layer delivers it."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, TypeAdapter
@@ -36,7 +37,12 @@ class Delete(BaseModel):
     message_id: int
 
 
-Notice = Say | ShowCard | Delete
+class ShowDigest(BaseModel):
+    kind: Literal["digest"] = "digest"
+    since: datetime
+
+
+Notice = Say | ShowCard | Delete | ShowDigest
 _NOTICE: TypeAdapter[Notice] = TypeAdapter(Annotated[Notice, Field(discriminator="kind")])
 
 

@@ -1,6 +1,7 @@
 """The audit trail, as far as one person may read it, and in sentences."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, and_, false, or_
@@ -13,12 +14,22 @@ from storage.tables import Account, AuditEvent
 from storage.transaction import Tx
 
 _LONGEST_DETAIL = 240
-_DEEDS = {
+_MOST_GIST = 5
+_ROUTINE = {
     "start": "started",
     "flood": "ignored a flood",
     "press": "pressed a button",
     "message": "wrote a message",
     "unknown command": "sent an unknown command",
+    "fill": "saw a fill",
+    "deposit record": "saw a deposit",
+    "withdrawal record": "saw a withdrawal",
+    "balance change": "saw balances change",
+    "alarm": "raised an alarm",
+    "health": "checked the connection",
+}
+_DEEDS = {
+    "digest set": "set the digest's time",
     "code lock": "had their codes locked",
     "owner add": "added an owner",
     "owner remove": "removed an owner",
@@ -72,10 +83,10 @@ class View:
 
     def conditions(self) -> list[ColumnElement[bool]]:
         is_open = self.place.is_private and not self.is_narrowed
-        found = [] if is_open else [_about(self.accounts)]
+        found = [] if is_open else [about(self.accounts)]
         if not self.member.may(Role.ADMIN, None):
             managed = [account for account in self.accounts if self.member.may(Role.ADMIN, account.id)]
-            found.append(or_(col(AuditEvent.actor) == str(self.member.id), _about(managed)))
+            found.append(or_(col(AuditEvent.actor) == str(self.member.id), about(managed)))
         return [*found, col(AuditEvent.actor) == self.actor] if self.actor else found
 
 
@@ -83,6 +94,20 @@ def latest(tx: Tx, view: View, count: int, before: int | None = None) -> Sequenc
     """Newest first."""
     earlier = [] if before is None else [AuditEvent.seq < before]
     return tx.all(AuditEvent, *view.conditions(), *earlier, order_by=col(AuditEvent.seq).desc(), limit=count)
+
+
+def is_a_deed() -> ColumnElement[bool]:
+    """The rows that say what someone did, without the steps on the way there."""
+    action, outcome = col(AuditEvent.action), col(AuditEvent.outcome)
+    is_decision = outcome.in_(["awaiting approval", "approved", "rejected"])
+    is_sent = action.in_(["order", "cancel", "transfer", "withdrawal"]) & outcome.in_(["done", "failed", "unknown"])
+    return is_decision | is_sent | (action.in_(_DEEDS) & (outcome == "done"))
+
+
+def gist(event: AuditEvent) -> list[str]:
+    """What came of it or, if nothing has yet, what was asked."""
+    latest = re.sub(r" \(request \w+ by \d+\)$", "", event.detail.rpartition(" → ")[2])
+    return latest.split("; ")[:_MOST_GIST]
 
 
 def sentence(tx: Tx, event: AuditEvent) -> str:
@@ -104,13 +129,13 @@ def short_detail(event: AuditEvent) -> str:
 def _deed(event: AuditEvent) -> str:
     if event.action.startswith("/"):
         return f"sent {event.action}{_ENDINGS.get(event.outcome, '')}"
-    if event.action in _DEEDS:
-        return _DEEDS[event.action] + _ENDINGS.get(event.outcome, "")
+    if deed := _DEEDS.get(event.action) or _ROUTINE.get(event.action):
+        return deed + _ENDINGS.get(event.outcome, "")
     thing = f"{'an' if event.action[0] in 'aeiou' else 'a'} {event.action}"
     return _STEPS[event.outcome].format(thing) if event.outcome in _STEPS else f"recorded {thing}: {event.outcome}"
 
 
-def _about(accounts: Sequence[Account]) -> ColumnElement[bool]:
+def about(accounts: Iterable[Account]) -> ColumnElement[bool]:
     # A name can be used again, and what its last holder did is not for this account's people.
     return or_(
         false(),

@@ -5,9 +5,11 @@ from storage.tables.messages import InboxEntry, OutboxEntry, PausedChat
 from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request, RequestSecret
 from storage.tables.sealed import SealedRow
 from storage.tables.team import Account, Authenticator, Grant, Invitation, Link, Owner, Person, SavedAddress, Setting
+from storage.tables.watching import Alert, Snapshot, Subscription, Watched
 
 __all__ = [
     "Account",
+    "Alert",
     "Approval",
     "AuditEvent",
     "AuditHead",
@@ -29,5 +31,8 @@ __all__ = [
     "SavedAddress",
     "SealedRow",
     "Setting",
+    "Snapshot",
     "StoredKey",
+    "Subscription",
+    "Watched",
 ]

@@ -33,7 +33,7 @@ PEOPLE = [STRANGER, VIEWER, TRADER, TREASURER, ADMIN]
 
 def role_needed(command):
     name, *arguments = command.removeprefix("/").split(" on ")[0].split()
-    if name == "policy" and arguments:
+    if name in ("policy", "digest") and arguments:
         return Role.ADMIN
     return next((role for role, names in ABOVE_VIEWER.items() if name in names), Role.VIEWER)
 

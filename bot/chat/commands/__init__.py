@@ -3,10 +3,12 @@
 from bot.chat.command import CommandTable
 from bot.chat.commands import (
     address_book,
+    alerts,
     balances,
     basics,
     connecting,
     controls,
+    feeds,
     funding,
     groups,
     market_data,
@@ -28,6 +30,8 @@ COMMANDS = CommandTable(
     withdrawing.TOPIC,
     address_book.TOPIC,
     requests.TOPIC,
+    alerts.TOPIC,
+    feeds.TOPIC,
     controls.TOPIC,
     members.TOPIC,
     groups.TOPIC,

@@ -21,6 +21,8 @@ _MENU = {
     "price": "📈 Price",
     "deposit": "📥 Deposit",
     "withdraw": "📤 Withdraw",
+    "alerts": "🔔 Alerts",
+    "subscriptions": "📡 Subscriptions",
     "pending": "⏳ Pending",
     "help": "❓ Help",
 }

@@ -60,13 +60,13 @@ async def _likely_pairs(call: Call) -> list[str]:
     ]
 
 
-async def coin_or_ask(call: Call, account: Account) -> str:
+async def coin_or_ask(call: Call, account: Account, *others: str) -> str:
     """The next word. Without one, the person is offered the coins that the account holds."""
     if typed := call.words.next():
         return parse_coin(typed)
     held = [balance.coin for balance in await call.exchange(account).balances()]
-    buttons = [Run(coin, call.with_arguments(coin)) for coin in list(dict.fromkeys([USDT, *held]))[:9]]
-    raise call.guide("Which coin? Pick one, or type it.", buttons, answer=call.with_arguments("{}"), across=3)
+    buttons = [Run(coin, call.with_arguments(*others, coin)) for coin in list(dict.fromkeys([USDT, *held]))[:9]]
+    raise call.guide("Which coin? Pick one, or type it.", buttons, answer=call.with_arguments(*others, "{}"), across=3)
 
 
 def one_that_can(call: Call, capability: Can, what: str) -> Account:

@@ -1,31 +1,54 @@
 """Whether Teller is doing its job."""
 
+from sqlmodel import select
+
 from bot.chat.call import Call
 from bot.chat.commands.common import by_account
 from bot.chat.paging import paged
 from bot.chat.reply import Reply, Run, bold
+from bot.desk.numbers import show_duration
 from bot.desk.requests import pending
 from bot.desk.requests.states import State
 from bot.desk.text import counted, show_time
+from bot.watch.accounts.health import Trouble
 from storage import outbox
-from storage.tables import Account
+from storage.tables import Account, PausedChat, Watched
+
+_TROUBLES: dict[str | None, str] = {
+    Trouble.KEY: "⚠️ Its key does not work",
+    Trouble.EXCHANGE: "⚠️ Its exchange cannot be reached",
+}
 
 
 async def status(call: Call) -> Reply:
     call.words.end()
-    requests = await call.desk.db.read(pending.visible_to, call.member, call.place, call.accounts)
-    undelivered = await call.desk.db.read(outbox.undelivered)
+    db = call.desk.db
+    requests = await db.read(pending.visible_to, call.member, call.place, call.accounts)
+    undelivered, closed = await db.read(lambda tx: (outbox.undelivered(tx), tx.count(PausedChat)))
+    rows = await db.read(
+        lambda tx: tx.session.exec(select(Watched.account_id, Watched.polled_at, Watched.trouble)).all()
+    )
+    stored = {account_id: (polled_at, trouble) for account_id, polled_at, trouble in rows}
 
     def show(account: Account, _: object) -> list[str]:
         own = [request for request in requests if request.account_id == account.id]
         unknown = sum(request.state == State.UNKNOWN for request in own)
+        polled_at, trouble = stored.get(account.id, (None, None))
+        polled_at = call.desk.last_polls.get(account.id, polled_at)
         facts = [
-            f"🧊 Frozen since {show_time(account.frozen_at)}" if account.frozen_at else "Not frozen",
+            f"Last good poll: {show_duration(db.now() - polled_at)} ago" if polled_at else "No good poll yet",
+            _TROUBLES.get(trouble),
+            "⚠️ Prices for alerts cannot be read" if account.url in call.desk.price_troubles else None,
+            f"🧊 Frozen since {show_time(account.frozen_at)}" if account.frozen_at else None,
             f"{counted(len(own) - unknown, 'request')} waiting" if len(own) > unknown else None,
             f"❓ {counted(unknown, 'unknown outcome')}" if unknown else None,
         ]
         return [fact for fact in facts if fact]
 
+    above = [
+        bold("Teller is running"),
+        f"Undelivered messages: {undelivered}",
+        f"⚠️ Telegram will not let the bot write to {counted(closed, 'chat')}." if closed else None,
+    ]
     items = by_account([(account, None) for account in call.accounts], show)
-    above = [bold("Teller is running"), f"Undelivered messages: {undelivered}"]
     return paged(call, items, above=above, buttons=[Run("⏳ Pending", "/pending")] if requests else [])

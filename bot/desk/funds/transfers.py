@@ -52,6 +52,11 @@ class TransferPlan(ExchangePlan):
             request, f"{self.coin} in the {self._witness} wallet has changed by {show(change)} since."
         )
 
+    def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:
+        if SPOT not in (self.source, self.target):
+            return None
+        return self.coin, self.amount if self.target == SPOT else -self.amount, Decimal(0)
+
 
 async def draft_transfer(
     exchange: Exchange, account: Account, amount: Decimal, coin: str, source: str, target: str

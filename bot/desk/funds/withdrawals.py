@@ -100,6 +100,9 @@ class WithdrawalPlan(ExchangePlan):
     def marks(self) -> list[str]:
         return [self._mark(self.amount)]
 
+    def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:
+        return None if exchange.can(Can.FUNDING_RECORDS) else (self.to.coin, -self.amount, self.fee or ZERO)
+
     def looks_like(self, record: Movement) -> bool:
         """Some exchanges record the amount that was asked for, and some what is left after the fee."""
         return (

@@ -144,6 +144,10 @@ class ExchangePlan(Plan):
         """One for each thing that it sends. Equal marks look alike on the exchange."""
         return []
 
+    def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:
+        """What it does to the spot wallet that none of the exchange's lists shows: coin, change, give or take."""
+        return None
+
     def remember(self, tx: Tx, request: Request) -> None:
         """Keeps whatever later commands need to know about what was sent."""
 

@@ -13,7 +13,7 @@ from bot.desk.team.access import Place, Role
 from bot.desk.text import listed, text
 from storage import outbox
 from storage.audit import SYSTEM
-from storage.tables import Account, Card, Link, OutboxEntry, Request
+from storage.tables import Account, Alert, Card, Link, OutboxEntry, Request, Subscription
 from storage.transaction import Tx
 
 
@@ -62,7 +62,7 @@ def follow(tx: Tx, old_chat_id: int, new_chat_id: int) -> None:
     tx.delete_all(
         OutboxEntry, OutboxEntry.chat_id == old_chat_id, col(OutboxEntry.body)["message_id"].as_integer().is_not(None)
     )
-    for table in (OutboxEntry, Request):
+    for table in (OutboxEntry, Request, Alert, Subscription):
         tx.session.exec(update(table).where(col(table.chat_id) == old_chat_id).values(chat_id=new_chat_id))
     if links:
         tx.audit(SYSTEM, "group move", None, "done", f"chat {old_chat_id} is now {new_chat_id}")

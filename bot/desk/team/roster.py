@@ -5,7 +5,7 @@ from collections.abc import Collection
 from bot.desk.refusal import Refusal
 from bot.desk.team import access
 from bot.desk.team.access import Role
-from storage.tables import Account, Grant, Invitation, Owner, Person
+from storage.tables import Account, Alert, Grant, Invitation, Owner, Person, Subscription
 from storage.transaction import Tx
 
 
@@ -18,6 +18,7 @@ def set_owners(tx: Tx, actor: str, user_ids: Collection[int]) -> None:
         # Any lesser role goes too: taking an owner off the list is how a stolen owner is shut out.
         tx.delete_all(Owner, Owner.user_id == user_id)
         tx.delete_all(Grant, Grant.user_id == user_id)
+        _drop_what_needed_a_role(tx, user_id)
         tx.audit(actor, "owner remove", None, "done", f"user {user_id}")
 
 
@@ -44,9 +45,7 @@ def revoke(tx: Tx, actor: int | str, user_id: int, account: Account | None) -> N
         if account and granted(tx, user_id, None):
             raise Refusal(f"User {user_id} has a role on all accounts. Revoke it without naming an account.")
         raise Refusal(f"User {user_id} has no role on {account.name if account else 'any account'}.")
-    for invitation in tx.all(Invitation, Invitation.inviter_id == user_id):
-        if not access.member(tx, user_id).may(Role.ADMIN, invitation.account_id):
-            tx.delete(invitation)
+    _drop_what_needed_a_role(tx, user_id)
     tx.audit(actor, "member revoke", account.name if account else None, "done", f"user {user_id} on {scope(account)}")
 
 
@@ -69,3 +68,18 @@ def refuse_owner(tx: Tx, user_id: int) -> None:
 
 def scope(account: Account | None) -> str:
     return account.name if account else "all accounts"
+
+
+def _drop_what_needed_a_role(tx: Tx, user_id: int) -> None:
+    """So that none of it comes back to life with a later role."""
+    member = access.member(tx, user_id)
+    for invitation in tx.all(Invitation, Invitation.inviter_id == user_id):
+        if not member.may(Role.ADMIN, invitation.account_id):
+            tx.delete(invitation)
+    wishes: list[Alert | Subscription] = [
+        *tx.all(Alert, Alert.user_id == user_id),
+        *tx.all(Subscription, Subscription.user_id == user_id),
+    ]
+    for wish in wishes:
+        if not (member.may(Role.VIEWER, wish.account_id) if wish.account_id else member.roles):
+            tx.delete(wish)

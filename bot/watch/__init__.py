@@ -1,0 +1,1 @@
+"""Pollers that turn changes on an exchange into messages."""

@@ -1,0 +1,1 @@
+"""Watches each account: its fills, deposits and withdrawals, and whatever they leave unexplained."""

@@ -1,0 +1,58 @@
+"""Sets how an account's balances changed against what its records explain. It does no I/O."""
+
+from collections.abc import Collection
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from pydantic import BaseModel
+
+from exchanges.model import ZERO
+
+GRACE = timedelta(seconds=5)  # An exchange's lists can lag behind its balances.
+PATIENCE = timedelta(minutes=5)  # With an account that never rests, or lists that cannot be read.
+_CLOCK_DOUBT = timedelta(seconds=2)
+_ROUNDING, _DUST = Decimal("1e-4"), Decimal("1e-8")
+
+
+class Gap(BaseModel):
+    amount: Decimal = ZERO  # Negative if the account has less than its records say.
+    slack: Decimal = ZERO  # What rounding and unstated fees could account for.
+    since: datetime | None = None
+    is_loss: bool = False
+
+
+class Ledger(BaseModel):
+    """Times are by the exchange's clock."""
+
+    since: datetime  # Older records change nothing here: what they did is in the first balances, or was reported.
+    gaps: dict[str, Gap] = {}
+
+    def observe(self, coin: str, change: Decimal) -> None:
+        self.gaps.setdefault(coin, Gap()).amount += change
+
+    def explain(self, coin: str, change: Decimal, give_or_take: Decimal = ZERO) -> None:
+        self.observe(coin, -change)
+        self.gaps[coin].slack += give_or_take + abs(change) * _ROUNDING + _DUST
+
+    def explain_if_seen(self, coin: str, change: Decimal, give_or_take: Decimal = ZERO) -> bool:
+        """For a change that the balance may or may not show yet."""
+        gap = self.gaps.get(coin, Gap())
+        is_seen = gap.amount * change > 0 and abs(gap.amount) + gap.slack + give_or_take >= abs(change)
+        if is_seen:
+            self.explain(coin, change, give_or_take)
+        return is_seen
+
+    def strike_balance(self, now: datetime) -> None:
+        self.gaps = {coin: gap for coin, gap in self.gaps.items() if abs(gap.amount) > gap.slack}
+        for gap in self.gaps.values():
+            if gap.since is None or gap.is_loss != (gap.amount < 0):
+                gap.since, gap.is_loss = now, gap.amount < 0
+
+    def write_off(self, now: datetime, unsure: Collection[str]) -> dict[str, Decimal]:
+        """Takes out the gaps that no record is going to close. `unsure` are the coins for which one still might."""
+        ages = {coin: now - (gap.since or now) for coin, gap in self.gaps.items()}
+        is_settled = all(age >= GRACE and coin not in unsure for coin, age in ages.items())
+        due = {coin: self.gaps.pop(coin).amount for coin, age in ages.items() if is_settled or age >= PATIENCE}
+        if due:
+            self.since = max(self.since, now - _CLOCK_DOUBT)
+        return due

@@ -1,0 +1,64 @@
+"""Finds deposits and withdrawals that are new, or have moved on."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from bot.watch.accounts.ledger import Ledger
+from bot.watch.accounts.memory import OVERLAP, Mark, Memory
+from exchanges.base import Exchange
+from exchanges.model import ZERO, Movement, MovementStatus
+
+_UNDER_WAY = (MovementStatus.REVIEW, MovementStatus.PENDING)
+_DEPOSIT_OVERLAP = timedelta(
+    days=1
+)  # A deposit may be listed only once it is confirmed, with the time that it was sent.
+
+
+@dataclass(frozen=True, slots=True)
+class Moved:
+    record: Movement
+    is_withdrawal: bool
+    is_new: bool
+    has_news: bool
+    mark: Mark
+
+    def enter_in(self, ledger: Ledger) -> None:
+        """Exchanges differ in when a pending amount leaves or reaches the balance, and in where the fee comes from."""
+        record, mark = self.record, self.mark
+        change, fee = -record.amount if self.is_withdrawal else record.amount, record.fee or ZERO
+        counts = record.status is MovementStatus.DONE or mark.is_open
+        if counts and not mark.is_in_balance:
+            mark.is_in_balance = record.status is MovementStatus.DONE and record.time >= ledger.since
+            if mark.is_in_balance:
+                ledger.explain(record.coin, change, fee)
+            elif mark.is_open or self.has_news:
+                mark.is_in_balance = ledger.explain_if_seen(record.coin, change, fee)
+        elif not counts and mark.is_in_balance:
+            mark.is_in_balance = False
+            ledger.explain(record.coin, -change, fee)
+        elif not counts and self.has_news and not self.is_new:
+            ledger.explain_if_seen(record.coin, -change, fee)
+
+
+async def read_movements(
+    exchange: Exchange, coin: str, memory: Memory, now: datetime, *, withdrawals: bool, since: datetime | None = None
+) -> list[Moved]:
+    """Every record in reach, oldest first. `since` reaches further back than the cursor."""
+    cursor = memory.cursor(memory.withdrawals if withdrawals else memory.deposits, coin)
+    start = min(since or cursor.since, cursor.since, *(mark.time for mark in cursor.open_marks.values()))
+    records = await (exchange.withdrawals if withdrawals else exchange.deposits)(coin, start)
+
+    found = []
+    for record in reversed(records):
+        is_new, is_open = record.id not in cursor.marks, record.status in _UNDER_WAY
+        if is_new and record.time < cursor.since and not (since and is_open):
+            continue  # It was dealt with and forgotten, or is history.
+        mark = cursor.marks.setdefault(record.id, Mark(time=record.time))
+        has_news = (mark.status, mark.transaction_id) != (record.status, record.transaction_id or mark.transaction_id)
+        mark.status, mark.transaction_id = record.status, record.transaction_id or mark.transaction_id
+        mark.is_open, mark.seen_at = is_open, now
+        found.append(Moved(record, withdrawals, is_new, has_news, mark))
+    for mark in cursor.open_marks.values():
+        mark.is_open = now - (mark.seen_at or now) < OVERLAP  # Else it has vanished.
+    cursor.advance(now - (OVERLAP if withdrawals else _DEPOSIT_OVERLAP))
+    return found

@@ -1,0 +1,137 @@
+"""Puts a look's findings on record, and tells whoever should hear of each."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Context, Decimal
+
+from sqlmodel import col
+
+from bot.desk import notices
+from bot.desk.funds.wording import describe_movement
+from bot.desk.notices import Say
+from bot.desk.numbers import show
+from bot.desk.orders import finding
+from bot.desk.orders.placing import OrderPlan
+from bot.desk.requests import states
+from bot.desk.requests.states import State
+from bot.desk.team import access
+from bot.desk.team.access import Place
+from bot.desk.text import Text, text
+from bot.watch import subscriptions
+from bot.watch.accounts.look import Findings, Unexplained
+from bot.watch.accounts.movements import Moved
+from bot.watch.accounts.trades import Traded
+from bot.watch.subscriptions import Feed
+from exchanges.model import ZERO, OrderStatus, Side
+from storage.audit import SYSTEM
+from storage.tables import Account, PlacedOrder, Request
+from storage.transaction import Tx
+
+FILL, BALANCES, ALARM = "fill", "balance change", "alarm"
+DEPOSIT, WITHDRAWAL = "deposit record", "withdrawal record"
+_AVERAGE = Context(prec=10)
+_ADVICE = (
+    "If nobody on the team did this, disable the API key at the exchange now, and change the account's password. "
+    "Freezing stops only Teller."
+)
+
+
+def announce(tx: Tx, account: Account, findings: Findings) -> None:
+    traders, funders = (subscriptions.audience(tx, feed, account.id) for feed in (Feed.FILLS, Feed.FUNDS))
+    for trades in _by_order(findings.trades):
+        placed = tx.get(PlacedOrder, account.id, trades[0].symbol, trades[0].order_id or "")
+        request = tx.get(Request, placed.request_id) if placed else None
+        news = _fill(account, trades).plus(_who_placed(tx, account, trades[0], request))
+        _tell(tx, account, FILL, news, traders, request)
+    finding.note_markets(tx, account.id, (trade.symbol for trade in findings.trades))
+
+    for moved in findings.movements:
+        request = tx.get(Request, moved.mark.request_id) if moved.mark.request_id else None
+        if moved.is_withdrawal and moved.is_new and request is None:
+            title = f"🚨 A withdrawal that Teller did not send, from {account.name}"
+            _raise_alarm(tx, account, describe_movement(moved.record).under(title), funders)
+        else:
+            action = WITHDRAWAL if moved.is_withdrawal else DEPOSIT
+            _tell(tx, account, action, _movement(tx, account, moved, request), funders, request)
+
+    if (unexplained := findings.unexplained) and unexplained.may_be_theft:
+        news = _changes(f"🚨 Funds left {account.name}, and no trade explains it", unexplained)
+        _raise_alarm(tx, account, news.plus("Teller cannot see this exchange's withdrawals."), funders)
+    elif unexplained:
+        news = _changes(f"Balances changed on {account.name}", unexplained)
+        why = "A trade, transfer or deposit that this exchange's API does not show."
+        _tell(tx, account, BALANCES, news.plus(why), traders | funders, None)
+
+
+def _tell(tx: Tx, account: Account, action: str, news: Text, places: set[Place], request: Request | None) -> None:
+    """Whoever asked for it hears without subscribing."""
+    tx.audit(SYSTEM, action, account.name, "seen", news.one_line())
+    if request:
+        places = places - {place := states.place_of(request)}
+        notices.post(tx, place, Say(text=news, or_else_to=request.author_id), account.id, urgent=False)
+    for place in places:
+        notices.post(tx, place, Say(text=news), account.id, urgent=False)
+
+
+def _raise_alarm(tx: Tx, account: Account, news: Text, subscribers: set[Place]) -> None:
+    tx.audit(SYSTEM, ALARM, account.name, "seen", news.one_line())
+    alarm = Say(text=news.plus(_ADVICE), buttons={"Freeze": f"/freeze on {account.name}"})
+    for place in {*notices.admin_places(tx, account.id), *subscribers}:
+        notices.post(tx, place, alarm, account.id)
+
+
+def _by_order(trades: Iterable[Traded]) -> Iterable[list[Traded]]:
+    groups: defaultdict[object, list[Traded]] = defaultdict(list)
+    for index, trade in enumerate(trades):
+        groups[trade.symbol, trade.order_id or index, trade.fee_coin].append(trade)
+    return groups.values()
+
+
+def _fill(account: Account, trades: Sequence[Traded]) -> Text:
+    last, order = trades[-1], trades[-1].order
+    base, _, quote = last.symbol.partition("/")
+    size, total = sum((trade.size for trade in trades), ZERO), sum((trade.total for trade in trades), ZERO)
+    fees = [trade.fee for trade in trades if trade.fee is not None]
+    is_partial = order is not None and order.status is not OrderStatus.FILLED and order.filled != order.size
+    title = "Fill" if order is None else "Order partly filled" if is_partial else "Order filled"
+    deed = f"{'Bought' if last.side is Side.BUY else 'Sold'} {show(size)} {base}"
+    return text(
+        f"{title} on {account.name}",
+        f"{deed} at {show(_AVERAGE.divide(total, size))} {quote}" if total and size else deed,
+        f"In {len(trades)} fills; that is their average price" if len(trades) > 1 else None,
+        f"Total {show(total)} {quote}" if total else None,
+        f"Fee {show(sum(fees, ZERO))} {last.fee_coin or ''}".strip() if fees else "Fee: the exchange does not say",
+        f"{show(order.filled)} of {show(order.size)} filled in all"
+        if order and order.size and order.size != size
+        else None,
+        f"The rest was {order.status}" if order and is_partial and order.status is not OrderStatus.OPEN else None,
+        f"Order {last.order_id}" if last.order_id else "The exchange does not say of which order",
+        exact=(last.order_id,) if last.order_id else (),
+    )
+
+
+def _who_placed(tx: Tx, account: Account, trade: Traded, request: Request | None) -> str | None:
+    if request:
+        return f"Placed by {access.name_of(tx, request.author_id)}"
+    is_in_doubt = col(Request.state).in_([State.SENDING, State.UNKNOWN])
+    for other in tx.all(Request, is_in_doubt, Request.account_id == account.id, Request.kind == OrderPlan.kind):
+        plan = OrderPlan.model_validate(other.plan)
+        if (plan.symbol, plan.side) == (trade.symbol, trade.side):
+            return f"It may be the order by {access.name_of(tx, other.author_id)} whose outcome is unknown"
+    return "Placed outside Teller" if trade.order_id else None
+
+
+def _movement(tx: Tx, account: Account, moved: Moved, request: Request | None) -> Text:
+    title = f"Withdrawal from {account.name}" if moved.is_withdrawal else f"Deposit to {account.name}"
+    return (
+        describe_movement(moved.record)
+        .under(title)
+        .plus(f"Asked by {access.name_of(tx, request.author_id)}" if request else None)
+    )
+
+
+def _changes(title: str, unexplained: Unexplained) -> Text:
+    def line(coin: str, change: Decimal) -> str:
+        return f"{coin} {'rose' if change > 0 else 'fell'} by {show(abs(change))}"
+
+    return text(title, *(line(*each) for each in sorted(unexplained.changes.items(), key=lambda each: each[1])))

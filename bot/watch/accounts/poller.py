@@ -1,0 +1,171 @@
+"""Polls one account. A quiet poll is one call for its balances, and writes nothing."""
+
+import asyncio
+import logging
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from functools import partial
+
+from bot.desk.desk import Desk
+from bot.desk.portfolio import read_holdings
+from bot.desk.requests.plan import RECENT, exchange_time
+from bot.watch import snapshots
+from bot.watch.accounts import health, news
+from bot.watch.accounts.health import Trouble
+from bot.watch.accounts.ledger import Ledger
+from bot.watch.accounts.look import Findings, Look
+from bot.watch.accounts.memory import Memory
+from bot.watch.accounts.ours import orders_being_sent, read_ours
+from bot.watch.alerts import firing
+from exchanges.base import Exchange
+from exchanges.errors import ExchangeError
+from exchanges.model import Balance
+from storage.errors import BrokenSeal, Unavailable
+from storage.tables import Account, Watched
+from storage.transaction import Tx
+
+log = logging.getLogger(__name__)
+
+SWEEP_EVERY = 30  # Polls between looks at everything, for what leaves no trace in the balances.
+OUTAGE = timedelta(seconds=30)
+_FOLLOW_UPS = 2  # Further polls in which a changed coin is looked at, since lists can lag.
+_FIRST_LOOK_TRIES = 3
+_SAVE_AT_LEAST = timedelta(minutes=10)
+_OURS_KEPT = timedelta(hours=1)
+_SENDING_PATIENCE_SECONDS = 10
+
+
+class Poller:
+    def __init__(self, desk: Desk, account: Account, watched: Watched | None, turn: int) -> None:
+        """`turn` spreads the accounts' sweeps over time."""
+        self.account = account
+        self.failures = 0
+        self._desk, self._db = desk, desk.db
+        self._memory = Memory.model_validate(watched.memory) if watched and watched.memory else None
+        self._trouble = watched.trouble if watched else None
+        self._saved_at = self._failing_since = desk.db.now()
+        self._polls = turn
+        self._must_sweep = True
+        self._lately: dict[str, int] = {}
+        self._snapshot_hour = 0
+
+    async def poll(self) -> None:
+        try:
+            exchange = self._desk.connections.to(self.account, background=True)
+            await (self._catch_up(exchange, self._memory) if self._memory else self._begin(exchange))
+        except (ExchangeError, BrokenSeal) as error:
+            await self._failed(error)
+            return
+        except Unavailable:
+            raise
+        except Exception:  # A bug must not blind the team in silence.
+            log.log(
+                logging.DEBUG if self.failures else logging.ERROR, "Polling %s failed", self.account.name, exc_info=True
+            )
+            await self._failed(RuntimeError("Teller met an error of its own, and has logged it."))
+            return
+        self.failures, self._desk.last_polls[self.account.id] = 0, self._db.now()
+        await self._report(None)
+        if (hour := snapshots.hour_of(self._db.now())) != self._snapshot_hour:
+            await self._take_snapshot(exchange, hour)
+
+    async def _begin(self, exchange: Exchange) -> None:
+        """Balances and records must show one moment, so it starts again if the account moves meanwhile."""
+        balances = await _balances(exchange)
+        for _ in range(_FIRST_LOOK_TRIES):
+            started, now = self._db.now(), await self._time_at(exchange)
+            began = now.replace(microsecond=0)
+            memory = Memory(began=began, looked_at=started, balances=balances, ledger=Ledger(since=began))
+            findings = await (await self._look(exchange, memory, now)).begin()
+            balances = await _balances(exchange)
+            if _totals(balances) == _totals(memory.balances):
+                break
+        await self._save(memory, findings, started)
+        self._must_sweep = False
+        if findings.failure:
+            raise findings.failure
+
+    async def _catch_up(self, exchange: Exchange, memory: Memory) -> None:
+        started, balances = self._db.now(), await _balances(exchange)
+        changed = [coin for coin in balances | memory.balances if balances.get(coin) != memory.balances.get(coin)]
+        self._lately = {coin: left - 1 for coin, left in self._lately.items() if left} | dict.fromkeys(
+            changed, _FOLLOW_UPS
+        )
+        self._polls += 1
+        sweeps = self._must_sweep or self._polls % SWEEP_EVERY == 0
+        if not (sweeps or self._lately or memory.ledger.gaps or memory.coins_in_transit):
+            return
+
+        self._must_sweep = True  # Until this look is whole and stored.
+        look = await self._look(exchange, memory.model_copy(deep=True), await self._time_at(exchange))
+        findings = await look.again(balances, self._lately, everywhere=sweeps)
+        if not findings.failure:
+            look.memory.looked_at = started
+        alerts = await self._db.read(firing.balances_due, self.account.id, balances, started)
+        if changed or findings.has_news or alerts or started - self._saved_at > _SAVE_AT_LEAST:
+            await self._save(look.memory, findings, started)
+        self._memory = look.memory
+        if findings.failure:
+            raise findings.failure
+        self._must_sweep = False
+
+    async def _look(self, exchange: Exchange, memory: Memory, now: datetime) -> Look:
+        since, skew = memory.looked_at - RECENT - _OURS_KEPT, now - self._db.now()
+        ours = partial(self._db.read, read_ours, self.account.id, since, skew)
+        return Look(exchange, memory, await exchange.markets(), ours, now)
+
+    async def _time_at(self, exchange: Exchange) -> datetime:
+        return await exchange_time(exchange) or self._db.now()
+
+    async def _save(self, memory: Memory, findings: Findings, read_at: datetime) -> None:
+        if findings.trades:
+            await self._wait_for_order_ids()
+        await self._db.write(_save, self.account.id, memory, findings, read_at)
+        self._memory, self._saved_at = memory, read_at
+
+    async def _wait_for_order_ids(self) -> None:
+        """A market order can fill before the answer to placing it has come, and would pass for somebody else's."""
+        before = self._db.now()
+        for _ in range(_SENDING_PATIENCE_SECONDS * 20):
+            if not await self._db.read(orders_being_sent, self.account.id, before):
+                return
+            await asyncio.sleep(0.05)
+
+    async def _failed(self, error: Exception) -> None:
+        log.debug("Polling %s failed: %s", self.account.name, error)
+        if not self.failures:
+            self._failing_since = self._db.now()
+        self.failures += 1
+        trouble = Trouble.behind(error)
+        if self.failures > 1 and (trouble is Trouble.KEY or self._db.now() - self._failing_since >= OUTAGE):
+            await self._report(trouble, str(error))
+
+    async def _report(self, trouble: Trouble | None, reason: str = "") -> None:
+        if bool(trouble) != bool(self._trouble):  # While it lasts, one kind of trouble turning into another is no news.
+            await self._db.write(health.report, self.account.id, trouble, reason)
+            self._trouble = trouble
+
+    async def _take_snapshot(self, exchange: Exchange, hour: int) -> None:
+        try:
+            holdings = await read_holdings(exchange)
+        except ExchangeError:
+            return
+        await self._db.write(snapshots.take, self.account.id, holdings)
+        self._snapshot_hour = hour
+
+
+async def _balances(exchange: Exchange) -> dict[str, Balance]:
+    return {balance.coin: balance for balance in await exchange.balances()}
+
+
+def _totals(balances: Mapping[str, Balance]) -> dict[str, object]:
+    return {coin: balance.total for coin, balance in balances.items()}
+
+
+def _save(tx: Tx, account_id: str, memory: Memory, findings: Findings, read_at: datetime) -> None:
+    if account := tx.get(Account, account_id):
+        watched = tx.get(Watched, account_id) or tx.add(Watched(account_id=account_id))
+        watched.memory, watched.polled_at = memory.model_dump(mode="json", exclude_defaults=True), read_at
+        if findings.has_news:
+            news.announce(tx, account, findings)
+        firing.check_balances(tx, account, memory.balances, read_at)

@@ -1,0 +1,1 @@
+"""Alerts on prices and balances."""

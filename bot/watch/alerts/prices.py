@@ -1,0 +1,101 @@
+"""Watches the prices that alerts wait for. All alerts on one exchange share its calls."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import sqlalchemy
+from sqlmodel import col
+
+from bot.desk.desk import Desk
+from bot.watch.alerts import firing
+from bot.watch.alerts.index import PairIndex, Trigger
+from bot.watch.alerts.rules import Kind
+from exchanges.errors import ExchangeError
+from storage.errors import BrokenSeal
+from storage.tables import Account, Alert
+from storage.transaction import Tx
+
+_FIRED_AT_ONCE = 500
+_IS_ON_PRICE = col(Alert.kind) == Kind.PRICE
+
+
+@dataclass(slots=True)
+class Venue:
+    """The price alerts on one exchange."""
+
+    pairs: defaultdict[str, PairIndex] = field(default_factory=lambda: defaultdict(PairIndex))
+    failures: int = 0
+
+
+class PriceAlerts:
+    """A copy of the table, for speed. The table has the last word, when an alert is about to fire."""
+
+    def __init__(self, desk: Desk) -> None:
+        self.venues: dict[str, Venue] = {}  # By the exchange's address.
+        self._desk = desk
+        self._last_id = 0
+        self._firing = 0
+
+    async def load_new(self, accounts: Mapping[str, Account]) -> None:
+        self._add(await self._desk.db.read(_triggers, self._last_id), accounts)
+
+    async def drop_removed(self, accounts: Mapping[str, Account]) -> None:
+        stored = await self._desk.db.read(lambda tx: tx.count(Alert, _IS_ON_PRICE, Alert.id <= self._last_id))
+        indexes = [index for venue in self.venues.values() for index in venue.pairs.values()]
+        if stored != self._firing + sum(map(len, indexes)):
+            triggers = await self._desk.db.read(_triggers, 0)
+            for index in indexes:
+                index.clear()
+            self._add(triggers, accounts)
+        for venue in self.venues.values():
+            for symbol in [symbol for symbol, index in venue.pairs.items() if not (index or self._firing)]:
+                del venue.pairs[symbol]
+
+    async def poll(self, url: str, accounts: Sequence[Account]) -> None:
+        """Any account on the exchange will do. After a failure the next is tried, since a key may be needed."""
+        venue = self.venues[url]
+        try:
+            exchange = self._desk.connections.to(accounts[venue.failures % len(accounts)], background=True)
+            markets = await exchange.markets()
+            prices = await exchange.prices([markets[symbol] for symbol in venue.pairs if symbol in markets])
+        except (ExchangeError, BrokenSeal) as error:
+            venue.failures += 1
+            self._desk.price_troubles[url] = str(error)
+            return
+        self._desk.price_troubles.pop(url, None)
+        await self.tick(venue, prices)
+
+    async def tick(self, venue: Venue, prices: Mapping[str, Decimal]) -> None:
+        now, pairs = self._desk.db.now(), venue.pairs
+        hits = [hit for symbol, price in prices.items() if symbol in pairs for hit in pairs[symbol].tick(now, price)]
+        self._firing += (count := len(hits))
+        try:
+            while hits:
+                following = await self._desk.db.write(firing.act_on_prices, hits[:_FIRED_AT_ONCE])
+                del hits[:_FIRED_AT_ONCE]
+                for trigger in following:
+                    pairs[trigger.subject].add(trigger)
+        finally:
+            self._firing -= count
+            for hit in hits:  # They were not stored, so the next tick finds them again.
+                pairs[hit.trigger.subject].add(hit.trigger)
+
+    def _add(self, triggers: Iterable[Trigger], accounts: Mapping[str, Account]) -> None:
+        for trigger in triggers:
+            if trigger.account_id not in accounts:
+                return  # It is newer than the list of accounts, and waits for the next.
+            url = accounts[trigger.account_id].url
+            if url not in self.venues:
+                self.venues[url] = Venue()
+            self.venues[url].pairs[trigger.subject].add(trigger)
+            self._last_id = max(self._last_id, trigger.id)
+
+
+def _triggers(tx: Tx, after_id: int) -> list[Trigger]:
+    columns = sqlalchemy.select(*(getattr(Alert, name) for name in Trigger._fields))
+    rows = tx.session.connection().execute(
+        columns.where(_IS_ON_PRICE, col(Alert.id) > after_id).order_by(col(Alert.id))
+    )
+    return list(map(Trigger._make, rows))

@@ -1,0 +1,147 @@
+"""The daily digest: when it is due, and what it says."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel
+from sqlmodel import col
+
+from bot.desk import notices, trail
+from bot.desk.notices import ShowDigest
+from bot.desk.numbers import show_percent, show_value
+from bot.desk.requests import states
+from bot.desk.requests.states import UNSETTLED, WITH_AUTHOR
+from bot.desk.team import accounts
+from bot.desk.team.access import Place
+from bot.desk.text import Text, show_time, text
+from bot.watch import snapshots, subscriptions
+from bot.watch.accounts import news
+from bot.watch.snapshots import History
+from bot.watch.subscriptions import Feed
+from exchanges.model import ZERO
+from storage import audit
+from storage.tables import Account, AuditEvent, Request, Setting
+from storage.transaction import Tx
+
+DAY = timedelta(days=1)
+_SCHEDULE = "digest"
+_MOST_LISTED = 3
+
+
+class Schedule(BaseModel):
+    at: time = time(9)
+    zone: str = "UTC"
+    after: datetime | None = None  # The next is the first that falls due after this.
+    sent_at: datetime | None = None
+
+    def __str__(self) -> str:
+        return f"{self.at:%H:%M} {self.zone}"
+
+    def is_due(self, now: datetime) -> bool:
+        zone = ZoneInfo(self.zone)
+        today = now.astimezone(zone).date()
+        times = (datetime.combine(day, self.at, zone).timestamp() for day in (today - DAY, today))
+        return self.after is None or any(self.after.timestamp() < due <= now.timestamp() for due in times)
+
+
+@dataclass(frozen=True, slots=True)
+class Digest:
+    sections: list[Text]
+    points: list[tuple[datetime, Decimal]]
+
+
+def schedule(tx: Tx) -> Schedule:
+    stored = tx.get(Setting, _SCHEDULE)
+    return Schedule.model_validate_json(stored.value) if stored else Schedule()
+
+
+def reschedule(tx: Tx, actor: int, at: time, zone: str | None) -> Schedule:
+    old = schedule(tx)
+    new = Schedule(at=at, zone=zone or old.zone, after=tx.now, sent_at=old.sent_at)
+    tx.put(Setting(key=_SCHEDULE, value=new.model_dump_json()))
+    tx.audit(actor, "digest set", None, "done", f"from {old} to {new}")
+    return new
+
+
+def is_due(tx: Tx) -> bool:
+    return schedule(tx).is_due(tx.now)
+
+
+def post(tx: Tx) -> None:
+    """After downtime there is one digest, for all the time since the last."""
+    plan = schedule(tx)
+    if plan.after and plan.is_due(tx.now):
+        places = subscriptions.audience(tx, Feed.DIGEST, *(account.id for account in accounts.all_accounts(tx)))
+        for place in places:
+            notices.post(tx, place, ShowDigest(since=plan.sent_at or tx.now - DAY), None, urgent=False)
+        for place in set(notices.admin_places(tx, None)) - places:
+            notices.post(tx, place, notices.Say(text=_head(tx)), None, urgent=False)
+        plan.sent_at = tx.now
+    plan.after = tx.now
+    tx.put(Setting(key=_SCHEDULE, value=plan.model_dump_json()))
+
+
+def for_subscribers(tx: Tx, place: Place, since: datetime) -> Digest | None:
+    """It is put together at delivery, so it covers only what the chat may see then."""
+    everything = accounts.all_accounts(tx)
+    covering = subscriptions.coverage(tx, Feed.DIGEST, [account.id for account in everything])
+    ids = set().union(*(covered for _, where, covered in covering if where == place))
+    return compile_digest(tx, [account for account in everything if account.id in ids], since) if ids else None
+
+
+def compile_digest(tx: Tx, covered: Collection[Account], since: datetime) -> Digest:
+    zone, ids = ZoneInfo(schedule(tx).zone), [account.id for account in covered]
+    history = snapshots.history(tx, ids)
+    sections = [
+        text(f"Digest since {show_time(since.astimezone(zone))}", *_value(history)),
+        _records(tx, "Fills", [news.FILL], covered, since),
+        _records(tx, "Funds", [news.DEPOSIT, news.WITHDRAWAL, news.BALANCES, news.ALARM], covered, since),
+        _waiting(tx, ids),
+        _head(tx),
+    ]
+    return Digest(sections, [(time.astimezone(zone), value) for time, value in history.points])
+
+
+def _value(history: History) -> list[str]:
+    if not history.latest:
+        return ["No value has been recorded yet."]
+    value = f"Value {show_value(sum(history.latest.values(), ZERO))} USDT"
+    lines = [f"{value}, partial: a price is missing, or an account was not read" if history.is_partial else value]
+    if before := sum(history.day_before.values(), ZERO):
+        change = sum((history.latest[id_] for id_ in history.day_before), ZERO) - before
+        size = f"{show_value(abs(change))} USDT ({show_percent(abs(change) / before)})"
+        lines.append(f"{'Up' if change >= 0 else 'Down'} {size} in 24 hours, deposits and withdrawals included")
+    return lines
+
+
+def _records(tx: Tx, title: str, actions: list[str], covered: Collection[Account], since: datetime) -> Text:
+    is_wanted = (
+        AuditEvent.seq >= audit.first_seq_since(tx.session, since),
+        col(AuditEvent.action).in_(actions),
+        trail.about(covered),
+    )
+    count = tx.count(AuditEvent, *is_wanted)
+    latest = tx.all(AuditEvent, *is_wanted, order_by=col(AuditEvent.seq).desc(), limit=_MOST_LISTED)
+    return _section(title, count, [": ".join(trail.gist(event)[:2]) for event in latest])
+
+
+def _waiting(tx: Tx, account_ids: Collection[str]) -> Text:
+    is_open = col(Request.state).in_([state for state in UNSETTLED if state not in WITH_AUTHOR])
+    requests = tx.all(Request, is_open, col(Request.account_id).in_(account_ids), order_by=Request.created_at)
+    lines = [f"{states.summary_of(request).title}: {request.state}" for request in requests[:_MOST_LISTED]]
+    return _section("Waiting requests", len(requests), lines)
+
+
+def _section(title: str, count: int, lines: list[str]) -> Text:
+    return text(
+        f"{title}: {count or 'none'}", *lines, f"and {count - len(lines):,} more" if count > len(lines) else None
+    )
+
+
+def _head(tx: Tx) -> Text:
+    last = tx.session.get_one(AuditEvent, audit.last_seq(tx.session))
+    why = "If the trail is ever cut short, this shows it: teller audit verify --head"
+    return text(f"Audit head, at row {last.seq:,}", f"{why} {last.hash}", exact=(last.hash,))

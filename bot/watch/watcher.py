@@ -1,0 +1,75 @@
+"""Keeps the pollers going: one for each account, one for each exchange's prices, the activity feed and the digest."""
+
+import asyncio
+from itertools import count
+
+from bot.desk.desk import Desk
+from bot.desk.team import accounts
+from bot.tasks import KeyedTasks, logged, repeat
+from bot.watch import digest
+from bot.watch.accounts.poller import Poller
+from bot.watch.activity import Activity
+from bot.watch.alerts.prices import PriceAlerts
+from storage.tables import Account, Watched
+
+_ROUND_SECONDS = 1  # Between looks for new accounts, alerts and audit rows.
+_TIDY_EVERY = 60  # Rounds.
+_SLOWEST_RETRY_SECONDS = 15
+_SPACING_SECONDS = 0.01  # Between the accounts' first polls, so that they do not all fall due together.
+
+
+class Watcher:
+    def __init__(self, desk: Desk, poll_seconds: float) -> None:
+        self._desk, self._db = desk, desk.db
+        self._poll_seconds = poll_seconds
+        self._accounts: dict[str, Account] = {}
+        self._prices = PriceAlerts(desk)
+        self._activity = Activity(desk.db)
+        self._tasks = KeyedTasks()
+        self._rounds = count(1)
+
+    async def run(self) -> None:
+        await repeat(self._round, lambda: asyncio.sleep(min(self._poll_seconds, _ROUND_SECONDS)))
+
+    async def cancel(self) -> None:
+        await self._tasks.cancel()
+
+    async def _round(self) -> None:
+        self._accounts = {account.id: account for account in await self._db.read(accounts.all_accounts)}
+        for turn, account_id in enumerate(self._accounts):
+            self._tasks.start(account_id, self._watch_account, account_id, turn)
+        await self._prices.load_new(self._accounts)
+        if next(self._rounds) % _TIDY_EVERY == 0:
+            await self._prices.drop_removed(self._accounts)
+        for url, venue in self._prices.venues.items():
+            if venue.pairs:
+                self._tasks.start(url, self._watch_prices, url)
+        await self._activity.follow()
+        if await self._db.read(digest.is_due):
+            await self._db.write(digest.post)
+
+    async def _watch_account(self, account_id: str, turn: int) -> None:
+        """A write that fails may yet have been committed, so it ends this, and the next round reads afresh."""
+        await asyncio.sleep(turn * _SPACING_SECONDS % self._poll_seconds)
+        watched = await self._db.read(lambda tx: tx.get(Watched, account_id))
+        poller = None
+        while account := self._accounts.get(account_id):
+            poller = poller or Poller(self._desk, account, watched, turn)
+            poller.account, started = account, _now()
+            await poller.poll()
+            backoff = min(self._poll_seconds * 2 ** min(poller.failures - 1, 10), _SLOWEST_RETRY_SECONDS)
+            await self._rest(account_id, started + max(self._poll_seconds, backoff))
+        self._desk.last_polls.pop(account_id, None)
+
+    async def _watch_prices(self, url: str) -> None:
+        while self._prices.venues[url].pairs and (there := [one for one in self._accounts.values() if one.url == url]):
+            started = _now()
+            await logged(self._prices.poll, url, there)
+            await self._rest(url, started + self._poll_seconds)
+
+    async def _rest(self, topic: str, until: float) -> None:
+        await self._db.woken(topic, at_latest=max(0, until - _now()))
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()

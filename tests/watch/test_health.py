@@ -1,0 +1,37 @@
+from datetime import timedelta
+
+from tests.office import ADMIN, OWNER
+
+
+async def test_a_key_that_stops_working_is_reported_once_and_so_is_its_recovery(office, watch):
+    customer = await watch.account()
+    await watch.start()
+    await office.ask(OWNER, "/status", "Last good poll: 0s ago")
+    customer.disabled = True
+    await office.api.expect(OWNER.id, "key of main has stopped working", "teller account rekey main")
+    await office.kill()
+    office.clock.offset += timedelta(minutes=5)
+    await watch.start()
+    await office.ask(OWNER, "/status", "Last good poll: 5m", "key does not work")
+    customer.disabled = False
+    await office.api.expect(OWNER.id, "works again")
+    await watch.polls()
+    assert len(watch.records("health")) == 2
+
+
+async def test_an_outage_is_one_message_for_all_its_accounts_and_a_blip_is_none(office, watch):
+    await watch.account()
+    await watch.account(name="other", beside="main")
+    office.hire(ADMIN, on="other")
+    await watch.start()
+    office.sandbox.down = True
+    await office.ask(OWNER, "/balance", "⚠️")
+    await office.ask(OWNER, "/balance", "⚠️")
+    assert watch.records("health") == []
+    await office.pass_time(seconds=31)
+    await office.until(lambda: len(watch.records("health")) == 2)
+    office.sandbox.down = False
+    await office.until(lambda: len(watch.records("health")) == 4)
+    await office.settle()
+    for admin in (OWNER, ADMIN):
+        assert [office.shown(admin.id).count(words) for words in ("UbitEx is down", "UbitEx is back")] == [1, 1]
