@@ -43,7 +43,7 @@ class Courier:
         to["reply_markup"] = self._keyboard(reply)
         async with self._turn(place):
             if reply.picture:
-                message = await self._bot.send_photo(photo=reply.picture, caption=last, **to)
+                message = await self._bot.send_photo(photo=InputFile(reply.picture, "picture.png"), caption=last, **to)
             elif reply.file:
                 message = await self._bot.send_document(
                     document=InputFile(reply.file.content, reply.file.name), caption=last, **to

@@ -53,8 +53,7 @@ class Watch:
         return [event.detail for event in self.office.audit() if event.action in actions]
 
     def _balance_reads(self):
-        calls = (call for sandbox in set(self.office.sandboxes.values()) for call in sandbox.calls)
-        return sum(call.operation == "balances" for call in calls)
+        return sum(sandbox.calls["balances"] for sandbox in set(self.office.sandboxes.values()))
 
     def _has_begun(self):
         with self.office.db.reading() as tx:

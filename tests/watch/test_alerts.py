@@ -79,8 +79,8 @@ async def test_alerts_on_one_exchange_share_its_calls(office, watch):
             await office.ask(OWNER, f"/alert {coin} above 99000 on {account}", "set")
     office.sandbox.calls.clear()
     await watch.polls(10)
-    operations = [call.operation for call in office.sandbox.calls]
-    assert 0 < sum("ticker" in operation for operation in operations) < operations.count("balances")
+    calls = office.sandbox.calls
+    assert (0 < calls["prices"] < calls["balances"], calls["ticker"]) == (True, 0)
 
 
 async def test_a_balance_alert(office, watch):

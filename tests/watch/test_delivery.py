@@ -35,14 +35,14 @@ async def test_a_backlog_keeps_its_order_is_merged_and_gives_way_to_what_is_urge
 async def test_a_blocked_chat_waits_and_holds_up_no_other(office):
     await office.account()
     office.hire(VIEWER)
-    office.api.block(VIEWER)
+    office.api.block(VIEWER.id)
     office.start()
     post(office, VIEWER.id, "first", "second")
     post(office, OWNER.id, "for the owner")
     await office.api.expect(OWNER.id, "for the owner")
     await office.settle()
     await office.ask(OWNER, "/status", "Undelivered messages: 2", "write to 1 chat")
-    office.api.unblock(VIEWER)
+    office.api.unblock(VIEWER.id)
     await office.api.expect(VIEWER.id, "first", "second")
 
 

@@ -115,6 +115,6 @@ async def test_a_list_that_fails_for_a_while_loses_nothing_and_raises_no_alarm(o
     await watch.polls(1)
     await office.pass_time(seconds=10)
     await watch.polls(1)
-    office.sandbox.heal()
+    office.sandbox.clear_faults()
     await office.api.expect(OWNER.id, "Sold 0.25")
     assert watch.records("alarm", "balance change") == []

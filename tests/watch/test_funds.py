@@ -18,7 +18,7 @@ async def test_a_deposit_is_followed_from_pending_to_done(office, watch, exchang
     await watch.start("funds")
     deposit = customer.deposit("USDT", Decimal("750.5"), status=MovementStatus.PENDING)
     await office.api.expect(OWNER.id, "Deposit to main", "750.5 USDT · pending")
-    office.sandbox.advance(deposit, MovementStatus.DONE)
+    deposit.status = MovementStatus.DONE
     await office.api.expect(OWNER.id, "750.5 USDT · completed", deposit.transaction_id)
     await watch.settle()
     assert len(watch.records("deposit record", "balance change", "alarm")) == 2
@@ -32,8 +32,10 @@ async def test_our_own_withdrawal_is_followed_and_raises_no_alarm(office, watch,
     await office.carry_out("/withdraw 200 USDT to cold", "Withdrawal accepted")
     await office.api.expect(OWNER.id, "Withdrawal from main", "under review", "Asked by Owner")
     await watch.settle()
-    office.sandbox.advance(customer.withdrawals[0], ending)
-    await office.api.expect(OWNER.id, "Withdrawal from main", customer.withdrawals[0].transaction_id or "failed")
+    customer.withdrawals[0].status = ending
+    await office.api.expect(OWNER.id, "Withdrawal from main", "failed" if ending == "failed" else "completed")
+    if (exchange, ending) == ("ubitex", "done"):
+        assert customer.withdrawals[0].transaction_id in office.shown(OWNER.id)
     await office.do(
         OWNER, f"/transfer 300 USDT from spot to {'finance' if exchange == 'ubitex' else 'fiat'}", "Transferred"
     )
@@ -76,7 +78,7 @@ async def test_a_fall_that_no_trade_explains_raises_the_alarm(office, watch, exc
     customer = await watch.account(exchange)
     await watch.start()
     customer.place("BTC/USDT", Side.SELL, Decimal("0.1"))
-    customer.withdraw("BTC", "BTC", Decimal("0.5"), "bc1qthief")
+    customer.withdraw("BTC", "BTC", Decimal("0.5"), "bc1qthief").status = MovementStatus.DONE
     await watch.settle()
     await office.api.expect(OWNER.id, "no trade explains it", "BTC fell by 0.5", button="Freeze")
     await watch.settle()
@@ -88,7 +90,7 @@ async def test_buying_a_coin_and_taking_it_out_between_two_polls_raises_the_alar
     customer = await watch.account(exchange)
     await watch.start()
     customer.place("ETH/USDT", Side.BUY, Decimal(2))
-    customer.withdraw("ETH", "ERC20", customer.free("ETH") - Decimal("0.01"), "0xthief")
+    customer.withdraw("ETH", "ERC20", customer.free("ETH") - Decimal("0.01"), "0xthief").status = MovementStatus.DONE
     await watch.settle()
     await office.api.expect(OWNER.id, "ETH fell by 1.9", button="Freeze")
 
@@ -100,6 +102,22 @@ async def test_a_deposit_shows_as_a_rise_and_does_not_hide_a_later_theft(office,
     customer.deposit("USDT", Decimal(500))
     await watch.settle()
     assert (await office.api.expect(OWNER.id, "USDT rose by 500")).labels == []
-    customer.withdraw("USDT", "TRC20", Decimal(500), THIEF)
+    customer.withdraw("USDT", "TRC20", Decimal(500), THIEF).status = MovementStatus.DONE
     await watch.settle()
     await office.api.expect(OWNER.id, "USDT fell by 50", button="Freeze")
+
+
+@without_records
+async def test_a_withdrawal_under_review_shows_as_a_hold_that_no_order_explains(office, watch, exchange):
+    customer = await watch.account(exchange)
+    customer.withdraw("USDT", "TRC20", Decimal(70), THIEF)
+    await watch.start()
+    await watch.settle()
+    customer.place("SOL/USDT", Side.BUY, Decimal(2), Decimal(100))
+    await watch.settle()
+    assert watch.records("alarm") == []
+    customer.withdraw("USDT", "TRC20", Decimal(500), THIEF)
+    await watch.settle()
+    await office.api.expect(OWNER.id, "on hold, and no order explains it", "500 USDT", button="Freeze")
+    await watch.settle()
+    assert len(watch.records("alarm")) == 1

@@ -19,7 +19,7 @@ from storage.transaction import Tx
 
 _MOST_KNOWN = 30
 _AT_ONCE = 3
-_ROUNDING = Decimal("1e-6")  # The share of a held amount that rounding can leave unexplained.
+_ROUNDING = Decimal("1e-6")  # The share of what orders hold that rounding can leave unexplained.
 
 
 def known_markets(tx: Tx, account_id: str) -> list[str]:
@@ -61,8 +61,15 @@ def likely_markets(markets: Mapping[str, Market], known: Iterable[str], balances
 class Scan:
     """Asks market after market for open orders, until they explain every amount that the account has on hold."""
 
-    def __init__(self, markets: Mapping[str, Market], balances: Sequence[Balance], known: Sequence[str]) -> None:
+    def __init__(
+        self,
+        markets: Mapping[str, Market],
+        balances: Sequence[Balance],
+        known: Sequence[str],
+        slack: Decimal = _ROUNDING,
+    ) -> None:
         self.orders: list[Order] = []
+        self._slack = slack
         self._held = {balance.coin: balance.held for balance in balances}
         self._explained: dict[str, Decimal] = dict.fromkeys(self._held, ZERO)
         likely = {market.symbol: rank for rank, market in enumerate(likely_markets(markets, known, ()))}
@@ -78,6 +85,12 @@ class Scan:
     @property
     def is_complete(self) -> bool:
         return not self._next()
+
+    @property
+    def unexplained(self) -> dict[str, Decimal]:
+        """Negative where the orders hold more than was to be explained."""
+        left = {coin: held - self._explained[coin] for coin, held in self._held.items()}
+        return {coin: amount for coin, amount in left.items() if abs(amount) > self._explained[coin] * self._slack}
 
     async def run(self, exchange: Exchange, seconds: float | None = None) -> None:
         """With a time limit it may stop short, and can be run again."""
@@ -102,7 +115,7 @@ class Scan:
             self._explained[coin] = self._explained.get(coin, ZERO) + amount
 
     def _next(self) -> list[Market]:
-        open_coins = {coin for coin, held in self._held.items() if held - self._explained[coin] > held * _ROUNDING}
+        open_coins = {coin for coin, amount in self.unexplained.items() if amount > 0}
         return [market for market in self._unasked if {market.base, market.quote} & open_coins][:_AT_ONCE]
 
 

@@ -38,11 +38,12 @@ class Findings:
     trades: list[Traded] = field(default_factory=list)
     movements: list[Moved] = field(default_factory=list)
     unexplained: Unexplained | None = None
+    new_holds: dict[str, Decimal] = field(default_factory=dict)  # That no order explains.
     failure: ExchangeError | None = None  # The rest still stands.
 
     @property
     def has_news(self) -> bool:
-        return bool(self.trades or self.movements or self.unexplained)
+        return bool(self.trades or self.movements or self.unexplained or self.new_holds)
 
 
 @dataclass(slots=True)

@@ -55,6 +55,7 @@ class Memory(BaseModel):
     orders: dict[str, Cursor] = {}
     deposits: dict[str, Cursor] = {}  # By coin, as are the withdrawals.
     withdrawals: dict[str, Cursor] = {}
+    strange_holds: dict[str, Decimal] | None = None  # On hold with no order to explain it. `None` until it is known.
     explained_by: set[str] = set()  # Teller's own requests that have each explained something, once.
 
     def cursor(self, cursors: dict[str, Cursor], key: str) -> Cursor:

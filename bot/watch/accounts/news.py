@@ -54,6 +54,10 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
             action = WITHDRAWAL if moved.is_withdrawal else DEPOSIT
             _tell(tx, account, action, _movement(tx, account, moved, request), funders, request)
 
+    if findings.new_holds:
+        amounts = (f"{show(amount)} {coin}" for coin, amount in findings.new_holds.items())
+        news = text(f"🚨 Funds on {account.name} are on hold, and no order explains it", *amounts)
+        _raise_alarm(tx, account, news.plus("It may be a withdrawal that is under review."), funders)
     if (unexplained := findings.unexplained) and unexplained.may_be_theft:
         news = _changes(f"🚨 Funds left {account.name}, and no trade explains it", unexplained)
         _raise_alarm(tx, account, news.plus("Teller cannot see this exchange's withdrawals."), funders)

@@ -12,12 +12,13 @@ from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import snapshots
 from bot.watch.accounts import health, news
 from bot.watch.accounts.health import Trouble
+from bot.watch.accounts.holds import HoldCheck
 from bot.watch.accounts.ledger import Ledger
 from bot.watch.accounts.look import Findings, Look
 from bot.watch.accounts.memory import Memory
 from bot.watch.accounts.ours import orders_being_sent, read_ours
 from bot.watch.alerts import firing
-from exchanges.base import Exchange
+from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError
 from exchanges.model import Balance
 from storage.errors import BrokenSeal, Unavailable
@@ -47,12 +48,15 @@ class Poller:
         self._polls = turn
         self._must_sweep = True
         self._lately: dict[str, int] = {}
+        self._holds = HoldCheck()
         self._snapshot_hour = 0
 
     async def poll(self) -> None:
         try:
             exchange = self._desk.connections.to(self.account, background=True)
             await (self._catch_up(exchange, self._memory) if self._memory else self._begin(exchange))
+            if self._memory and not exchange.can(Can.FUNDING_RECORDS):
+                await self._check_holds(exchange, self._memory)
         except (ExchangeError, BrokenSeal) as error:
             await self._failed(error)
             return
@@ -76,6 +80,7 @@ class Poller:
             started, now = self._db.now(), await self._time_at(exchange)
             began = now.replace(microsecond=0)
             memory = Memory(began=began, looked_at=started, balances=balances, ledger=Ledger(since=began))
+            memory.strange_holds = None if any(balance.held for balance in balances.values()) else {}
             findings = await (await self._look(exchange, memory, now)).begin()
             balances = await _balances(exchange)
             if _totals(balances) == _totals(memory.balances):
@@ -108,6 +113,14 @@ class Poller:
         if findings.failure:
             raise findings.failure
         self._must_sweep = False
+
+    async def _check_holds(self, exchange: Exchange, memory: Memory) -> None:
+        now, before = self._db.now(), memory.strange_holds
+        strange = await self._holds.step(exchange, memory, now)
+        if strange is not None and strange != before:
+            rises = {coin: amount - before.get(coin, 0) for coin, amount in strange.items() if before is not None}
+            findings = Findings(new_holds={coin: rise for coin, rise in rises.items() if rise > 0})
+            await self._save(memory.model_copy(update={"strange_holds": strange}), findings, self._saved_at)
 
     async def _look(self, exchange: Exchange, memory: Memory, now: datetime) -> Look:
         since, skew = memory.looked_at - RECENT - _OURS_KEPT, now - self._db.now()
