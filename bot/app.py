@@ -81,7 +81,7 @@ async def serve(
         courier = Courier(api, buttons, pacer or Pacer())
         dispatcher = Dispatcher(db, Router(desk, COMMANDS, api, buttons, questions), courier)
         intake = Intake(db, api, dispatcher, questions)
-        sender, delivery = Sender(db, connections), Delivery(db, courier)
+        sender, delivery = Sender(db, connections, dispatcher.tell), Delivery(db, courier)
         watcher = Watcher(desk, settings.poll_seconds)
         for part in (desk.orders, delivery, sender, dispatcher, watcher):
             stack.push_async_callback(part.cancel)

@@ -54,6 +54,10 @@ def configure_logging(settings: Settings) -> Redactor:
     handler.setFormatter(redactor)
     logging.basicConfig(level=settings.log_level, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    quieten_libraries()
+    return redactor
+
+
+def quieten_libraries() -> None:
     for name in _TALKATIVE:
         logging.getLogger(name).setLevel(logging.WARNING)
-    return redactor

@@ -5,6 +5,8 @@ from hypothesis import settings
 
 from tests.office import Office
 
+pytest_plugins = ["tests.command_line"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

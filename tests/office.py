@@ -1,9 +1,13 @@
 """The real bot in this process, between a local Bot API and sandbox exchanges, on a clock that tests can move."""
 
 import asyncio
-from contextlib import AsyncExitStack
+import os
+import sys
+from contextlib import AsyncExitStack, suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from sqlmodel import col
 
@@ -18,13 +22,13 @@ from bot.desk.requests.states import State
 from bot.desk.team import accounts, codes, groups, policy, roster
 from bot.desk.team.access import Place, Role
 from bot.logs import Redactor
-from bot.settings import validate
+from bot.settings import validate, variable
 from exchanges.model import Credentials
 from exchanges.registry import Connection
 from exchanges.sandbox import Sandbox
 from storage import inbox, outbox
 from storage.audit import CLI
-from storage.tables import AuditEvent, Authenticator, Request
+from storage.tables import AuditEvent, Authenticator, Request, Watched
 from storage.vault import new_master_key
 
 EXCHANGES = ("ubitex", "ubiex", "hibt", "upex", "unidax")
@@ -42,6 +46,15 @@ STRANGER = User(5_000_000_099, "Stranger")
 ROLES = {TREASURER: Role.TREASURER, TRADER: Role.TRADER, VIEWER: Role.VIEWER, ADMIN: Role.ADMIN}
 
 
+UNTHROTTLED = {
+    "ubitex": {"key-rate": "10000", "host-rate": "10000"},
+    "ubiex": {"rate-factor": "1000"},
+    "hibt": {"rate-factor": "1000"},
+    "upex": {"rate": "10000"},
+    "unidax": {"rate": "10000"},
+}
+
+
 class Clock:
     def __init__(self):
         self.offset = timedelta()
@@ -55,6 +68,13 @@ class Unpaced(Pacer):
 
     def wait_for(self, chat_id, *, urgent):
         return self.held_for(chat_id)
+
+
+async def end(process):
+    """As `kill -9` does."""
+    with suppress(ProcessLookupError):
+        process.kill()
+    await process.wait()
 
 
 class Office:
@@ -74,6 +94,8 @@ class Office:
         self._bot = self._stop = None
 
     async def __aenter__(self):
+        self.folder = Path(self._stack.enter_context(TemporaryDirectory()))
+        self.log_file = self.folder / "teller.log"
         await self._stack.enter_async_context(self.api)
         self.values |= {"telegram_api_url": self.api.url}
         self.db = self._stack.enter_context(open_database(validate(self.values), self.clock))
@@ -95,16 +117,15 @@ class Office:
             pipeline.review_waiting(tx)
             return result
 
-    async def account(self, exchange="ubitex", name="main", balances=BALANCES, *, beside=None, options=None):
+    async def account(self, exchange="ubitex", name="main", balances=BALANCES, *, beside=None, unthrottled=False):
         """Returns the exchange's side of the account. `beside` names an account whose exchange it shares."""
         sandbox = self.sandboxes.get(beside) or await self._stack.enter_async_context(Sandbox(exchange, now=self.clock))
         credentials = Credentials(f"{KEY}-{name}", SECRET, PASSWORD)
         funds = {coin: Decimal(amount) for coin, amount in balances.items()}
+        options, sandbox.enforce_rate_limits = UNTHROTTLED[exchange] if unthrottled else {}, not unthrottled
         self.sandboxes[name] = sandbox
         self.customers[name] = sandbox.open_account(credentials.key, SECRET, PASSWORD, funds)
-        self.operate(
-            lambda tx: accounts.add(tx, CLI, name, Connection(exchange, sandbox.url, options or {}, credentials))
-        )
+        self.operate(lambda tx: accounts.add(tx, CLI, name, Connection(exchange, sandbox.url, options, credentials)))
         return self.customers[name]
 
     @property
@@ -132,9 +153,9 @@ class Office:
         self.api.open_chat(OWNER, chat)
         self.operate(lambda tx: groups.link(tx, OWNER.id, Place(chat, thread), [accounts.named(tx, on)]))
 
-    async def treasury(self, exchange="ubitex"):
+    async def treasury(self, exchange="ubitex", **extra):
         """An account with the address `cold`, and an owner and a treasurer who are enrolled for codes."""
-        customer = await self.account(exchange)
+        customer = await self.account(exchange, **extra)
         self.hire(TREASURER)
         self.enrol(OWNER, TREASURER)
         self.save_address()
@@ -160,9 +181,32 @@ class Office:
             if not self._bot.cancelled():
                 self._bot.result()
 
+    @property
+    def environment(self):
+        """The variables with which a real process runs this office's deployment."""
+        return {
+            variable(name): ",".join(map(str, value)) if name == "owners" else str(value)
+            for name, value in self.values.items()
+        }
+
+    async def spawn(self, *arguments, **settings):
+        """Runs the real command, by default `teller run`, on the real clock. It is killed when the office closes."""
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith("TELLER_")}
+        env = inherited | self.environment | {variable(name): str(value) for name, value in settings.items()}
+        with self.log_file.open("ab") as log:
+            process = await asyncio.create_subprocess_exec(
+                sys.executable, "-m", "bot", *(arguments or ["run"]), env=env, cwd=self.folder, stdout=log, stderr=log
+            )
+        self._stack.push_async_callback(end, process)
+        return process
+
     def audit(self, after=0):
         with self.db.reading() as tx:
             return tx.all(AuditEvent, AuditEvent.seq > after, order_by=AuditEvent.seq)
+
+    def undelivered(self):
+        with self.db.reading() as tx:
+            return outbox.undelivered(tx)
 
     def requests(self):
         with self.db.reading() as tx:
@@ -184,10 +228,14 @@ class Office:
 
     async def settle(self):
         """Waits until the bot has nothing left to do, so that what has not happened by now will not."""
-        await self.until(lambda: self._bot.done() or self._is_idle())
+        await self.until(lambda: self._bot.done() or self.is_idle())
         assert not self._bot.done(), self._bot.exception()
 
-    def _is_idle(self):
+    def has_polled_all(self):
+        with self.db.reading() as tx:
+            return sum(bool(row.memory) for row in tx.all(Watched)) == len(self.sandboxes)
+
+    def is_idle(self):
         if self.api.waiting_updates:
             return False
         with self.db.reading() as tx:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Concatenate, ParamSpec, TypeVar
 
@@ -18,7 +19,7 @@ from bot.desk.requests import pipeline
 from bot.desk.requests.plan import Draft
 from bot.desk.team.access import Member, Place, Role
 from exchanges.base import Exchange
-from exchanges.errors import ExchangeError
+from exchanges.errors import ExchangeError, OutcomeUnknown
 from exchanges.model import Market
 from storage.errors import BrokenSeal
 from storage.tables import Account
@@ -28,6 +29,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 Failure = Refusal | ExchangeError | BrokenSeal
 
+PATIENCE_SECONDS = 4  # After the last account that answered.
 _MOST_CHOICES = 24
 
 
@@ -75,10 +77,15 @@ class Call:
         self.used = list(self.accounts)
         return self.accounts
 
-    async def each(self, read: Callable[[Account], Awaitable[T]]) -> list[tuple[Account, T | Failure]]:
-        """Reads every account at once. One that fails does not spoil the others, unless it is the only one."""
+    async def each(
+        self, read: Callable[[Account], Awaitable[T]], *, waits_for_all: bool = False
+    ) -> list[tuple[Account, T | Failure]]:
+        """Reads every account at once. One that fails does not spoil the others, unless it is the only one.
+
+        Nor does a slow one hold them up, unless `waits_for_all` says that the read is slow by its nature.
+        """
         accounts = self.all_accounts()
-        results = await asyncio.gather(*(_or_failure(read, account) for account in accounts))
+        results = await _read_all(read, accounts, None if waits_for_all else PATIENCE_SECONDS)
         if len(accounts) == 1 and isinstance(results[0], Failure):
             raise results[0]
         pairs = list(zip(accounts, results, strict=True))
@@ -170,6 +177,29 @@ class Call:
         if self.place.is_private and self.member.may(Role.VIEWER, None):
             return "No exchange account is connected yet. The operator adds one with: teller account add NAME EXCHANGE"
         return "You have no role on any account that is linked to this chat."
+
+
+async def _read_all(
+    read: Callable[[Account], Awaitable[T]], accounts: Sequence[Account], patience: float | None
+) -> list[T | Failure]:
+    if len(accounts) == 1:
+        return [await _or_failure(read, accounts[0])]
+    tasks = [asyncio.create_task(_or_failure(read, account)) for account in accounts]
+    try:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(None) as limit:
+                for next_done in asyncio.as_completed(tasks):
+                    if not isinstance(await next_done, Failure) and patience:
+                        limit.reschedule(asyncio.get_running_loop().time() + patience)
+        return [
+            task.result()
+            if task.done()
+            else OutcomeUnknown(f"Its exchange is slow. To wait for it, add: on {account.name}")
+            for account, task in zip(accounts, tasks, strict=True)
+        ]
+    finally:
+        for task in tasks:
+            task.cancel()
 
 
 async def _or_failure(read: Callable[[Account], Awaitable[T]], account: Account) -> T | Failure:

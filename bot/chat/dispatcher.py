@@ -11,9 +11,11 @@ from bot.chat import cards
 from bot.chat.api import Rejected, TelegramTrouble, patiently
 from bot.chat.courier import Courier
 from bot.chat.incoming import Incoming
-from bot.chat.reply import Reply
+from bot.chat.reply import Reply, blocks_of, say
 from bot.chat.response import Response
 from bot.chat.router import Router
+from bot.desk.team.access import Place
+from bot.desk.text import Text
 from bot.tasks import KeyedTasks, logged, until_stored
 from storage import inbox
 from storage.database import Database
@@ -26,6 +28,7 @@ NO_RECORDS = (
     "Teller cannot write to its database, and does nothing that it cannot put on record. "
     "Tell the operator, and check /pending once it is back."
 )
+SET_ASIDE = "Teller kept failing on one of your messages, and has set it aside. /pending shows what is under way."
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +49,7 @@ class Dispatcher:
         """Every /freeze among them is in force before any of the others is looked at."""
         for stored in updates:
             if stored.incoming.is_freeze:
-                response = await until_stored(partial(self._router.respond, stored.incoming))
+                response = await until_stored(partial(self._respond, stored.incoming))
                 self._workers.start(stored.incoming.key, self._conclude, stored, response)
         for stored in updates:
             if not stored.incoming.is_freeze:
@@ -56,6 +59,10 @@ class Dispatcher:
     def apologise(self, incoming: Incoming, reason: str) -> None:
         """Answers an update that will not be handled."""
         self._workers.start(incoming.key, self._show, incoming, _refusal(reason))
+
+    def tell(self, place: Place, news: Text) -> None:
+        """For when the outbox cannot be written."""
+        self._workers.start(object(), patiently, partial(self._courier.send, place, say(*blocks_of(news))))
 
     async def finish(self) -> None:
         await self._workers.join()
@@ -70,11 +77,21 @@ class Dispatcher:
 
     async def _handle(self, stored: Stored) -> None:
         try:
-            response = await self._router.respond(stored.incoming)
+            response = await self._respond(stored.incoming)
         except Unavailable as error:
             log.error("%s", error)
             response = _refusal(NO_RECORDS)
         await self._conclude(stored, response)
+
+    async def _respond(self, incoming: Incoming) -> Response:
+        try:
+            return await self._router.respond(incoming)
+        except Unavailable:
+            raise
+        except Exception:
+            log.exception("Set aside an update from user %s", incoming.user_id)
+            await self._db.write(lambda tx: tx.audit(incoming.user_id, "update", None, "set aside", incoming.key))
+            return _refusal(SET_ASIDE)
 
     async def _conclude(self, stored: Stored, response: Response) -> None:
         shown = await self._show(stored.incoming, response)

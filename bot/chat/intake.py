@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from telegram import Update
 
 from bot.chat.api import TelegramApi
-from bot.chat.dispatcher import NO_RECORDS, Dispatcher, Stored
+from bot.chat.dispatcher import NO_RECORDS, SET_ASIDE, Dispatcher, Stored
 from bot.chat.incoming import Incoming, Moved, Opened, read_update
 from bot.chat.questions import Questions
 from bot.chat.strangers import StrangerGate
@@ -46,24 +46,30 @@ class Intake:
         kept, set_aside = await until_stored(lambda: self._db.write(_unhandled))
         self._held += kept
         for incoming in set_aside:
-            self._dispatcher.apologise(incoming, "Teller kept failing on one of your messages, and has set it aside.")
+            self._dispatcher.apologise(incoming, SET_ASIDE)
 
     async def store(self, updates: Sequence[Mapping[str, Any]]) -> None:
         """Once this returns, Telegram may be told that they arrived."""
-        events = [event for event in map(self._read, updates) if event]
-        if not events:
-            return
-        try:
-            self._held += await self._db.write(self._store, events)
-        except Unavailable as error:
-            log.error("%s", error)
-            await self._without_records(events)
+        if events := [event for event in map(self._read, updates) if event]:
+            await self._take_in(events)
 
     async def release(self) -> None:
         """Call this when no more updates are waiting, so that a late /freeze can still go first."""
         held, self._held = self._held, []
         await self._dispatcher.dispatch(held)
         self.caught_up.set()
+
+    async def _take_in(self, events: Sequence[Event]) -> None:
+        try:
+            self._held += await self._db.write(self._store, events)
+        except Unavailable as error:
+            log.error("%s", error)
+            await self._without_records(events)
+        except Exception as error:  # Telegram would send it again for ever, and nothing after it.
+            if len(events) == 1:
+                log.error("Set aside an update that cannot be stored (%s)", type(error).__name__)
+            for event in events if len(events) > 1 else ():
+                await self._take_in([event])
 
     def _read(self, raw: Mapping[str, Any]) -> Event | None:
         try:

@@ -4,7 +4,8 @@ from sqlmodel import col
 
 from bot.desk import notices, trail
 from bot.desk.notices import Say
-from bot.desk.team import accounts
+from bot.desk.team import access, accounts
+from bot.desk.team.access import Place, Role
 from bot.desk.text import text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed
@@ -55,10 +56,16 @@ def _post(tx: Tx, read_to: int) -> int:
         readers = {
             place
             for one, place, covered in covering
-            if event.time >= one.created_at and (event.account is None or account_id in covered)
+            if event.time >= one.created_at
+            and (event.account is None or account_id in covered or (account_id is None and _sees_all(tx, place)))
         }
         news = Say(text=text(trail.sentence(tx, event), *trail.gist(event)))
         for place in readers:
             notices.post(tx, place, news, account_id, urgent=False)
         tx.put(Setting(key=_CURSOR, value=str(event.seq)))
     return len(events)
+
+
+def _sees_all(tx: Tx, place: Place) -> bool:
+    """Who else could see an account that has been removed is no longer known."""
+    return place.is_private and access.member(tx, place.chat_id).may(Role.VIEWER, None)

@@ -10,7 +10,7 @@ import pytest
 
 from bot.demo.world import COLD
 from bot.desk.team import codes
-from exchanges.sandbox import Sandbox
+from exchanges.sandbox import Fault, Sandbox
 from storage.vault import new_master_key
 from tests.office import EXCHANGES, KEY, OWNER, SECRET, TOKEN, TRADER, TREASURER
 
@@ -161,3 +161,14 @@ async def test_the_operator_unfreezes_where_chat_cannot(office, operator):
     assert "Unfrozen: main" in (await operator("unfreeze")).out
     await office.api.expect(OWNER.id, "Unfrozen: main", "the operator")
     await office.do(OWNER, "/buy 0.01 BTC at 58000", "Order placed")
+
+
+async def test_the_operator_settles_an_unknown_outcome(office, operator):
+    await office.account("hibt")
+    office.sandbox.inject("place", Fault.DROP_REQUEST)
+    office.start()
+    await office.do(OWNER, "/buy 0.01 BTC at 58000", "Outcome unknown")
+    [request] = office.requests()
+    assert "Settled as failed" in (await operator("resolve", request.id, "failed")).out
+    await office.api.expect(OWNER.id, "According to the operator")
+    assert "not unknown" in (await operator("resolve", request.id, "done", ok=False)).err

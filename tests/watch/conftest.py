@@ -1,15 +1,6 @@
 import pytest
 
-from storage.tables import Watched
-from tests.office import OWNER, TREASURER
-
-UNTHROTTLED = {
-    "ubitex": {"key-rate": "10000", "host-rate": "10000"},
-    "ubiex": {"rate-factor": "1000"},
-    "hibt": {"rate-factor": "1000"},
-    "upex": {"rate": "10000"},
-    "unidax": {"rate": "10000"},
-}
+from tests.office import OWNER
 
 
 class Watch:
@@ -19,20 +10,14 @@ class Watch:
         self.office = office
 
     async def account(self, exchange="ubitex", name="main", **extra):
-        customer = await self.office.account(exchange, name, options=UNTHROTTLED[exchange], **extra)
-        self.office.sandboxes[name].enforce_rate_limits = False
-        return customer
+        return await self.office.account(exchange, name, unthrottled=True, **extra)
 
     async def treasury(self, exchange):
-        customer = await self.account(exchange)
-        self.office.hire(TREASURER)
-        self.office.enrol(OWNER, TREASURER)
-        self.office.save_address()
-        return customer
+        return await self.office.treasury(exchange, unthrottled=True)
 
     async def start(self, *feeds, pacer=None):
         self.office.start(pacer, poll_seconds=0.03)
-        await self.office.until(self._has_begun)
+        await self.office.until(self.office.has_polled_all)
         for feed in feeds:
             await self.office.ask(OWNER, f"/subscribe {feed}", "Subscribed")
         return self.office.api.mark()
@@ -54,10 +39,6 @@ class Watch:
 
     def _balance_reads(self):
         return sum(sandbox.calls["balances"] for sandbox in set(self.office.sandboxes.values()))
-
-    def _has_begun(self):
-        with self.office.db.reading() as tx:
-            return sum(bool(row.memory) for row in tx.all(Watched)) == len(self.office.sandboxes)
 
 
 @pytest.fixture

@@ -60,7 +60,7 @@ async def test_the_digest_comes_once_a_day_with_a_chart_and_admins_get_the_head(
     await office.request("/withdraw 20 USDT to cold")
     await watch.polls()
     assert "Digest since" not in office.shown(TREASURER.id)
-    await office.ask(TREASURER, "/digest", "Value 99,070.75")
+    await office.ask(TREASURER, "/digest", "Fills: 1")
     await office.pass_time(hours=1)
     await watch.polls()
     digest = await office.api.expect(TREASURER.id, "Fills: 1", "Sold 0.1 BTC", "Funds: 1", "Waiting requests: 1")

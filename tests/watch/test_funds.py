@@ -1,9 +1,11 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
 
 from bot.demo.world import COLD
 from exchanges.model import MovementStatus, Side
+from exchanges.sandbox import Fault
 from tests.office import ADMIN, OWNER, TRADER, TREASURER
 
 THIEF = "TUnknownDestination00000000000000"
@@ -121,3 +123,52 @@ async def test_a_withdrawal_under_review_shows_as_a_hold_that_no_order_explains(
     await office.api.expect(OWNER.id, "on hold, and no order explains it", "500 USDT", button="Freeze")
     await watch.settle()
     assert len(watch.records("alarm")) == 1
+
+
+async def test_a_coin_that_is_bought_and_withdrawn_unseen_raises_the_alarm(office, watch):
+    customer = await watch.account("ubiex")
+    await watch.start()
+    customer.place("ETH/USDT", Side.BUY, Decimal(2))
+    customer.withdraw("ETH", "ERC20", customer.free("ETH"), "0xthief").status = MovementStatus.DONE
+    await watch.settle()
+    await office.api.expect(OWNER.id, "1.998 ETH", "0xthief", button="Freeze")
+
+
+async def test_a_deposit_in_another_coin_does_not_hide_a_theft(office, watch):
+    customer = await watch.account("upex")
+    await watch.start()
+    customer.deposit("USDT", Decimal(30000))
+    customer.withdraw("BTC", "BTC", Decimal("0.5"), "bc1qthief").status = MovementStatus.DONE
+    await watch.settle()
+    await office.api.expect(OWNER.id, "BTC fell by 0.5", button="Freeze")
+
+
+@with_records
+async def test_a_withdrawal_that_was_under_review_at_the_first_poll_alarms_when_it_moves(office, watch, exchange):
+    customer = await watch.account(exchange)
+    withdrawal = customer.withdraw("USDT", "TRC20", Decimal(500), THIEF)
+    office.clock.offset += timedelta(hours=1)
+    await watch.start()
+    withdrawal.status = MovementStatus.DONE
+    await watch.settle()
+    assert (len(watch.records("alarm")), watch.records("balance change")) == (1, [])
+
+
+async def test_without_the_list_our_own_withdrawal_raises_no_alarm_and_anothers_does(office, watch):
+    customer = await watch.treasury("ubitex")
+    await watch.start()
+    await office.stop()
+    office.start()
+    await office.carry_out("/withdraw 200 USDT to cold", "Withdrawal accepted")
+    await office.stop()
+    office.sandbox.inject("withdrawals", Fault.REFUSE, times=10**5)
+    customer.withdrawals[0].status = MovementStatus.DONE
+    for alarms in (0, 1):
+        await watch.start()
+        await watch.settle()
+        await office.pass_time(minutes=6)
+        await watch.polls()
+        assert len(watch.records("alarm")) == alarms
+        await office.stop()
+        customer.withdraw("BTC", "BTC", Decimal("0.5"), "bc1qthief").status = MovementStatus.DONE
+    assert office.shown(OWNER.id).count("Some records of main cannot be read") == 1

@@ -35,3 +35,17 @@ async def test_an_outage_is_one_message_for_all_its_accounts_and_a_blip_is_none(
     await office.settle()
     for admin in (OWNER, ADMIN):
         assert [office.shown(admin.id).count(words) for words in ("UbitEx is down", "UbitEx is back")] == [1, 1]
+
+
+async def test_a_key_that_dies_during_an_outage_is_reported_when_the_exchange_is_back(office, watch):
+    customer = await watch.account()
+    await watch.account(name="other", beside="main")
+    await watch.start()
+    office.sandbox.down = True
+    for _ in range(2):
+        await office.ask(OWNER, "/balance", "⚠️")
+    await office.pass_time(seconds=31)
+    await office.until(lambda: len(watch.records("health")) == 2)
+    customer.disabled, office.sandbox.down = True, False
+    await office.api.expect(OWNER.id, "UbitEx is back")
+    await office.api.expect(OWNER.id, "key of main has stopped working")

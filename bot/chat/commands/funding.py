@@ -86,7 +86,7 @@ async def _movements(call: Call, noun: str, read: Callable[[Exchange, str], Awai
         shown: list[Block] = [lines(*blocks_of(describe_movement(record))) for record in records]
         return [*caveat, *(shown or [f"No {noun}."])]
 
-    return paged(call, by_account(await call.each(read_account), lambda _, blocks: blocks))
+    return paged(call, by_account(await call.each(read_account, waits_for_all=True), lambda _, blocks: blocks))
 
 
 async def ledger(call: Call) -> Reply:

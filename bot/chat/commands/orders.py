@@ -163,7 +163,7 @@ async def cancel(call: Call) -> Reply:
 
 async def _find(call: Call, typed_ids: Sequence[str]) -> tuple[Account, list[Order]]:
     ids = [typed.removeprefix("#") for typed in typed_ids]
-    results = await call.each(lambda account: call.desk.orders.by_id(account, ids, call.place))
+    results = await call.each(lambda account: call.desk.orders.by_id(account, ids, call.place), waits_for_all=True)
     complete = {account.id: (account, found) for account, found in succeeded(results) if len(found) == len(ids)}
     if not complete:
         seen = {order.id for _, found in succeeded(results) for order in found}

@@ -65,7 +65,7 @@ async def _export_audit(call: Call) -> Reply:
 
 
 async def _export_fills(call: Call) -> Reply:
-    found = succeeded(await call.each(lambda account: call.desk.orders.fills(account, None)))
+    found = succeeded(await call.each(lambda account: call.desk.orders.fills(account, None), waits_for_all=True))
     rows = sorted(
         (
             (

@@ -17,6 +17,7 @@ from storage.tables import Account, PausedChat, Watched
 _TROUBLES: dict[str | None, str] = {
     Trouble.KEY: "⚠️ Its key does not work",
     Trouble.EXCHANGE: "⚠️ Its exchange cannot be reached",
+    Trouble.LISTS: "⚠️ Some of its records cannot be read",
 }
 
 

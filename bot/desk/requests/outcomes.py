@@ -1,9 +1,11 @@
 """The transactions around a call to an exchange: just before it, after it, and while its outcome is unknown."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
+from sqlalchemy import ColumnElement
 from sqlmodel import col
 
 from bot.desk import notices
@@ -14,7 +16,7 @@ from bot.desk.requests.states import WAITING, State
 from bot.desk.text import Text
 from storage.audit import SYSTEM
 from storage.tables import Account, Request
-from storage.transaction import Condition, Tx
+from storage.transaction import Tx
 
 _LOOK_FOR = timedelta(hours=24)
 _SHORTEST_GAP, _LONGEST_GAP = timedelta(seconds=1), timedelta(minutes=10)
@@ -34,22 +36,25 @@ def exchange_plan(request: Request) -> ExchangePlan:
     return plan
 
 
+def cleared(tx: Tx) -> list[Job]:
+    return _jobs(tx, tx.all(Request, Request.state == State.CLEARED, ~_is_due(tx), order_by=Request.deadline))
+
+
 def is_anything_due(tx: Tx) -> bool:
     return tx.first(Request, _is_due(tx)) is not None
 
 
 def take_due(tx: Tx) -> list[Job]:
-    """Expires what is overdue, and returns what is cleared to be sent or due to be looked up."""
-    jobs = []
+    """Expires what is overdue, and returns what is due to be looked up."""
+    unknown = []
     for request in tx.all(Request, _is_due(tx), order_by=Request.deadline):
-        if request.state in WAITING and not pipeline.still_stands(tx, request):
-            continue
-        if request.state == State.UNKNOWN:
+        if request.state in WAITING:
+            pipeline.still_stands(tx, request)
+        elif request.state == State.UNKNOWN:
             age = tx.now - (request.sent_at or tx.now)
             request.deadline = tx.now + min(max(age / 5, _SHORTEST_GAP), _LONGEST_GAP) if age < _LOOK_FOR else None
-        if account := tx.get(Account, request.account_id):
-            jobs.append(Job(request, exchange_plan(request), account))
-    return jobs
+            unknown.append(request)
+    return _jobs(tx, unknown)
 
 
 def begin_sending(tx: Tx, request_id: str, prepared: Prepared) -> bool:
@@ -69,8 +74,9 @@ def begin_sending(tx: Tx, request_id: str, prepared: Prepared) -> bool:
 
 
 def stop_unsent(tx: Tx, request_id: str, reason: str) -> None:
+    """For the one caller that could have sent it, and did not. A commit that seemed to fail may have gone through."""
     request = tx.session.get_one(Request, request_id)
-    if request.state == State.CLEARED:
+    if request.state in (State.CLEARED, State.SENDING):
         pipeline.stop(tx, request, reason)
 
 
@@ -134,8 +140,13 @@ def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
         notices.tell_admins(tx, doubt, request.account_id, but_not=states.place_of(request))
 
 
-def _is_due(tx: Tx) -> Condition:
-    return (col(Request.state) == State.CLEARED) | (col(Request.deadline) <= tx.now)
+def _is_due(tx: Tx) -> ColumnElement[bool]:
+    return col(Request.deadline) <= tx.now
+
+
+def _jobs(tx: Tx, requests: Iterable[Request]) -> list[Job]:
+    found = ((request, tx.get(Account, request.account_id)) for request in requests)
+    return [Job(request, exchange_plan(request), account) for request, account in found if account]
 
 
 def _ask_to_resolve(request: Request, found: Text) -> Text:

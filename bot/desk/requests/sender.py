@@ -1,25 +1,36 @@
 """Sends the requests that are cleared, looks up those whose outcome is unknown, and expires the overdue."""
 
 import logging
+from collections.abc import Callable
 
 from bot.desk.connections import Connections
 from bot.desk.refusal import Refusal
 from bot.desk.requests import outcomes, states
 from bot.desk.requests.outcomes import Job
 from bot.desk.requests.plan import Outcome
-from bot.desk.requests.states import State
+from bot.desk.team.access import Place
 from bot.desk.team.policy import policy_of
+from bot.desk.text import Text, text
 from bot.tasks import KeyedTasks, logged, repeat, until_stored
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, Refused
 from storage.database import Database
-from storage.errors import BrokenSeal
+from storage.errors import BrokenSeal, Unavailable
 
 log = logging.getLogger(__name__)
 
+_NO_RECORDS = text(
+    "This has not been sent: Teller cannot write to its database, and sends nothing that it cannot put on record.",
+    "Tell the operator. Wait for the message that it was stopped before you ask again.",
+)
+
 
 class Sender:
-    def __init__(self, db: Database, connections: Connections) -> None:
+    def __init__(
+        self, db: Database, connections: Connections, tell_off_the_record: Callable[[Place, Text], None]
+    ) -> None:
+        """`tell_off_the_record` reaches a chat when the outbox cannot be written."""
+        self._tell_off_the_record = tell_off_the_record
         self._db = db
         self._connections = connections
         self._sending = KeyedTasks()
@@ -40,25 +51,34 @@ class Sender:
         await self._sending.cancel()
 
     async def _start_due(self) -> None:
-        if not await self._db.read(outcomes.is_anything_due):
-            return
-        for job in await self._db.write(outcomes.take_due):
-            if job.request.state == State.CLEARED:
-                self._sending.start(job.request.id, self._send, job)
-            else:
-                self._looking.start(job.request.id, self._look_up, job)
+        cleared, is_more_due = await self._db.read(lambda tx: (outcomes.cleared(tx), outcomes.is_anything_due(tx)))
+        for job in cleared:
+            self._sending.start(job.request.id, self._send, job)
+        for job in await self._db.write(outcomes.take_due) if is_more_due else ():
+            self._looking.start(job.request.id, self._look_up, job)
 
     async def _send(self, job: Job) -> None:
-        request_id = job.request.id
+        request = job.request
         try:
             exchange = self._connections.to(job.account)
             prepared = await job.plan.prepare(exchange, policy_of(job.account), self._db.now())
+            may_send = await self._db.write(outcomes.begin_sending, request.id, prepared)
         except (Refusal, ExchangeError, BrokenSeal) as error:
-            await self._db.write(outcomes.stop_unsent, request_id, str(error))
-            return
-        if await self._db.write(outcomes.begin_sending, request_id, prepared):
-            outcome = await _call(job, exchange)
-            await until_stored(lambda: self._db.write(outcomes.settle, request_id, outcome))
+            await self._stop(job, str(error))
+        except Unavailable as error:
+            log.error("%s", error)
+            self._tell_off_the_record(states.place_of(request), _NO_RECORDS.under(states.summary_of(request).title))
+            await self._stop(job, "Teller could not write to its database. You can ask again.")
+        except Exception:
+            log.exception("Checking request %s failed", request.id)
+            await self._stop(job, "Teller met an error of its own, and has logged it.")
+        else:
+            if may_send:
+                outcome = await _call(job, exchange)
+                await until_stored(lambda: self._db.write(outcomes.settle, request.id, outcome))
+
+    async def _stop(self, job: Job, reason: str) -> None:
+        await until_stored(lambda: self._db.write(outcomes.stop_unsent, job.request.id, reason))
 
     async def _look_up(self, job: Job) -> None:
         search = await self._db.read(outcomes.search_for, job.request.id)

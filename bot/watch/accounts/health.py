@@ -1,5 +1,6 @@
 """Says once that an account cannot be watched, and once that it can again."""
 
+from datetime import timedelta
 from enum import StrEnum, auto
 
 from sqlmodel import select
@@ -14,36 +15,68 @@ from bot.watch.subscriptions import Feed
 from exchanges.errors import KeyRejected, NotPermitted
 from exchanges.registry import listing
 from storage.audit import SYSTEM
+from storage.database import Database
 from storage.errors import BrokenSeal
 from storage.tables import Account, Watched
 from storage.transaction import Tx
+
+OUTAGE = timedelta(seconds=30)
 
 
 class Trouble(StrEnum):
     KEY = auto()
     EXCHANGE = auto()
+    LISTS = auto()  # Balances can be read, but some list of records cannot.
 
     @classmethod
     def behind(cls, error: Exception) -> "Trouble":
         return cls.KEY if isinstance(error, KeyRejected | NotPermitted | BrokenSeal) else cls.EXCHANGE
 
 
-def report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str = "") -> None:
+class Health:
+    """Decides when failures have lasted long enough to be news."""
+
+    def __init__(self, db: Database, account_id: str, reported: str | None) -> None:
+        self._db = db
+        self._account_id = account_id
+        self._reported = reported
+        self._seen: Trouble | None = None
+        self._seen_since = db.now()
+
+    async def note(self, trouble: Trouble | None, reason: str = "") -> None:
+        """Takes how each poll went."""
+        is_first, now = trouble != self._seen, self._db.now()
+        if is_first:
+            self._seen, self._seen_since = trouble, now
+        has_lasted = not is_first and (trouble is Trouble.KEY or now - self._seen_since >= OUTAGE)
+        is_covered = (self._reported, trouble) == (Trouble.KEY, Trouble.EXCHANGE)  # The key is no better for it.
+        if trouble != self._reported and (trouble is None or has_lasted) and not is_covered:
+            await self._db.write(_report, self._account_id, trouble, reason)
+            self._reported = trouble
+
+
+def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str = "") -> None:
     if (account := tx.get(Account, account_id)) is None:
         return
     watched = tx.get(Watched, account_id) or tx.add(Watched(account_id=account_id))
     if watched.trouble == trouble:
         return
-    subject = trouble or Trouble(watched.trouble or "")
-    news = _trouble(account, trouble, reason) if trouble else _recovery(account, subject)
-    places = _concerned(tx, [account_id])
-    if subject is Trouble.EXCHANGE:  # One outage is one piece of news, however many accounts it takes down.
-        down = select(Account.id).join(Watched).where(Account.url == account.url, Watched.trouble == subject)
-        places -= _concerned(tx, [other for other in tx.session.exec(down) if other != account_id])
+    if watched.trouble and (trouble is None or watched.trouble == Trouble.EXCHANGE):
+        over = Trouble(watched.trouble)
+        _tell(tx, account, over, "ok", _recovery(account, over))
+    if trouble:
+        _tell(tx, account, trouble, "failed", _trouble(account, trouble, reason))
     watched.trouble = trouble
-    tx.audit(SYSTEM, "health", account.name, "failed" if trouble else "ok", news.one_line())
+
+
+def _tell(tx: Tx, account: Account, about: Trouble, outcome: str, news: Text) -> None:
+    places = _concerned(tx, [account.id])
+    if about is Trouble.EXCHANGE:  # One outage is one piece of news, however many accounts it takes down.
+        down = select(Account.id).join(Watched).where(Account.url == account.url, Watched.trouble == about)
+        places -= _concerned(tx, [other for other in tx.session.exec(down) if other != account.id])
+    tx.audit(SYSTEM, "health", account.name, outcome, news.one_line())
     for place in places:
-        notices.post(tx, place, Say(text=news), account_id, urgent=False)
+        notices.post(tx, place, Say(text=news), account.id, urgent=False)
 
 
 def _concerned(tx: Tx, account_ids: list[str]) -> set[Place]:
@@ -60,6 +93,9 @@ def _trouble(account: Account, trouble: Trouble, reason: str) -> Text:
             f"The operator can replace it: {fix}",
             exact=(fix,),
         )
+    if trouble is Trouble.LISTS:
+        advice = "Its balances are still watched. Check that the key may read trades, deposits and withdrawals."
+        return text(f"⚠️ Some records of {account.name} cannot be read", reason, advice)
     return text(
         f"⚠️ {listing(account.exchange).title} is down, or cannot be reached",
         reason,
@@ -68,9 +104,9 @@ def _trouble(account: Account, trouble: Trouble, reason: str) -> Text:
 
 
 def _recovery(account: Account, trouble: Trouble) -> Text:
-    title = (
-        f"The key of {account.name} works again"
-        if trouble is Trouble.KEY
-        else f"{listing(account.exchange).title} is back"
-    )
-    return text(f"✅ {title}", f"Teller is catching up with what happened on {account.name} meanwhile.")
+    title = {
+        Trouble.KEY: f"The key of {account.name} works again",
+        Trouble.EXCHANGE: f"{listing(account.exchange).title} is back",
+        Trouble.LISTS: f"The records of {account.name} can be read again",
+    }[trouble]
+    return text(f"✅ {title}", "Teller catches up with whatever happened meanwhile.")

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import TypeVar
 
+from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.markets import USDT, usdt_price
 from bot.desk.orders.finding import Scan
 from bot.desk.requests.states import State
@@ -24,13 +25,14 @@ T = TypeVar("T")
 _MOST_MARKETS = 40
 _SCAN_SECONDS = 3
 _OLDEST_UNDER_WAY = timedelta(days=7)
-_FAIR_TRADE = Decimal("0.8")  # Gains worth this share of the losses are taken for the other side of a trade.
+_FAIR_TRADE = Decimal("0.8")  # Gains and losses this close in value may be the two sides of a trade.
 
 
 @dataclass(frozen=True, slots=True)
 class Unexplained:
     changes: dict[str, Decimal]
     may_be_theft: bool
+    was_on_hold: bool
 
 
 @dataclass(slots=True)
@@ -66,10 +68,12 @@ class Look:
         await self._claim_withdrawals()
         self.memory.ledger = Ledger(since=self.now)
         for moved in self.findings.movements:
-            moved.mark.is_in_balance = not moved.mark.is_open
+            has_left = moved.is_withdrawal and self.memory.held(moved.record.coin) < moved.record.amount
+            moved.mark.is_in_balance = has_left or not moved.mark.is_open
         placed = (await self.read_ours()).order_ids()
-        trades = [trade for trade in self.findings.trades if trade.order_id in placed]
-        return Findings(trades, failure=self.findings.failure)
+        self.findings.trades = [trade for trade in self.findings.trades if trade.order_id in placed]
+        self._keep_movements(lambda moved: moved.is_withdrawal and moved.record.time > self.now)
+        return self.findings
 
     async def again(self, balances: Mapping[str, Balance], lately: Collection[str], *, everywhere: bool) -> Findings:
         """`lately` are the coins whose balances changed in this poll, or in the last few."""
@@ -99,8 +103,8 @@ class Look:
         is_unsure = self.findings.failure or any(sent.is_in_doubt(self.now) for sent in ours.sent)
         unsure = ledger.gaps.keys() if is_unsure else changed | (ledger.gaps.keys() - in_doubt)
         if changes := ledger.write_off(self.now, set(unsure)):
-            self.findings.unexplained = Unexplained(changes, await self._may_be_theft(changes))
-        self.findings.movements = [moved for moved in self.findings.movements if moved.has_news]
+            self.findings.unexplained = await self._judge(changes, ours)
+        self._keep_movements(lambda moved: moved.has_news)
         return self.findings
 
     # Where to look.
@@ -136,26 +140,25 @@ class Look:
             found = await self._try(read_trades(self.exchange, market, self.memory, placed, self.now), [])
             self.findings.trades += found
 
-        async def movements(coin: str, withdrawals: bool) -> None:
-            read = read_movements(self.exchange, coin, self.memory, self.now, withdrawals=withdrawals, since=since)
-            found = await self._try(read, None)
-            self._misses_withdrawals |= withdrawals and found is None
-            self.findings.movements += found or []
-
         markets = [self.markets[symbol] for symbol in dict.fromkeys(symbols) if symbol in self.markets][:_MOST_MARKETS]
         funded = sorted(coins) if self.exchange.can(Can.FUNDING_RECORDS) else []
         await asyncio.gather(
             *map(trades, [None] if self._lists_all_markets else markets),
-            *(movements(coin, withdrawals) for coin in funded for withdrawals in (True, False)),
+            *(self._read_movements(coin, withdrawals, since) for coin in funded for withdrawals in (True, False)),
         )
 
-    async def _try(self, read: Awaitable[T], otherwise: T) -> T:
+    async def _read_movements(self, coin: str, withdrawals: bool, since: datetime | None = None) -> None:
+        read = read_movements(self.exchange, coin, self.memory, self.now, withdrawals=withdrawals, since=since)
+        self.findings.movements += await self._try(read, [], is_withdrawals=withdrawals)
+
+    async def _try(self, read: Awaitable[T], otherwise: T, *, is_withdrawals: bool = False) -> T:
         try:
             return await read
         except NotFound:  # A pair or a coin that the exchange has closed.
             return otherwise
         except ExchangeError as error:
             self.findings.failure = error
+            self._misses_withdrawals |= is_withdrawals
             return otherwise
 
     # Explaining.
@@ -164,7 +167,7 @@ class Look:
         """Our requests are read after the records, so that none that made a record is left out."""
         ours, used = await self.read_ours(), self.memory.explained_by
         for moved in self.findings.movements:
-            if moved.is_withdrawal and moved.is_new:
+            if moved.is_foreign and moved.is_new:
                 fitting = [
                     sent for sent in ours.sent if sent.request.id not in used and sent.could_have_made(moved.record)
                 ]
@@ -185,11 +188,45 @@ class Look:
                     continue
                 self.memory.explained_by.add(sent.request.id)
 
-    async def _may_be_theft(self, changes: Mapping[str, Decimal]) -> bool:
-        losses = [coin for coin, change in changes.items() if change < 0]
-        if not losses or (self.exchange.can(Can.FUNDING_RECORDS) and not self._misses_withdrawals):
-            return False
+    def _keep_movements(self, is_news: Callable[[Moved], bool]) -> None:
+        self.findings.movements = list(filter(is_news, self.findings.movements))
+        for moved in self.findings.movements:
+            moved.raises_alarm = moved.is_foreign and not moved.mark.has_alarmed
+            moved.mark.has_alarmed |= moved.raises_alarm
+
+    async def _judge(self, changes: dict[str, Decimal], ours: Ours) -> Unexplained:
+        losses = {coin for coin, change in changes.items() if change < -self._our_unlisted_withdrawals(coin, ours)}
+        is_lost = bool(losses) and not await self._may_be_a_trade(changes)
+        lists_withdrawals = self.exchange.can(Can.FUNDING_RECORDS)
+        if is_lost and lists_withdrawals and not self.exchange.can(Can.FILLS):
+            await self._look_for_converted(losses)
+        may_be_theft = is_lost and (self._misses_withdrawals or not lists_withdrawals)
+        return Unexplained(
+            changes, may_be_theft, was_on_hold=bool(losses) and losses <= set(self.memory.strange_holds or ())
+        )
+
+    def _our_unlisted_withdrawals(self, coin: str, ours: Ours) -> Decimal:
+        unmatched = [sent for sent in ours.sent if sent.request.id not in self.memory.explained_by]
+        plans = [sent.plan for sent in unmatched if sent.request.state != State.FAILED]
+        withdrawals = [plan for plan in plans if isinstance(plan, WithdrawalPlan) and plan.to.coin == coin]
+        return sum((plan.amount + (plan.fee or plan.amount / 100) for plan in withdrawals), ZERO)
+
+    async def _may_be_a_trade(self, changes: Mapping[str, Decimal]) -> bool:
+        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._between(changes):
+            return False  # It would have been listed.
         prices = await asyncio.gather(*(usdt_price(self.exchange, coin) for coin in changes))
-        values = {coin: change * (price or ZERO) for (coin, change), price in zip(changes.items(), prices, strict=True)}
-        gained = sum(value for value in values.values() if value > 0)
-        return not all(values[coin] for coin in losses) or gained < -sum(values[coin] for coin in losses) * _FAIR_TRADE
+        values = [change * (price or ZERO) for change, price in zip(changes.values(), prices, strict=True)]
+        gained, lost = sum(value for value in values if value > 0), -sum(value for value in values if value < 0)
+        return all(prices) and min(gained, lost) >= max(gained, lost) * _FAIR_TRADE
+
+    async def _look_for_converted(self, losses: Collection[str]) -> None:
+        """A coin that is bought and withdrawn between two polls never shows in the balances."""
+        pairs = [(market.base, market.quote) for market in self.markets.values()]
+        others = {coin for pair in pairs if any(coin in losses for coin in pair) for coin in pair} - set(
+            self.memory.withdrawals
+        )
+        await asyncio.gather(*(self._read_movements(coin, withdrawals=True) for coin in others))
+        await self._claim_withdrawals()
+        for coin in others:
+            if not self.memory.withdrawals[coin].marks:
+                del self.memory.withdrawals[coin]  # Or every sweep would ask about it.

@@ -26,6 +26,7 @@ class Mark(BaseModel):
     transaction_id: str | None = None
     is_in_balance: bool = False
     request_id: str | None = None  # If Teller sent it.
+    has_alarmed: bool = False
 
 
 class Cursor(BaseModel):

@@ -14,13 +14,18 @@ _DEPOSIT_OVERLAP = timedelta(
 )  # A deposit may be listed only once it is confirmed, with the time that it was sent.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Moved:
     record: Movement
     is_withdrawal: bool
     is_new: bool
     has_news: bool
     mark: Mark
+    raises_alarm: bool = False
+
+    @property
+    def is_foreign(self) -> bool:
+        return self.is_withdrawal and self.mark.request_id is None
 
     def enter_in(self, ledger: Ledger) -> None:
         """Exchanges differ in when a pending amount leaves or reaches the balance, and in where the fee comes from."""
@@ -28,16 +33,14 @@ class Moved:
         change, fee = -record.amount if self.is_withdrawal else record.amount, record.fee or ZERO
         counts = record.status is MovementStatus.DONE or mark.is_open
         if counts and not mark.is_in_balance:
-            mark.is_in_balance = record.status is MovementStatus.DONE and record.time >= ledger.since
+            mark.is_in_balance = not mark.is_open and not (self.is_new and record.time < ledger.since)
             if mark.is_in_balance:
                 ledger.explain(record.coin, change, fee)
-            elif mark.is_open or self.has_news:
+            else:
                 mark.is_in_balance = ledger.explain_if_seen(record.coin, change, fee)
         elif not counts and mark.is_in_balance:
             mark.is_in_balance = False
             ledger.explain(record.coin, -change, fee)
-        elif not counts and self.has_news and not self.is_new:
-            ledger.explain_if_seen(record.coin, -change, fee)
 
 
 async def read_movements(

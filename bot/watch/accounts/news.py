@@ -47,7 +47,7 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
 
     for moved in findings.movements:
         request = tx.get(Request, moved.mark.request_id) if moved.mark.request_id else None
-        if moved.is_withdrawal and moved.is_new and request is None:
+        if moved.raises_alarm:
             title = f"🚨 A withdrawal that Teller did not send, from {account.name}"
             _raise_alarm(tx, account, describe_movement(moved.record).under(title), funders)
         else:
@@ -60,7 +60,8 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
         _raise_alarm(tx, account, news.plus("It may be a withdrawal that is under review."), funders)
     if (unexplained := findings.unexplained) and unexplained.may_be_theft:
         news = _changes(f"🚨 Funds left {account.name}, and no trade explains it", unexplained)
-        _raise_alarm(tx, account, news.plus("Teller cannot see this exchange's withdrawals."), funders)
+        earlier = "These may be the funds that were on hold before." if unexplained.was_on_hold else None
+        _raise_alarm(tx, account, news.plus(earlier, "Teller cannot see this exchange's withdrawals."), funders)
     elif unexplained:
         news = _changes(f"Balances changed on {account.name}", unexplained)
         why = "A trade, transfer or deposit that this exchange's API does not show."

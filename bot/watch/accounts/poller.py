@@ -10,8 +10,8 @@ from bot.desk.desk import Desk
 from bot.desk.portfolio import read_holdings
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import snapshots
-from bot.watch.accounts import health, news
-from bot.watch.accounts.health import Trouble
+from bot.watch.accounts import news
+from bot.watch.accounts.health import Health, Trouble
 from bot.watch.accounts.holds import HoldCheck
 from bot.watch.accounts.ledger import Ledger
 from bot.watch.accounts.look import Findings, Look
@@ -28,11 +28,11 @@ from storage.transaction import Tx
 log = logging.getLogger(__name__)
 
 SWEEP_EVERY = 30  # Polls between looks at everything, for what leaves no trace in the balances.
-OUTAGE = timedelta(seconds=30)
+_RETRY_EVERY = 4  # The same, while a list cannot be read.
 _FOLLOW_UPS = 2  # Further polls in which a changed coin is looked at, since lists can lag.
 _FIRST_LOOK_TRIES = 3
 _SAVE_AT_LEAST = timedelta(minutes=10)
-_OURS_KEPT = timedelta(hours=1)
+_OURS_KEPT, _OURS_KEPT_UNREAD = timedelta(hours=1), timedelta(days=7)
 _SENDING_PATIENCE_SECONDS = 10
 
 
@@ -43,8 +43,9 @@ class Poller:
         self.failures = 0
         self._desk, self._db = desk, desk.db
         self._memory = Memory.model_validate(watched.memory) if watched and watched.memory else None
-        self._trouble = watched.trouble if watched else None
-        self._saved_at = self._failing_since = desk.db.now()
+        self._health = Health(desk.db, account.id, watched.trouble if watched else None)
+        self._unread: ExchangeError | None = None  # Why some list could not be read, until a sweep reads them all.
+        self._saved_at = desk.db.now()
         self._polls = turn
         self._must_sweep = True
         self._lately: dict[str, int] = {}
@@ -69,7 +70,7 @@ class Poller:
             await self._failed(RuntimeError("Teller met an error of its own, and has logged it."))
             return
         self.failures, self._desk.last_polls[self.account.id] = 0, self._db.now()
-        await self._report(None)
+        await self._health.note(Trouble.LISTS if self._unread else None, str(self._unread))
         if (hour := snapshots.hour_of(self._db.now())) != self._snapshot_hour:
             await self._take_snapshot(exchange, hour)
 
@@ -86,9 +87,7 @@ class Poller:
             if _totals(balances) == _totals(memory.balances):
                 break
         await self._save(memory, findings, started)
-        self._must_sweep = False
-        if findings.failure:
-            raise findings.failure
+        self._must_sweep, self._unread = False, findings.failure
 
     async def _catch_up(self, exchange: Exchange, memory: Memory) -> None:
         started, balances = self._db.now(), await _balances(exchange)
@@ -97,21 +96,19 @@ class Poller:
             changed, _FOLLOW_UPS
         )
         self._polls += 1
-        sweeps = self._must_sweep or self._polls % SWEEP_EVERY == 0
+        sweeps = self._must_sweep or self._polls % (_RETRY_EVERY if self._unread else SWEEP_EVERY) == 0
         if not (sweeps or self._lately or memory.ledger.gaps or memory.coins_in_transit):
             return
 
-        self._must_sweep = True  # Until this look is whole and stored.
+        self._must_sweep = True  # Should this look be cut short.
         look = await self._look(exchange, memory.model_copy(deep=True), await self._time_at(exchange))
         findings = await look.again(balances, self._lately, everywhere=sweeps)
-        if not findings.failure:
-            look.memory.looked_at = started
+        self._unread = findings.failure or (None if sweeps else self._unread)
+        look.memory.looked_at = max(memory.looked_at, started - _OURS_KEPT_UNREAD) if self._unread else started
         alerts = await self._db.read(firing.balances_due, self.account.id, balances, started)
         if changed or findings.has_news or alerts or started - self._saved_at > _SAVE_AT_LEAST:
             await self._save(look.memory, findings, started)
         self._memory = look.memory
-        if findings.failure:
-            raise findings.failure
         self._must_sweep = False
 
     async def _check_holds(self, exchange: Exchange, memory: Memory) -> None:
@@ -146,17 +143,8 @@ class Poller:
 
     async def _failed(self, error: Exception) -> None:
         log.debug("Polling %s failed: %s", self.account.name, error)
-        if not self.failures:
-            self._failing_since = self._db.now()
         self.failures += 1
-        trouble = Trouble.behind(error)
-        if self.failures > 1 and (trouble is Trouble.KEY or self._db.now() - self._failing_since >= OUTAGE):
-            await self._report(trouble, str(error))
-
-    async def _report(self, trouble: Trouble | None, reason: str = "") -> None:
-        if bool(trouble) != bool(self._trouble):  # While it lasts, one kind of trouble turning into another is no news.
-            await self._db.write(health.report, self.account.id, trouble, reason)
-            self._trouble = trouble
+        await self._health.note(Trouble.behind(error), str(error))
 
     async def _take_snapshot(self, exchange: Exchange, hour: int) -> None:
         try:

@@ -14,7 +14,7 @@ from exchanges.errors import ExchangeError
 from exchanges.model import ZERO, Fill, Market, Order, OrderStatus, Side
 
 _ALL_MARKETS = "*"
-_MOST_UNSTATED_FEE = Decimal("0.01")
+_MOST_UNSTATED_FEE = Decimal("0.005")
 _CLOCK_DOUBT = timedelta(seconds=5)
 
 
@@ -34,11 +34,14 @@ class Traded:
         if self.time and self.time < ledger.since:
             return
         (base, _, quote), sign = self.symbol.partition("/"), 1 if self.side is Side.BUY else -1
-        doubt = ZERO if self.fee is not None and self.fee_coin else _MOST_UNSTATED_FEE
-        ledger.explain(base, sign * self.size, self.size * doubt)
-        ledger.explain(quote, -sign * self.total, self.total * doubt)
+        ledger.explain(base, sign * self.size, self._unstated_fee(self.size))
+        ledger.explain(quote, -sign * self.total, self._unstated_fee(self.total))
         if self.fee and self.fee_coin:
             ledger.explain(self.fee_coin, -self.fee)
+
+    def _unstated_fee(self, amount: Decimal) -> Decimal:
+        most = amount * _MOST_UNSTATED_FEE
+        return most if self.fee is None else ZERO if self.fee_coin else min(abs(self.fee), most)
 
 
 async def read_trades(

@@ -1,17 +1,20 @@
 """One pair's price alerts, in heaps, so that a tick looks only at those that it sets off. It does no I/O."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
 from heapq import heappop, heappush
+from itertools import count
 from operator import gt, itemgetter, lt
 from typing import NamedTuple, Self
 
 from bot.watch.alerts.rules import LONGEST_WINDOW, Condition
 from storage.tables import Alert
+
+# With these, a run from one edge of a band to the other is still less than the alert's move.
+_BAND_SHARE = _WIDEST_BAND = Decimal("0.4")
 
 
 class Trigger(NamedTuple):
@@ -65,6 +68,46 @@ class Extremes:
         return [records[index][1] for records, index in first if index < len(records)]
 
 
+class Moves:
+    """Each waits in a band of prices within which it cannot fire, and is looked at only when the price leaves that."""
+
+    def __init__(self, extremes: Extremes) -> None:
+        self._extremes = extremes
+        self._unplaced: list[Trigger] = []
+        self._placed: dict[int, Trigger] = {}  # By ticket. A ticket that is not here is stale.
+        self._ceilings: list[tuple[Decimal, int]] = []
+        self._floors: list[tuple[Decimal, int]] = []  # Negated, so that the highest is on top.
+        self._tickets = count()
+
+    def __len__(self) -> int:
+        return len(self._unplaced) + len(self._placed)
+
+    def add(self, trigger: Trigger) -> None:
+        self._extremes.add(trigger.marked_at, trigger.marked_value)
+        self._unplaced.append(trigger)
+
+    def tick(self, now: datetime, price: Decimal) -> Iterator[Hit]:
+        due, self._unplaced = self._unplaced, []
+        for heap, reached in ((self._ceilings, price), (self._floors, -price)):
+            while heap and heap[0][0] < reached:
+                if trigger := self._placed.pop(heappop(heap)[1], None):
+                    due.append(trigger)
+            if len(heap) > 2 * len(self._placed):
+                heap[:] = sorted(entry for entry in heap if entry[1] in self._placed)
+        for trigger in due:
+            # A move from before the alert was set, or last fired, is not its move.
+            opens = max(now - timedelta(seconds=trigger.window_seconds), trigger.marked_at)
+            low, high = self._extremes.since(opens) or (price, price)
+            room_up, room_down = low * (1 + trigger.level) - price, price - high * (1 - trigger.level)
+            if room_up <= 0 or room_down <= 0:
+                yield Hit(trigger, price, low if room_up <= 0 else high)
+                continue
+            widest, ticket = price * min(trigger.level, _WIDEST_BAND), next(self._tickets)
+            self._placed[ticket] = trigger
+            heappush(self._ceilings, (price + min(room_up, widest) * _BAND_SHARE, ticket))
+            heappush(self._floors, (-price + min(room_down, widest) * _BAND_SHARE, ticket))
+
+
 class PairIndex:
     def __init__(self) -> None:
         self._extremes = Extremes()
@@ -75,18 +118,17 @@ class PairIndex:
         # The flag in the middle is set where the price must pass the level, and not just reach it.
         self._upward: list[tuple[Decimal, bool, Trigger]] = []
         self._downward: list[tuple[Decimal, bool, Trigger]] = []  # Negated, so that the highest is on top.
-        self._moves: defaultdict[int, list[tuple[Decimal, Trigger]]] = defaultdict(list)  # By window.
+        self._moves = Moves(self._extremes)
         self._resting: list[tuple[datetime, Trigger]] = []
 
     def __len__(self) -> int:
-        return len(self._upward) + len(self._downward) + len(self._resting) + sum(map(len, self._moves.values()))
+        return len(self._upward) + len(self._downward) + len(self._resting) + len(self._moves)
 
     def add(self, trigger: Trigger) -> None:
         if trigger.rests_until:
             heappush(self._resting, (trigger.rests_until, trigger._replace(rests_until=None)))
         elif trigger.condition == Condition.MOVES:
-            self._extremes.add(trigger.marked_at, trigger.marked_value)
-            heappush(self._moves[trigger.window_seconds], (trigger.level, trigger))
+            self._moves.add(trigger)
         elif (trigger.condition == Condition.ABOVE) == trigger.armed:
             heappush(self._upward, (trigger.level, not trigger.armed, trigger))
         else:
@@ -97,28 +139,8 @@ class PairIndex:
         self._extremes.add(now, price)
         while self._resting and self._resting[0][0] <= now:
             self.add(heappop(self._resting)[1])
-        hits = []
+        hits = list(self._moves.tick(now, price))
         for heap, reached in ((self._upward, price), (self._downward, -price)):
             while heap and heap[0][:2] <= (reached, False):
                 hits.append(Hit(heappop(heap)[2], price))
-        return [*hits, *self._moved(now, price)] if self._moves else hits
-
-    def _moved(self, now: datetime, price: Decimal) -> Iterator[Hit]:
-        candidates = []
-        for window, heap in self._moves.items():
-            size = max(_move(start, price) for start in self._extremes.since(now - timedelta(seconds=window)))
-            while heap and heap[0][0] <= size:
-                candidates.append(heappop(heap)[1])
-        for trigger in candidates:
-            # A move from before the alert was set, or last fired, is not its move.
-            opens = now - timedelta(seconds=trigger.window_seconds)
-            starts = self._extremes.since(max(opens, trigger.marked_at))
-            start = max(starts, key=lambda one: _move(one, price), default=price)
-            if _move(start, price) >= trigger.level:
-                yield Hit(trigger, price, start)
-            else:
-                heappush(self._moves[trigger.window_seconds], (trigger.level, trigger))
-
-
-def _move(start: Decimal, price: Decimal) -> Decimal:
-    return abs(price - start) / start
+        return hits

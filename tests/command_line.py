@@ -1,3 +1,5 @@
+"""Fixtures that run the `teller` command in this process."""
+
 import asyncio
 import io
 import os
@@ -7,7 +9,6 @@ from dataclasses import dataclass
 import pytest
 
 from bot.cli import main
-from bot.settings import variable
 
 
 @dataclass
@@ -51,6 +52,6 @@ def teller(environment, capsys):
 @pytest.fixture
 def operator(teller, environment, office):
     """The command line of the office's own deployment."""
-    for name, value in office.values.items():
-        environment.setenv(variable(name), ",".join(map(str, value)) if name == "owners" else str(value))
+    for name, value in office.environment.items():
+        environment.setenv(name, value)
     return teller

@@ -1,0 +1,185 @@
+"""Runs the real process under random faults and `kill -9`, then compares the exchanges' books with Teller's.
+
+    python -m benchmarks.chaos [--requests 2000] [--kills 100] [--seed 1]
+
+The seed fixes what is asked and which faults come. Where a kill lands is up to the machine.
+"""
+
+import argparse
+import asyncio
+import json
+import sys
+from collections import Counter
+from contextlib import suppress
+from decimal import Decimal
+from itertools import count
+from random import Random
+from tempfile import TemporaryDirectory
+
+from benchmarks.books import Intent, compare
+from bot.demo.botapi import User
+from bot.demo.team import current_code
+from bot.desk.team.access import Role
+from exchanges.model import OrderStatus
+from exchanges.sandbox import Fault, Refusal
+from tests.office import EXCHANGES, OWNER, Office, end
+
+PEOPLE = 24
+FAULT_RATE = 0.25
+FUNDS = {"USDT": "100000000", "BTC": "1000"}
+WALLETS = {"ubitex": "finance", "ubiex": "fiat"}
+OPERATIONS = {"order": "place", "ladder": "place", "cancel": "cancel", "transfer": "transfer", "withdrawal": "withdraw"}
+READS = ("balances", "open_orders", "past_orders", "fills", "ticker", "withdrawals")
+SETTINGS = {"poll_seconds": 1, "http_timeout_seconds": 2}
+
+
+class Chaos:
+    def __init__(self, office, requests, kills, seed):
+        self.office, self.api = office, office.api
+        self.requests, self.kills, self.seed = requests, kills, seed
+        self.intents, self.tally = [], Counter()
+        self._numbers = count()
+
+    async def run(self):
+        people = await self._set_up()
+        self.process = await self.office.spawn(**SETTINGS)
+        await self._ask(OWNER, "/subscribe fills", "Subscribed")
+        await self.office.until(self.office.has_polled_all, 60)
+        async with asyncio.TaskGroup() as group:
+            group.create_task(self._kill())
+            for user in people:
+                group.create_task(self._work(user))
+        await self._calm_down()
+        return {**self.tally, **compare(self.office, self.intents)}
+
+    async def _set_up(self):
+        for exchange in EXCHANGES:
+            await self.office.account(exchange, exchange, FUNDS, unthrottled=True)
+            self.office.sandboxes[exchange].late_by /= 5
+        for exchange in WALLETS:
+            self.office.save_address(on=exchange)
+            self.office.set_policy("approvals", "0", on=exchange)
+        people = [User(1000 + number, f"Person {number}") for number in range(PEOPLE)]
+        self.office.hire(*people, role=Role.TREASURER)
+        self.office.enrol(*people)
+        return people
+
+    async def _kill(self):
+        """Kills are spread over the requests, so that each lands on a busy process."""
+        rng = Random(self.seed)
+        for kill in range(1, self.kills + 1):
+            mark, due = self.api.mark(), kill * self.requests // (self.kills + 1)
+            await self.office.until(lambda mark=mark, due=due: self._may_kill(mark, due), 600)
+            await asyncio.sleep(rng.random() / 2)
+            await end(self.process)
+            self.tally["kills"] += 1
+            self.process = await self.office.spawn(**SETTINGS)
+
+    def _may_kill(self, mark, due):
+        assert self.process.returncode is None, self.office.log_file.read_text()[-3000:]
+        return self.api.mark() > mark and self.tally["confirmed"] >= due
+
+    async def _work(self, user):
+        while self.tally["confirmed"] < self.requests or self.tally["kills"] < self.kills:
+            number = next(self._numbers)
+            rng = Random(f"{self.seed} {number}")
+            intent, command = self._think(rng, number)
+            self.intents.append(intent)
+            try:
+                await self._carry_out(user, intent, command, rng)
+            except TimeoutError:
+                self.tally["left unanswered"] += 1
+            self._stir(intent.account, rng)
+
+    def _think(self, rng, number):
+        """Each amount is used once, which is how a record on the exchange is traced to its request."""
+        account, size = rng.choice(EXCHANGES), Decimal(1000 + number) / 10**5
+        kinds = ["order"] * 6 + ["ladder", "cancel"] + (["transfer", "withdrawal"] * 2 if account in WALLETS else [])
+        kind, amount, side = rng.choice(kinds), 10 + Decimal(number) / 100, rng.choice(["buy", "sell"])
+        if kind == "cancel" and (order := self._resting(account, rng)):
+            return Intent(account, kind, order.id), f"/cancel {order.id}"
+        if kind == "ladder":
+            return Intent(account, "order", size), f"/ladder buy {size * 3} BTC from 58000 to 56000 in 3"
+        if kind == "transfer":
+            return Intent(account, kind, amount), f"/transfer {amount} USDT from spot to {WALLETS[account]}"
+        if kind == "withdrawal":
+            return Intent(account, kind, amount), f"/withdraw {amount} USDT to cold"
+        return Intent(account, "order", size), f"/{side} {size} BTC at {rng.choice([59000, 61000])}"
+
+    async def _carry_out(self, user, intent, command, rng):
+        shows = f"{intent.account} ("
+        preview = await self._ask(user, f"{command} on {intent.account}", shows, intent.mark, button="Confirm")
+        if rng.random() < 0.1:
+            self.tally["discarded or left"] += 1
+            if rng.random() < 0.5:
+                self.api.press(user, preview, "Discard")
+            return
+        if rng.random() < FAULT_RATE:
+            self.office.sandboxes[intent.account].inject(OPERATIONS[intent.kind], rng.choice(list(Fault)))
+            self.tally["faults"] += 1
+        mark, data = self.api.mark(), preview.button("Confirm").data
+        intent.confirmed = intent.kind != "withdrawal"
+        presses = [self.api.press_data(user, preview, data) for _ in range(rng.choice([1, 1, 2, 3]))]
+        if intent.kind == "withdrawal":
+            await self.api.expect(user.id, "Send your code", since=mark, timeout=30)
+            intent.confirmed = True
+            self.api.send(user, f"/code {current_code(self.office.db, user.id)}")
+        self.tally["confirmed"] += 1
+        await self.api.expect(user.id, since=mark, after_id=preview.id, timeout=30)
+        if rng.random() < 0.1:
+            with suppress(LookupError):  # It may be too old to replay.
+                self.api.replay(presses[0].update_id)
+
+    def _stir(self, account, rng):
+        sandbox = self.office.sandboxes[account]
+        sandbox.latency = rng.random() / 5
+        if rng.random() < 0.1:
+            sandbox.inject(rng.choice(READS), rng.choice([Fault.DROP_REPLY, Fault.GATEWAY_PAGE, Fault.CUT_SHORT]))
+        if order := self._resting(account, rng):
+            with suppress(Refusal):
+                self.office.customers[account].fill(order, rng.choice([None, Decimal("0.002")]))
+
+    def _resting(self, account, rng):
+        resting = [order for order in self.office.customers[account].orders if order.status is OrderStatus.OPEN]
+        return rng.choice(resting) if len(resting) > 5 else None
+
+    async def _ask(self, user, command, *words, button=None):
+        mark, sent = self.api.mark(), self.api.send(user, command)
+        return await self.api.expect(user.id, *words, button=button, since=mark, after_id=sent.id, timeout=30)
+
+    async def _calm_down(self):
+        """Lets late orders arrive, the pollers catch up and the outbox empty."""
+        for sandbox in self.office.sandboxes.values():
+            sandbox.clear_faults()
+            sandbox.latency = 0
+        await asyncio.sleep(sandbox.late_by.total_seconds())
+        for _ in range(60):
+            await asyncio.sleep(2)
+            if self.office.is_idle() and not any(compare(self.office, self.intents)[name] for name in MUST_BE_ZERO):
+                break
+
+
+MUST_BE_ZERO = ("duplicates", "sent without confirmation", "missing from the audit trail", "fills never reported")
+
+
+async def run_chaos(database_url, requests, kills, seed):
+    async with Office(database_url) as office:
+        results = await Chaos(office, requests, kills, seed).run()
+        results["tracebacks"] = office.log_file.read_text().count("Traceback")
+        if results["tracebacks"]:
+            sys.stderr.write(office.log_file.read_text())
+        return results
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    for name, default in (("requests", 2000), ("kills", 100), ("seed", 1)):
+        parser.add_argument(f"--{name}", type=int, default=default)
+    with TemporaryDirectory() as folder:
+        results = asyncio.run(run_chaos(f"sqlite:///{folder}/teller.db", **vars(parser.parse_args())))
+    sys.stdout.write(json.dumps(results, indent=2) + "\n")
+    sys.exit(any(results[name] for name in (*MUST_BE_ZERO, "wrong outcomes", "tracebacks")))
+
+
+if __name__ == "__main__":
+    main()
