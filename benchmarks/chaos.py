@@ -95,7 +95,7 @@ class Chaos:
         """Each amount is used once, which is how a record on the exchange is traced to its request."""
         account, size = rng.choice(EXCHANGES), Decimal(1000 + number) / 10**5
         kinds = ["order"] * 6 + ["ladder", "cancel"] + (["transfer", "withdrawal"] * 2 if account in WALLETS else [])
-        kind, amount, side = rng.choice(kinds), 10 + Decimal(number) / 100, rng.choice(["buy", "sell"])
+        kind, amount, side = rng.choice(kinds), 20 + Decimal(number) / 100, rng.choice(["buy", "sell"])
         if kind == "cancel" and (order := self._resting(account, rng)):
             return Intent(account, kind, order.id), f"/cancel {order.id}"
         if kind == "ladder":

@@ -100,7 +100,7 @@ class Look:
             moved.enter_in(ledger)
         self._enter_ours(ours)
         ledger.strike_balance(self.now)
-        is_unsure = self.findings.failure or any(sent.is_in_doubt(self.now) for sent in ours.sent)
+        is_unsure = self.findings.failure or any(sent.request.state == State.SENDING for sent in ours.sent)
         unsure = ledger.gaps.keys() if is_unsure else changed | (ledger.gaps.keys() - in_doubt)
         if changes := ledger.write_off(self.now, set(unsure)):
             self.findings.unexplained = await self._judge(changes, ours)

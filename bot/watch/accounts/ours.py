@@ -10,7 +10,7 @@ from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.orders import finding
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.outcomes import exchange_plan
-from bot.desk.requests.plan import RECENT, SURELY_ARRIVED, Baseline, ExchangePlan
+from bot.desk.requests.plan import RECENT, Baseline, ExchangePlan
 from bot.desk.requests.states import State
 from exchanges.model import Movement, MovementStatus
 from storage.tables import Request
@@ -22,10 +22,6 @@ class Sent:
     request: Request
     plan: ExchangePlan
     time: datetime  # By the exchange's clock.
-
-    def is_in_doubt(self, now: datetime) -> bool:
-        state = self.request.state
-        return state == State.SENDING or (state == State.UNKNOWN and now - self.time < SURELY_ARRIVED)
 
     def could_have_made(self, record: Movement) -> bool:
         if self.request.state == State.FAILED and record.status not in (
