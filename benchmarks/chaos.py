@@ -21,7 +21,7 @@ from bot.demo.botapi import User
 from bot.demo.team import current_code
 from bot.desk.team.access import Role
 from exchanges.model import OrderStatus
-from exchanges.sandbox import Fault, Refusal
+from exchanges.sandbox import Fault
 from tests.office import EXCHANGES, OWNER, Office, end
 
 PEOPLE = 24
@@ -136,8 +136,7 @@ class Chaos:
         if rng.random() < 0.1:
             sandbox.inject(rng.choice(READS), rng.choice([Fault.DROP_REPLY, Fault.GATEWAY_PAGE, Fault.CUT_SHORT]))
         if order := self._resting(account, rng):
-            with suppress(Refusal):
-                self.office.customers[account].fill(order, rng.choice([None, Decimal("0.002")]))
+            self.office.customers[account].fill(order, rng.choice([None, min(order.remaining, Decimal("0.002"))]))
 
     def _resting(self, account, rng):
         resting = [order for order in self.office.customers[account].orders if order.status is OrderStatus.OPEN]
