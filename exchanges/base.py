@@ -1,12 +1,12 @@
 """What an adapter is. The abstract methods are required; whatever else it leaves out raises `Unsupported`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import AsyncGenerator, Collection, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from enum import Enum, auto
 
-from exchanges.errors import ExchangeError, Unsupported
+from exchanges.errors import ExchangeError, NotFound, NotSent, Unsupported
 from exchanges.model import (
     SPOT,
     Address,
@@ -45,6 +45,11 @@ class Can(Enum):
     FUNDING_RECORDS = auto()
     WITHDRAW = auto()
     WITHDRAW_INTERNAL = auto()
+    STREAM_ORDERS = auto()
+    STREAM_PRICES = auto()
+
+
+STREAMS = frozenset({Can.STREAM_ORDERS, Can.STREAM_PRICES})
 
 
 class Exchange(ABC):
@@ -59,9 +64,20 @@ class Exchange(ABC):
     capabilities: frozenset[Can] = frozenset()
     market_buy: MarketBuy
     intervals: tuple[str, ...] = ()  # Keys of `INTERVALS`.
+    poll_seconds: float = 0  # The shortest time between polls that leaves room in its rate limits.
 
     def can(self, capability: Can) -> bool:
         return capability in self.capabilities
+
+    async def check_wallets(self, *names: str) -> None:
+        wallets = await self.wallets()
+        for name in names:
+            if name not in wallets:
+                raise NotFound(f"{self.title} has no wallet named {name}. It has: {', '.join(wallets)}.")
+
+    def check_interval(self, interval: str) -> None:
+        if interval not in self.intervals:
+            raise NotSent(f"{self.title} has no {interval} candles. It has: {', '.join(self.intervals)}.")
 
     @abstractmethod
     async def markets(self) -> Mapping[str, Market]:
@@ -145,6 +161,16 @@ class Exchange(ABC):
 
     async def profile(self) -> Profile:
         raise Unsupported("saying whose key it is")
+
+    # Streams. They are only hints of when to read, so what they miss does no harm.
+
+    def stream_orders(self) -> AsyncGenerator[None, None]:
+        """Yields whenever one of the account's orders changes."""
+        raise Unsupported("streaming orders")
+
+    def stream_prices(self, markets: Collection[Market]) -> AsyncGenerator[Mapping[str, Decimal], None]:
+        """Yields the last prices that have changed, by symbol."""
+        raise Unsupported("streaming prices")
 
     # Moving money.
 

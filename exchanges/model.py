@@ -192,6 +192,7 @@ class Address:
     network: str
     address: str
     memo: str | None = None
+    name: str | None = field(default=None, compare=False)  # What it is saved as at the exchange.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

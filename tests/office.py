@@ -32,8 +32,9 @@ from storage.tables import AuditEvent, Authenticator, Request, Watched
 from storage.vault import new_master_key
 
 EXCHANGES = ("ubitex", "ubiex", "hibt", "upex", "unidax")
+THROUGH_CCXT = ("ccxt:binance", "ccxt:kraken")
 TOKEN = "7001:marker-bot-token"
-KEY, SECRET, PASSWORD = "marker-api-key", "marker-api-secret", "marker-fund-password"
+KEY, SECRET, PASSWORD = "marker-api-key", "marker0api0secret000", "marker-fund-password"
 BALANCES = {"USDT": "25000.75", "BTC": "1.2345"}
 GROUP = -1001234567890
 
@@ -52,6 +53,8 @@ UNTHROTTLED = {
     "hibt": {"rate-factor": "1000"},
     "upex": {"rate": "10000"},
     "unidax": {"rate": "10000"},
+    "ccxt:binance": {"rate-factor": "1000"},
+    "ccxt:kraken": {"rate-factor": "1000"},
 }
 
 

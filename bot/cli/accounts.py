@@ -1,6 +1,5 @@
 import asyncio
 from typing import Annotated
-from urllib.parse import urlsplit
 
 import typer
 
@@ -15,7 +14,7 @@ from bot.logs import configure_logging
 from bot.settings import Settings, load_settings
 from exchanges import registry
 from exchanges.errors import ExchangeError
-from exchanges.registry import Connection, Listing
+from exchanges.registry import Connection
 from storage.audit import CLI
 from storage.database import Database
 from storage.tables import Account
@@ -30,7 +29,9 @@ FromStdin = Annotated[
 @app.command()
 def add(
     name: Annotated[str, typer.Argument(help="What the team will call it, such as main.")],
-    exchange: Annotated[str, typer.Argument(help=f"One of: {', '.join(registry.names())}.")],
+    exchange: Annotated[
+        str, typer.Argument(help=f"One of: {', '.join(registry.names())}, ccxt:ID. ccxt alone lists the ids.")
+    ],
     url: Annotated[str | None, typer.Option(help="Replaces the exchange's base address.")] = None,
     option: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="A setting of the adapter. Repeatable.")
@@ -42,13 +43,11 @@ def add(
     with database(settings) as db, refusals_recorded(db, "account add", name):
         with db.reading() as tx:
             accounts.unused_name(tx, name)
-        listing, address, options = _parse_exchange(exchange, url, option or [])
-        typer.echo(f"Connecting to {listing.title} at {urlsplit(address).netloc}.")
-        warn(listing.caution)
-        connection = Connection(listing.name, address, options, ask_credentials(listing, from_stdin=stdin))
-        connection = _proven(settings, db, connection)
+        connection = _ask_and_prove(settings, db, exchange, url, _parse_options(option or []), stdin)
         with db.writing() as tx:
             account = accounts.add(tx, CLI, name, connection)
+    if found := account.options.keys() - _parse_options(option or []).keys():
+        typer.echo(f"Options: {', '.join(f'{key}={account.options[key]}' for key in sorted(found))}.")
     approvals = counted(policy_of(account).approvals, "other person", "other people")
     typer.echo(f"Added {account.name}. Withdrawals need {approvals} to approve; see: teller policy show {account.name}")
 
@@ -80,41 +79,39 @@ def rekey(name: str, stdin: FromStdin = False) -> None:
     with database(settings) as db, refusals_recorded(db, "account rekey", name):
         with db.reading() as tx:
             account = accounts.named(tx, name)
-        typer.echo(f"Connecting to {urlsplit(account.url).netloc}.")
-        listing = registry.listing(account.exchange)
-        warn(listing.caution)
-        credentials = ask_credentials(listing, from_stdin=stdin)
-        _proven(settings, db, Connection(account.exchange, account.url, account.options, credentials))
+        connection = _ask_and_prove(settings, db, account.exchange, account.url, account.options, stdin)
         with db.writing() as tx:
-            accounts.rekey(tx, CLI, accounts.named(tx, name), credentials)
+            accounts.rekey(tx, CLI, accounts.named(tx, name), connection.credentials)
     typer.echo(f"{account.name} has its new key. Delete the old one at the exchange.")
 
 
-def _parse_exchange(exchange: str, url: str | None, typed_options: list[str]) -> tuple[Listing, str, dict[str, str]]:
-    if any("=" not in option for option in typed_options):
+def _parse_options(typed: list[str]) -> dict[str, str]:
+    if any("=" not in option for option in typed):
         raise Refusal("Each --option should be KEY=VALUE.")
-    options = {key.strip(): value.strip() for key, _, value in (option.partition("=") for option in typed_options)}
+    return {key.strip(): value.strip() for key, _, value in (option.partition("=") for option in typed)}
+
+
+def _ask_and_prove(
+    settings: Settings, db: Database, exchange: str, url: str | None, options: dict[str, str], stdin: bool
+) -> Connection:
+    async def prove(connection: Connection) -> Connection:
+        async with open_connections(settings, db, configure_logging(settings)) as connections:
+            return await connections.prove(connection)
+
     try:
-        listing = registry.listing(exchange)
-        listing.check_options(options)
-        address = registry.check_url(url) if url else listing.default_url
+        candidate = registry.examine(exchange, url, options)
     except ValueError as error:
         raise Refusal(str(error)) from None
-    if address is None:
-        raise Refusal(f"{listing.name} needs --url, the exchange's API address.")
-    return listing, address, options
-
-
-def _proven(settings: Settings, db: Database, connection: Connection) -> Connection:
-    async def prove() -> None:
-        async with open_connections(settings, db, configure_logging(settings)) as connections:
-            await connections.prove(connection)
-
+    listing = candidate.listing
+    typer.echo(f"Connecting to {listing.title} at {candidate.host}.")
+    warn(listing.caution)
+    credentials = ask_credentials(listing, from_stdin=stdin)
+    if listing.needs_password and not credentials.password:
+        raise Refusal(f'{listing.title} needs the key\'s passphrase. With --stdin, send it as "password".')
     try:
-        asyncio.run(prove())
+        return asyncio.run(prove(Connection(listing.name, candidate.url, options, credentials)))
     except ExchangeError as error:
         raise Refusal(f"Nothing was saved. {error}") from None
-    return connection
 
 
 def _notes(account: Account) -> list[str]:

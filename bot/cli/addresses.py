@@ -22,10 +22,11 @@ def add(
     address: str,
     memo: Annotated[str | None, typer.Option(help="The memo or destination tag.")] = None,
     no_memo: Annotated[bool, typer.Option("--no-memo", help="State that the address needs none.")] = False,
+    name: Annotated[str | None, typer.Option(help="What it is saved as at the exchange, for Kraken.")] = None,
 ) -> None:
     """Save an address. It can be used at once."""
     with changing("address add", account) as tx:
-        to = Destination.checked(label, coin, network, address.strip(), memo, no_memo)
+        to = Destination.checked(label, coin, network, address.strip(), memo, no_memo, name)
         addresses.add(tx, CLI, accounts.named(tx, account), to, usable_at=tx.now)
     typer.echo(f"Saved {to.label}: {to.coin} on {network_title(to.network)} to {to.address}")
     warn(to.warning)

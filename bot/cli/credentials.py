@@ -22,7 +22,7 @@ def ask_credentials(exchange: Listing, *, from_stdin: bool) -> Credentials:
         raise Refusal(f"There is no terminal to ask for the key. Use --stdin, and send {_FORM}.")
     typed = {"key": typer.prompt("API key", hide_input=True), "secret": typer.prompt("API secret", hide_input=True)}
     if exchange.password_label:
-        prompt = f"{exchange.password_label} (Enter for none)"
+        prompt = exchange.password_label + ("" if exchange.needs_password else " (Enter for none)")
         typed["password"] = typer.prompt(prompt, hide_input=True, default="", show_default=False)
     return _checked(typed)
 

@@ -1,13 +1,16 @@
 """Turns stored accounts into adapters."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
+from bot.desk.markets import by_prominence
 from bot.desk.refusal import Refusal
 from bot.desk.team.accounts import connection_of
 from exchanges.base import Exchange
+from exchanges.errors import ExchangeError, KeyRejected, OutcomeUnknown, Refused
 from exchanges.http.host import Hosts
 from exchanges.model import Credentials
-from exchanges.registry import Connection, Listing, connect
+from exchanges.registry import Connection, Listing, connect, listing
 from storage.tables import Account
 from storage.vault import Vault
 
@@ -47,11 +50,30 @@ class Connections:
             )
         return default, {}
 
-    async def prove(self, connection: Connection) -> None:
-        """Raises unless the key works. The public call comes first, so that a wrong address is shown no key."""
+    async def prove(self, connection: Connection) -> Connection:
+        """Raises unless the key works. Returns it with the options that had to be found out."""
+        chosen = {key.lower().replace("_", "-"): value for key, value in connection.options.items()}
+        guesses = list(
+            {str(options := {**guess, **chosen}): options for guess in listing(connection.exchange).guesses}.values()
+        )
+        failures: list[ExchangeError] = []
+        for options in guesses:
+            try:
+                await self._try(guessed := replace(connection, options=options), is_a_guess=len(guesses) > 1)
+            except (Refused, OutcomeUnknown) as error:
+                failures.append(error)
+            else:
+                return guessed
+        raise next((error for error in failures if isinstance(error, KeyRejected)), failures[-1])
+
+    async def _try(self, connection: Connection, *, is_a_guess: bool) -> None:
+        """The public call comes first, so that a wrong address is shown no key."""
         exchange = self._connect(connection, background=False)
-        await exchange.markets()
+        markets = await exchange.markets()
         await exchange.balances()
+        for market in by_prominence(markets.values())[:1] if is_a_guess else ():
+            await exchange.open_orders(market)
+            await exchange.prices([market])
 
     def _connect(self, connection: Connection, background: bool) -> Exchange:
         self._on_unseal(connection.credentials)

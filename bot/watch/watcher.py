@@ -1,20 +1,27 @@
 """Keeps the pollers going: one for each account, one for each exchange's prices, the activity feed and the digest."""
 
 import asyncio
+from collections.abc import Mapping
+from contextlib import aclosing
+from decimal import Decimal
+from functools import partial
 from itertools import count
 
 from bot.desk.desk import Desk
 from bot.desk.team import accounts
-from bot.tasks import KeyedTasks, logged, repeat
+from bot.tasks import KeyedTasks, repeat
 from bot.watch import digest
 from bot.watch.accounts.poller import Poller
 from bot.watch.activity import Activity
 from bot.watch.alerts.prices import PriceAlerts
+from bot.watch.streams import Listener
+from exchanges.base import Can
 from storage.tables import Account, Watched
 
 _ROUND_SECONDS = 1  # Between looks for new accounts, alerts and audit rows.
 _TIDY_EVERY = 60  # Rounds.
 _SLOWEST_RETRY_SECONDS = 15
+_CLOSEST_POLLS_SECONDS = 0.25  # However often a stream wakes them.
 _SPACING_SECONDS = 0.01  # Between the accounts' first polls, so that they do not all fall due together.
 
 
@@ -53,22 +60,41 @@ class Watcher:
         await asyncio.sleep(turn * _SPACING_SECONDS % self._poll_seconds)
         watched = await self._db.read(lambda tx: tx.get(Watched, account_id))
         poller = None
-        while account := self._accounts.get(account_id):
-            poller = poller or Poller(self._desk, account, watched, turn)
-            poller.account, started = account, _now()
-            await poller.poll()
-            backoff = min(self._poll_seconds * 2 ** min(poller.failures - 1, 10), _SLOWEST_RETRY_SECONDS)
-            await self._rest(account_id, started + max(self._poll_seconds, backoff))
+        async with aclosing(Listener()) as listener:
+            while account := self._accounts.get(account_id):
+                poller = poller or Poller(self._desk, account, watched, turn)
+                poller.account, started = account, _now()
+                await poller.poll()
+                pause = min(self._poll_seconds * 2 ** min(poller.failures - 1, 10), _SLOWEST_RETRY_SECONDS)
+                if not poller.failures:
+                    exchange = self._desk.connections.to(account, background=True)
+                    pause = exchange.poll_seconds
+                    if exchange.can(Can.STREAM_ORDERS):
+                        await listener.listen(exchange, exchange.stream_orders, lambda _: self._db.wake(account_id))
+                await self._rest(account_id, started, max(self._poll_seconds, pause))
         self._desk.last_polls.pop(account_id, None)
 
     async def _watch_prices(self, url: str) -> None:
-        while self._prices.venues[url].pairs and (there := [one for one in self._accounts.values() if one.url == url]):
-            started = _now()
-            await logged(self._prices.poll, url, there)
-            await self._rest(url, started + self._poll_seconds)
+        venue = self._prices.venues[url]
 
-    async def _rest(self, topic: str, until: float) -> None:
-        await self._db.woken(topic, at_latest=max(0, until - _now()))
+        def on_prices(prices: Mapping[str, Decimal]) -> None:
+            if any(
+                symbol in venue.pairs and venue.pairs[symbol].is_stirred_by(price) for symbol, price in prices.items()
+            ):
+                self._db.wake(url)
+
+        async with aclosing(Listener()) as listener:
+            while venue.pairs and (there := [one for one in self._accounts.values() if one.url == url]):
+                started = _now()
+                if polled := await self._prices.poll(url, there):
+                    exchange, markets = polled
+                    if exchange.can(Can.STREAM_PRICES):
+                        await listener.listen(polled, partial(exchange.stream_prices, markets), on_prices)
+                await self._rest(url, started, self._poll_seconds)
+
+    async def _rest(self, topic: str, since: float, seconds: float) -> None:
+        await self._db.woken(topic, at_latest=max(0, since + seconds - _now()))
+        await asyncio.sleep(since + min(seconds, _CLOSEST_POLLS_SECONDS) - _now())
 
 
 def _now() -> float:

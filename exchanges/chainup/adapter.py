@@ -88,7 +88,7 @@ class ChainUp(HttpExchange):
         return [Trade(price=row.price, size=row.amount, side=row.type, time=row.ctime) for row in rows]
 
     async def candles(self, market: Market, interval: str, count: int) -> list[Candle]:
-        self._check_interval(interval)
+        self.check_interval(interval)
         minutes = INTERVALS[interval] // timedelta(minutes=1)
         rows = await self._public("/get_records", Rows[CandleColumns], symbol=market.id, period=minutes)
         return latest(map(to_candle, rows), count)

@@ -30,6 +30,9 @@ class ChainUpOptions(Options):
     rate_seconds: Annotated[int, Field(ge=1, le=60)] = 2
 
 
+GUESSES = tuple({"paths": paths, "time-unit": unit} for paths in ("v2", "v1") for unit in ("s", "ms"))
+
+
 class UpexOptions(ChainUpOptions):
     paths: Literal["v1", "v2"] = "v2"
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from exchanges.base import Exchange
-from exchanges.errors import NotFound, NotSent, Unsupported
+from exchanges.errors import NotSent, Unsupported
 from exchanges.http.client import Client, Wire
 from exchanges.http.host import Host
 from exchanges.model import SPOT, Balance, Credentials, Market, NewOrder, TimeInForce
@@ -49,20 +49,10 @@ class HttpExchange(Exchange):
 
         return await self._host.shared.cached((type(self), "markets"), LISTS_LIFE_SECONDS, read)
 
-    async def _check_wallets(self, *names: str) -> None:
-        wallets = await self.wallets()
-        for name in names:
-            if name not in wallets:
-                raise NotFound(f"{self.title} has no wallet named {name}. It has: {', '.join(wallets)}.")
-
     async def _check_is_spot(self, wallet: str) -> None:
-        await self._check_wallets(wallet)
+        await self.check_wallets(wallet)
         if wallet != SPOT:
             raise Unsupported("showing the balances of wallets other than spot")
-
-    def _check_interval(self, interval: str) -> None:
-        if interval not in self.intervals:
-            raise NotSent(f"{self.title} has no {interval} candles. It has: {', '.join(self.intervals)}.")
 
 
 def named(market: Market | None) -> Market:

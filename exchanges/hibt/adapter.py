@@ -89,7 +89,7 @@ class Hibt(HttpExchange):
         return (await self._client.read(call, Depth)).to_book()
 
     async def candles(self, market: Market, interval: str, count: int) -> list[Candle]:
-        self._check_interval(interval)
+        self.check_interval(interval)
         size, now = min(count, _MOST_CANDLES), await self._client.now()
         # No more than `size` candles may start inside the span, or the exchange might leave out the latest.
         start = now - min(INTERVALS[interval] * size, now - EPOCH) + timedelta(milliseconds=1)

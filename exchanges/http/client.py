@@ -1,36 +1,23 @@
-"""Makes one account's calls: reads, which are shared and retried, and acts, which go out once."""
+"""Makes one account's calls in a protocol that Teller speaks itself."""
 
-import asyncio
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
-from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol, TypeVar, cast
 
 import httpx
 from pydantic import TypeAdapter, ValidationError
 
 from exchanges.errors import (
-    ClockRejected,
-    ExchangeError,
-    InvalidRequest,
-    KeyRejected,
     NotSent,
-    OutcomeUnknown,
-    RateLimited,
 )
+from exchanges.http.caller import Caller
 from exchanges.http.host import Host, Limit
 from exchanges.http.transport import Reply, unexpected_form
 from exchanges.model import Credentials
 
 T = TypeVar("T")
-
-_DEFAULT_PAUSE_SECONDS = 10
-_CLOCK_LIFE_SECONDS = 3600
-_CLOCK = "clock"
-# Some exchanges report a stale time as a bad signature, or as a bad parameter.
-_MAYBE_THE_CLOCK = (ClockRejected, KeyRejected, InvalidRequest)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,97 +54,32 @@ class Client:
     ) -> None:
         self._host = host
         self._wire = wire
-        self._credentials = credentials
-        self._server_time = server_time
-        self._background = background
+        self._caller = Caller(host, credentials, server_time, background=background)
 
     async def read(self, call: Call, shape: type[T]) -> T:
         """The reply's data as `shape`. Callers may share the result, so they must not change it."""
-        caller = self._credentials if call.signed else None
         asked = (call.method, call.path, repr(call.params), cast(Hashable, shape))
-        key = (asked, caller, self._background, self._host.changes)
-        return await self._host.shared.join(key, lambda: self._read(call, shape))
+        return await self._caller.read(asked, partial(self._send, call, shape, repeatable=True), signed=call.signed)
 
     async def act(self, call: Call, shape: type[T]) -> T:
         """Sends a call that moves money, once, whatever happens."""
-        try:
-            skew = await self._skew()
-        except ExchangeError as error:
-            raise NotSent(f"Could not read the exchange's clock. {error}") from None
-        try:
-            return await self._send(call, shape, skew, repeatable=False)
-        finally:
-            self._host.changes += 1
+        return await self._caller.act(partial(self._send, call, shape, repeatable=False))
 
     async def now(self) -> datetime:
-        """The time by the exchange's clock."""
-        skew = await self._skew()
-        return self._host.now() + skew
-
-    async def _read(self, call: Call, shape: type[T]) -> T:
-        clock = asyncio.get_running_loop().time
-        give_up_at = clock() + self._host.transport.timeout
-        deadline = None  # Only retries need one: the first try may queue in the background for as long as it takes.
-        delays = list(self._host.retry_delays)
-        while True:
-            await self._host.wait_out_pause()
-            skew = await self._skew() if call.signed else timedelta()
-            try:
-                async with asyncio.timeout_at(deadline):
-                    return await self._send(call, shape, skew, repeatable=True)
-            except TimeoutError:
-                raise self._host.transport.too_slow() from None
-            except _MAYBE_THE_CLOCK:
-                if not (call.signed and delays) or abs(await self._skew() - skew) < timedelta(seconds=1):
-                    raise
-                delays.pop()
-            except (NotSent, OutcomeUnknown):
-                if not delays or clock() + delays[0] >= give_up_at:
-                    raise
-                deadline = give_up_at
-                await asyncio.sleep(delays.pop(0))
+        return await self._caller.now()
 
     async def _send(self, call: Call, shape: type[T], skew: timedelta, *, repeatable: bool) -> T:
-        async with AsyncExitStack() as slots:
-            await self._wait_for_turn(call, slots)
+        async with self._caller.turn(self._wire.limits(call), urgent=call.urgent):
             try:
                 request = self._wire.encode(call, self._host.now() + skew)
             except (UnicodeError, httpx.InvalidURL):
                 raise NotSent("The request, or the key, has text that cannot be sent. Check what was typed.") from None
-            try:
-                reply = await self._host.transport.send(request, repeatable=repeatable)
-                data: T = _validator(cast(Hashable, shape)).validate_python(self._wire.decode(call, reply))
-            except ValidationError:
-                raise unexpected_form() from None
-            except ExchangeError as error:
-                self._learn_from(error)
-                raise
-            return data
-
-    async def _wait_for_turn(self, call: Call, slots: AsyncExitStack) -> None:
-        background = self._background and not call.urgent
-        await self._host.wait_out_pause()
+            reply = await self._host.transport.send(request, repeatable=repeatable)
         try:
-            async with asyncio.timeout(None if background else self._host.transport.timeout):
-                for limit in self._wire.limits(call):
-                    throttle = self._host.throttle(limit, self._credentials.key)
-                    await slots.enter_async_context(throttle.slot(background=background))
-        except TimeoutError:
-            raise NotSent("The exchange's rate limit is used up. Try again shortly.") from None
-        await self._host.wait_out_pause()
-
-    def _learn_from(self, error: ExchangeError) -> None:
-        if isinstance(error, RateLimited):
-            self._host.pause(_DEFAULT_PAUSE_SECONDS if error.retry_after is None else error.retry_after)
-        elif isinstance(error, _MAYBE_THE_CLOCK):
-            self._host.shared.forget(_CLOCK)
-
-    async def _skew(self) -> timedelta:
-        return await self._host.shared.cached(_CLOCK, _CLOCK_LIFE_SECONDS, self._measure_skew)
-
-    async def _measure_skew(self) -> timedelta:
-        # Measured on arrival, so that we err towards the past: exchanges forgive a late stamp more than an early one.
-        return await self._server_time() - self._host.now()
+            data: T = _validator(cast(Hashable, shape)).validate_python(self._wire.decode(call, reply))
+        except ValidationError:
+            raise unexpected_form() from None
+        return data
 
 
 @cache

@@ -3,13 +3,17 @@
 import asyncio
 import math
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Any, TypeVar
 
 from exchanges.errors import NotSent
 from exchanges.http.sharing import SharedCalls
 from exchanges.http.throttle import Throttle
 from exchanges.http.transport import Transport
+
+T = TypeVar("T")
 
 _PAUSE_WORTH_WAITING_SECONDS = 2
 
@@ -31,6 +35,8 @@ class Host:
         self.retry_delays = retry_delays
         self.shared = SharedCalls()
         self.changes = 0  # Counts calls that moved money, so that a read never joins one that began before them.
+        self.resources = AsyncExitStack()  # Closed with the host.
+        self._kept: dict[Hashable, Any] = {}
         self._throttles: dict[Hashable, Throttle] = {}
         self._paused_until = -math.inf
 
@@ -39,6 +45,13 @@ class Host:
         if scope not in self._throttles:
             self._throttles[scope] = Throttle(limit.count, limit.seconds)
         return self._throttles[scope]
+
+    def keep(self, key: Hashable, make: Callable[[], T]) -> T:
+        """One object for each key, for as long as the host lives."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        kept: T = self._kept[key]
+        return kept
 
     def pause(self, seconds: float) -> None:
         self._paused_until = max(self._paused_until, asyncio.get_running_loop().time() + seconds)
@@ -72,4 +85,5 @@ class Hosts:
     async def aclose(self) -> None:
         for host in self._hosts.values():
             await host.shared.aclose()
+            await host.resources.aclose()
         await self._transport.aclose()

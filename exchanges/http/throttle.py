@@ -17,33 +17,37 @@ class Throttle:
         self._free = count
         self._seconds = seconds
         self._kept_for_people = (count + 1) // 3
-        self._people: deque[asyncio.Future[None]] = deque()
-        self._background: deque[asyncio.Future[None]] = deque()
+        self._most_at_once = max(1, count - self._kept_for_people)
+        self._people: deque[tuple[asyncio.Future[None], int]] = deque()
+        self._background: deque[tuple[asyncio.Future[None], int]] = deque()
 
     @asynccontextmanager
-    async def slot(self, *, background: bool) -> AsyncIterator[None]:
-        loop = asyncio.get_running_loop()
+    async def slot(self, *, background: bool, weight: int = 1) -> AsyncIterator[None]:
+        """A call may count as `weight` calls. One too heavy to fit takes what it can, for that much longer."""
+        loop, taken = asyncio.get_running_loop(), min(weight, self._most_at_once)
         turn = loop.create_future()
-        (self._background if background else self._people).append(turn)
+        (self._background if background else self._people).append((turn, taken))
         self._hand_out()
         try:
             await turn
         except asyncio.CancelledError:
-            if not turn.cancelled():
-                self._release()
+            self._release(0 if turn.cancelled() else taken)
             raise
         try:
             yield
         finally:
-            loop.call_later(self._seconds, self._release)
+            loop.call_later(self._seconds * weight / taken, self._release, taken)
 
-    def _release(self) -> None:
-        self._free += 1
+    def _release(self, slots: int) -> None:
+        self._free += slots
         self._hand_out()
 
     def _hand_out(self) -> None:
         for queue, floor in ((self._people, 0), (self._background, self._kept_for_people)):
-            while queue and self._free > floor:
-                if not (turn := queue.popleft()).cancelled():
-                    self._free -= 1
+            while queue and (queue[0][0].cancelled() or self._free - queue[0][1] >= floor):
+                turn, slots = queue.popleft()
+                if not turn.cancelled():
+                    self._free -= slots
                     turn.set_result(None)
+            if queue:
+                return

@@ -36,6 +36,10 @@ class Transport:
         )
 
     async def send(self, request: httpx.Request, *, repeatable: bool) -> Reply:
+        response, content = await self.fetch(request, repeatable=repeatable)
+        return Reply(response.status_code, _parse(content, response.status_code))
+
+    async def fetch(self, request: httpx.Request, *, repeatable: bool) -> tuple[httpx.Response, bytearray]:
         request.headers.setdefault("User-Agent", "Teller")
         request.headers["Accept-Encoding"] = "identity"  # A compressed reply could outgrow the size limit at once.
         request.extensions["timeout"] = {"connect": self.timeout * 0.9}
@@ -56,7 +60,7 @@ class Transport:
             raise
         except Exception:  # The aiohttp transport lets some of its own errors through.
             raise OutcomeUnknown("The connection to the exchange broke before its answer was complete.") from None
-        return Reply(response.status_code, _parse(content, response.status_code))
+        return response, content
 
     def too_slow(self) -> OutcomeUnknown:
         return OutcomeUnknown(f"The exchange did not answer within {self.timeout:g} s.")

@@ -1,4 +1,4 @@
-"""A simulated exchange on loopback, which speaks `ubitex`, `ubiex`, `hibt`, `upex` or `unidax`.
+"""A simulated exchange on loopback, which speaks the protocol of any exchange in `PROTOCOLS`.
 
 It is written from the exchanges' documents and shares no protocol code with the adapters, so each checks the other.
 

@@ -3,6 +3,7 @@
 import asyncio
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from functools import partial
@@ -19,10 +20,11 @@ from exchanges.sandbox.engine.refusal import Reason, Refusal
 from exchanges.sandbox.faults import Fault, json_reply, spoil, too_many_requests
 from exchanges.sandbox.limits import Meter
 from exchanges.sandbox.protocols import PROTOCOLS
-from exchanges.sandbox.protocols.base import Endpoint, Operation
+from exchanges.sandbox.protocols.base import Endpoint, Operation, Stream
 from exchanges.sandbox.protocols.wire import Call, encode
 
 _HOST = "127.0.0.1"
+_STREAM_SECONDS = 0.02  # Between looks for something to stream.
 _PRICES = {"BTC/USDT": "60000", "ETH/USDT": "3000", "SOL/USDT": "150", "XRP/USDT": "0.5", "ETH/BTC": "0.05"}
 
 
@@ -40,6 +42,8 @@ class Sandbox:
         self.calls: Counter[str] = Counter()  # Requests that arrived, by `Operation`, whatever came of them.
         self.violations: list[str] = []  # Rate limits passed, malformed requests and unknown paths.
 
+        self.requests: deque[str] = deque(maxlen=100)  # The latest, as they came: method, path and query, and body.
+        self.streams_up = True
         self._port = port
         self._clock = Clock(now or partial(datetime.now, UTC))
         self._engine = Engine(self._clock, PROTOCOLS[protocol].order_ids())
@@ -56,6 +60,8 @@ class Sandbox:
         for endpoint in self._api.endpoints():
             path = self._api.root + self._api.prefix + endpoint.path
             app.router.add_route(endpoint.method, path, partial(self._serve, endpoint))
+        for path, stream in self._api.streams().items():
+            app.router.add_get(path, partial(self._serve_stream, stream))
         app.router.add_route("*", "/{path:.*}", self._serve_unknown)
         # No access log: UBIEX puts the fund password in the URL.
         self._runner = web.AppRunner(app, access_log=None, handler_cancellation=True)
@@ -153,6 +159,23 @@ class Sandbox:
         self.violations.append(f"{request.method} {request.path}: No such endpoint")
         raise web.HTTPNotFound
 
+    async def _serve_stream(self, stream: Stream, request: web.Request) -> web.StreamResponse:
+        if self.down or not self.streams_up:
+            raise web.HTTPServiceUnavailable
+        socket = web.WebSocketResponse()
+        await socket.prepare(request)
+        self.calls["stream"] += 1
+        with suppress(ConnectionError):
+            async for message in stream(await socket.receive_json()):
+                if socket.closed or not self.streams_up:
+                    break
+                if message:
+                    await socket.send_json(message)
+                else:
+                    with suppress(TimeoutError):
+                        await socket.receive(_STREAM_SECONDS)
+        return socket
+
     async def _serve(self, endpoint: Endpoint, request: web.Request) -> web.StreamResponse:
         self.calls[endpoint.operation.value] += 1
         if self.down:
@@ -160,18 +183,24 @@ class Sandbox:
         released = self._released
         try:
             call = await Call.read(request, self._api.body_types)
+            self.requests.append(f"{request.method} {request.raw_path} {call.body.decode(errors='replace')}".strip())
             self._clock.catch_up()
             self._admit(endpoint, call)
         except Refusal as refusal:
             body = self._refuse(endpoint, refusal)
             await self._wait_out_latency()
             throttled = refusal.reason is Reason.TOO_FAST and self._api.throttles_with_429
-            return too_many_requests() if throttled else json_reply(body)
+            return too_many_requests() if throttled else self._reply(body)
         faults = self._faults[endpoint.operation]
         fault = faults.popleft() if faults else None
         body = self._perform(endpoint, call) if fault is None else self._perform_with(fault, endpoint, call)
         await self._wait_out_latency()
-        return json_reply(body) if fault is None else await spoil(fault, request, body, released)
+        if fault is None or fault in (Fault.REFUSE, Fault.VAGUE_ERROR):
+            return self._reply(body)
+        return await spoil(fault, request, body, released)
+
+    def _reply(self, body: bytes) -> web.Response:
+        return json_reply(body, self._api.status_of(body))
 
     async def _wait_out_latency(self) -> None:
         if self.latency:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from operator import itemgetter
 from typing import TypeVar
 
-from exchanges.base import Can
+from exchanges.base import STREAMS, Can
 from exchanges.common.adapter import (
     LARGEST_BATCH,
     HttpExchange,
@@ -71,7 +71,9 @@ _DEFAULT_PAGE_SIZE = 10
 
 
 class Ubiex(HttpExchange):
-    capabilities = frozenset(Can) - {Can.CLIENT_IDS, Can.PAST_ORDERS, Can.FILLS, Can.ANY_MARKET, Can.CANCEL_ALL}
+    capabilities = (
+        frozenset(Can) - STREAMS - {Can.CLIENT_IDS, Can.PAST_ORDERS, Can.FILLS, Can.ANY_MARKET, Can.CANCEL_ALL}
+    )
     market_buy = MarketBuy.NEVER
     intervals = tuple(_PERIODS)
 
@@ -108,7 +110,7 @@ class Ubiex(HttpExchange):
         return [Trade(price=price, size=size, side=side, time=time) for time, price, size, side in newest_first]
 
     async def candles(self, market: Market, interval: str, count: int) -> list[Candle]:
-        self._check_interval(interval)
+        self.check_interval(interval)
         reply = await self._public("getKLine", replies.Candles, market=market.id, type=_PERIODS[interval], since=0)
         return latest(map(to_candle, reply.datas), count)
 
@@ -176,13 +178,13 @@ class Ubiex(HttpExchange):
         return list(_WALLETS)
 
     async def balances(self, wallet: str = SPOT) -> list[Balance]:
-        await self._check_wallets(wallet)
+        await self.check_wallets(wallet)
         name, account = ("getBalance", None) if wallet == SPOT else ("getFunds", _WALLETS[wallet])
         rows = await self._get(name, dict[Coin, replies.Funds], account=account)
         return held_coins(Balance(coin=coin, free=row.available, held=row.freeze) for coin, row in rows.items())
 
     async def transfer(self, coin: str, amount: Decimal, source: str, target: str, client_id: str) -> None:
-        await self._check_wallets(source, target)
+        await self.check_wallets(source, target)
         ends = {"from": _WALLETS[source], "to": _WALLETS[target]}
         await self._post("transfer", object, coin=coin.lower(), amount=amount, safePwd=self._password(), **ends)
 

@@ -8,7 +8,7 @@ from itertools import chain as joined
 from operator import attrgetter
 from typing import TypeVar
 
-from exchanges.base import Can
+from exchanges.base import STREAMS, Can
 from exchanges.common.adapter import LARGEST_BATCH, HttpExchange, Link, check_batch, held_coins
 from exchanges.common.codes import NO_ORDER
 from exchanges.common.fields import Id, Readable, is_id
@@ -49,7 +49,7 @@ _INTERNAL = "internal transfers between its users"
 
 
 class UbitEx(HttpExchange):
-    capabilities = frozenset(Can) - {Can.PLACE_BATCH, Can.WITHDRAW_INTERNAL}
+    capabilities = frozenset(Can) - STREAMS - {Can.PLACE_BATCH, Can.WITHDRAW_INTERNAL}
     market_buy = MarketBuy.EITHER
     intervals = ("1m", "3m", "5m", "15m", "30m", "1h", "2h", "4h", "6h", "8h", "12h", "1d", "3d", "1w", "1mo")
 
@@ -85,7 +85,7 @@ class UbitEx(HttpExchange):
         return [Trade(price=row.p, size=row.q, time=row.t) for row in sorted(rows, key=attrgetter("t"), reverse=True)]
 
     async def candles(self, market: Market, interval: str, count: int) -> list[Candle]:
-        self._check_interval(interval)
+        self.check_interval(interval)
         span, limit = interval.replace("mo", "M"), min(count, _MOST_CANDLES)
         rows = await self._get("/public/kline", list[replies.CandleRow], symbol=market.id, interval=span, limit=limit)
         return latest((row.to_candle() for row in rows), count)
@@ -162,7 +162,7 @@ class UbitEx(HttpExchange):
         return held_coins(asset.to_balance() for asset in (await self._get("/balances", replies.Assets)).assets)
 
     async def transfer(self, coin: str, amount: Decimal, source: str, target: str, client_id: str) -> None:
-        await self._check_wallets(source, target)
+        await self.check_wallets(source, target)
         params = {"bizId": client_id, "from": source.upper(), "to": target.upper()}
         await self._client.act(
             Call("POST", "/balance/transfer", params | {"currency": coin.lower(), "amount": amount}), Id

@@ -96,4 +96,5 @@ class SavedAddress(SQLModel, table=True):
     address: str
     memo: str | None = None
     no_memo: bool = False  # Someone stated that it needs none.
+    name: str | None = None  # What it is saved as at the exchange.
     usable_at: datetime = moment()

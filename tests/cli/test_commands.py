@@ -4,6 +4,7 @@ import json
 import re
 import stat
 from base64 import b32decode
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -172,3 +173,21 @@ async def test_the_operator_settles_an_unknown_outcome(office, operator):
     assert "Settled as failed" in (await operator("resolve", request.id, "failed")).out
     await office.api.expect(OWNER.id, "According to the operator")
     assert "not unknown" in (await operator("resolve", request.id, "done", ok=False)).err
+
+
+@pytest.mark.parametrize(
+    ("protocol", "options"),
+    [("upex", "paths=v2, time-unit=s"), ("unidax", "paths=v1, time-unit=s"), ("chainup", "paths=v2, time-unit=ms")],
+)
+async def test_a_chainup_exchanges_paths_and_time_unit_are_found_out_with_reads(office, operator, protocol, options):
+    async with Sandbox(protocol) as sandbox:
+        sandbox.open_account("key", "secret", balances={"USDT": Decimal(77)})
+        add = ("account", "add", "new", "chainup", "--stdin")
+        key = json.dumps({"key": "key", "secret": "secret"})
+        assert "needs --url" in (await operator(*add, stdin=key, ok=False)).err
+        wrong = "time-unit=s" if protocol == "chainup" else "time-unit=ms"
+        await operator(*add, "--url", sandbox.url, "--option", wrong, stdin=key, ok=False)
+        assert options in (await operator(*add, "--url", sandbox.url, stdin=key)).out
+        assert sandbox.calls["place"] == 0
+        office.start()
+        await office.do(OWNER, "/buy 0.001 BTC at 58000", "Order placed")

@@ -7,13 +7,14 @@ from urllib.parse import quote
 
 from bot.logs import quieten_libraries
 from exchanges.sandbox import Fault
-from tests.office import EXCHANGES, KEY, OWNER, PASSWORD, SECRET, TOKEN, TREASURER
+from tests.office import EXCHANGES, KEY, OWNER, PASSWORD, SECRET, THROUGH_CCXT, TOKEN, TREASURER
 
 
 async def test_no_secret_reaches_a_log_a_chat_the_database_or_an_export(office, operator, tmp_path, caplog):
     await office.account("ubiex", unthrottled=True)
-    for exchange in EXCHANGES:
-        await office.account(exchange, exchange, unthrottled=True)
+    names = {exchange: exchange.removeprefix("ccxt:") for exchange in EXCHANGES + THROUGH_CCXT}
+    for exchange, name in names.items():
+        await office.account(exchange, name, unthrottled=True)
     office.hire(TREASURER)
     totp_keys = office.enrol(OWNER, TREASURER)
     office.save_address()
@@ -40,7 +41,7 @@ async def test_no_secret_reaches_a_log_a_chat_the_database_or_an_export(office, 
     logged = caplog.text
 
     wrong = json.dumps({"key": KEY, "secret": SECRET, "password": PASSWORD})
-    outputs = [await operator("account", "rekey", name, "--stdin", stdin=wrong, ok=False) for name in EXCHANGES]
+    outputs = [await operator("account", "rekey", name, "--stdin", stdin=wrong, ok=False) for name in names.values()]
     outputs += [await operator("account", "rekey", "main", "--stdin", stdin=wrong[:-1], ok=False)]
     outputs += [await operator("audit", "export"), await operator("account", "list")]
     process = await office.spawn(log_level="DEBUG", bot_token=f"{TOKEN}-revoked")

@@ -7,12 +7,12 @@ import pytest
 from bot.demo.world import COLD
 from exchanges.model import OrderStatus, Side
 from exchanges.sandbox import Fault
-from tests.office import EXCHANGES, OWNER, TREASURER
+from tests.office import EXCHANGES, OWNER, THROUGH_CCXT, TREASURER
 
 UNCLEAR = [fault for fault in Fault if fault.acts_at_once]
-WALLETS = {"ubitex": "finance", "ubiex": "fiat"}
-everywhere = pytest.mark.parametrize("exchange", EXCHANGES)
-with_funding = pytest.mark.parametrize("exchange", WALLETS)
+WALLETS = {"ubitex": "finance", "ubiex": "fiat", "ccxt:binance": "funding"}
+everywhere = pytest.mark.parametrize("exchange", EXCHANGES + THROUGH_CCXT)
+with_funding = pytest.mark.parametrize("exchange", [*WALLETS, "ccxt:kraken"])
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ async def test_a_cancel_is_read_back(office, customer):
     await through_each_fault(office, "cancel", cancel)
 
 
-@with_funding
+@pytest.mark.parametrize("exchange", WALLETS)
 async def test_a_transfer_is_found_by_the_balance(office, customer, exchange):
     command = f"/transfer 100 USDT from spot to {WALLETS[exchange]}"
     await through_each_fault(office, "transfer", lambda: office.do(OWNER, command, "Transferred", "exactly that"))
@@ -93,7 +93,7 @@ async def test_an_order_that_never_arrived_is_called_so_only_where_that_can_be_k
     await office.do(OWNER, "/buy 0.01 BTC at 58000", "Outcome unknown")
     await office.pass_time(minutes=4)
     await office.pass_time(minutes=1)  # The first look-up may have been under way when the clock jumped.
-    await office.api.expect(OWNER.id, "was not placed" if exchange == "ubitex" else "still unknown")
+    await office.api.expect(OWNER.id, "was not placed" if exchange in ("ubitex", *THROUGH_CCXT) else "still unknown")
     assert (customer.orders, office.sandbox.calls["place"]) == ([], 1)
 
 

@@ -5,7 +5,7 @@ import pytest
 from bot.watch.alerts import rules
 from exchanges.model import Side
 from storage.tables import Alert
-from tests.office import EXCHANGES, GROUP, OWNER, TRADER, VIEWER
+from tests.office import EXCHANGES, GROUP, OWNER, THROUGH_CCXT, TRADER, VIEWER
 
 
 async def move(office, watch, *prices):
@@ -18,7 +18,7 @@ def fired(office, chat=OWNER.id):
     return office.shown(chat).count("🔔 ")
 
 
-@pytest.mark.parametrize("exchange", EXCHANGES)
+@pytest.mark.parametrize("exchange", EXCHANGES + THROUGH_CCXT)
 async def test_an_alert_fires_once_in_its_topic_with_the_price_that_set_it_off(office, watch, exchange):
     await watch.account(exchange)
     office.link(thread=7)

@@ -5,9 +5,9 @@ import pytest
 
 from exchanges.model import Side
 from exchanges.sandbox import Fault, Operation
-from tests.office import EXCHANGES, GROUP, OWNER, TRADER
+from tests.office import EXCHANGES, GROUP, OWNER, THROUGH_CCXT, TRADER
 
-everywhere = pytest.mark.parametrize("exchange", EXCHANGES)
+everywhere = pytest.mark.parametrize("exchange", EXCHANGES + THROUGH_CCXT)
 
 
 @everywhere

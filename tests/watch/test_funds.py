@@ -6,10 +6,10 @@ import pytest
 from bot.demo.world import COLD
 from exchanges.model import MovementStatus, Side
 from exchanges.sandbox import Fault
-from tests.office import ADMIN, OWNER, TRADER, TREASURER
+from tests.office import ADMIN, OWNER, THROUGH_CCXT, TRADER, TREASURER
 
 THIEF = "TUnknownDestination00000000000000"
-with_records = pytest.mark.parametrize("exchange", ["ubitex", "ubiex"])
+with_records = pytest.mark.parametrize("exchange", ["ubitex", "ubiex", *THROUGH_CCXT])
 without_records = pytest.mark.parametrize("exchange", ["hibt", "upex", "unidax"])
 
 
@@ -38,9 +38,8 @@ async def test_our_own_withdrawal_is_followed_and_raises_no_alarm(office, watch,
     await office.api.expect(OWNER.id, "Withdrawal from main", "failed" if ending == "failed" else "completed")
     if (exchange, ending) == ("ubitex", "done"):
         assert customer.withdrawals[0].transaction_id in office.shown(OWNER.id)
-    await office.do(
-        OWNER, f"/transfer 300 USDT from spot to {'finance' if exchange == 'ubitex' else 'fiat'}", "Transferred"
-    )
+    if wallet := {"ubitex": "finance", "ubiex": "fiat", "ccxt:binance": "funding"}.get(exchange):
+        await office.do(OWNER, f"/transfer 300 USDT from spot to {wallet}", "Transferred")
     await watch.settle()
     assert watch.records("alarm", "balance change") == []
     assert "Withdrawal from" not in office.shown(TREASURER.id)

@@ -58,6 +58,7 @@ def _address_lines(entry: SavedAddress | Address) -> Block:
         f"{entry.coin} on {network_title(entry.network)}",
         code(entry.address),
         joined("Memo ", code(entry.memo)) if entry.memo else None,
+        f"Saved at the exchange as: {entry.name}" if entry.name else None,
     )
 
 
@@ -78,18 +79,20 @@ async def _add(call: Call) -> Reply:
     if not (label and coin and network and typed):
         raise call.guide(_QUESTIONS[parts.index(None)], answer=call.with_arguments(*call.arguments, "{}", on=account))
     rest = call.words.rest()
+    name_at = next((index for index, word in enumerate(rest[:-1]) if word.lower() == "name"), len(rest))
+    rest, name = rest[:name_at], " ".join(rest[name_at + 1 :]) or None
     no_memo = [word.lower() for word in rest] in (["no", "memo"], ["no-memo"])
     memo = " ".join(rest[1:]) if len(rest) > 1 and rest[0].lower() in ("memo", "tag") else None
     if rest and not (memo or no_memo):
-        raise NotUnderstood("After the address comes “memo TEXT”, “no memo”, or nothing.")
+        raise NotUnderstood("After the address comes “memo TEXT” or “no memo”, then “name TEXT”, or nothing.")
     if not rest and uses_memo(network_name(network)):
         raise call.guide(
             "Funds sent on this network without the right memo can be lost. Type the memo.",
-            [Run("It has no memo", call.with_arguments(*call.arguments, "no memo", on=account))],
-            answer=call.with_arguments(*call.arguments, "memo {}", on=account),
+            [Run("It has no memo", call.with_arguments("add", *parts, "no memo", name and f"name {name}", on=account))],
+            answer=call.with_arguments("add", *parts, "memo {}", name and f"name {name}", on=account),
         )
     return await call.preview(
-        AddAddress.draft(account, Destination.checked(label, coin, network, typed, memo, no_memo))
+        AddAddress.draft(account, Destination.checked(label, coin, network, typed, memo, no_memo, name))
     )
 
 
@@ -127,7 +130,7 @@ TOPIC = Topic(
             address,
             Role.TREASURER,
             "Save or remove an address",
-            "add LABEL COIN NETWORK ADDRESS [memo TEXT|no memo] | remove LABEL",
+            "add LABEL COIN NETWORK ADDRESS [memo TEXT|no memo] [name TEXT] | remove LABEL",
             ("/address add cold USDT TRC20 ADDRESS", "/address remove cold"),
         ),
     ],

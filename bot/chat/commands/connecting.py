@@ -1,6 +1,7 @@
 """Connecting and disconnecting accounts. Chat never takes a URL or a fund password."""
 
-from urllib.parse import urlsplit
+import asyncio
+from collections.abc import Mapping
 
 from bot.chat.call import Ask, Call
 from bot.chat.command import Command, Topic
@@ -24,12 +25,22 @@ async def connect(call: Call) -> Reply:
         raise call.guide("What will the team call the account? Type a short name.", answer="/connect {}")
     name = await call.desk.db.read(accounts.unused_name, typed_name)
     if typed_exchange is None:
-        buttons = [Run(exchange, f"/connect {name} {exchange}") for exchange in registry.names()]
-        raise call.guide("On which exchange?", buttons, answer=f"/connect {name} {{}}", across=3)
+        buttons = [
+            Run(exchange, f"/connect {name} {exchange}")
+            for exchange in registry.names()
+            if registry.listing(exchange).default_url
+        ]
+        raise call.guide(
+            "On which exchange? Pick one, or type one like ccxt:binance.",
+            buttons,
+            answer=f"/connect {name} {{}}",
+            across=3,
+        )
     listing = _listing(typed_exchange)
     url, options = call.desk.connections.usual_address(listing, call.standing.theirs)
+    host = await asyncio.to_thread(_host, listing, url, options)
     if key is None:
-        raise _ask_key(name, listing, url)
+        raise _ask_key(name, listing, host)
     if secret is None:
         raise Ask(say(bold("Now send the API secret."), question=f"/connect {name} {listing.name} {key} {{}}"))
     connection = Connection(listing.name, url, options, Credentials(key, secret))
@@ -41,13 +52,25 @@ def _listing(typed: str) -> Listing:
     try:
         return registry.listing(typed)
     except ValueError:  # Its text quotes what was typed, which may be a key in the wrong place.
-        raise Refusal(f"That is not an exchange that Teller knows. They are: {', '.join(registry.names())}.") from None
+        raise Refusal(
+            f"That is not an exchange that Teller knows. They are: {', '.join(registry.names())}, and ccxt:ID."
+        ) from None
 
 
-def _ask_key(name: str, listing: Listing, url: str) -> Ask:
+def _host(listing: Listing, url: str, options: Mapping[str, str]) -> str:
+    try:
+        candidate = registry.examine(listing.name, url, options)
+    except ValueError as error:
+        raise Refusal(str(error)) from None
+    if candidate.listing.needs_password:
+        raise Refusal(f"{listing.title} needs a passphrase, which chat never takes. The operator can run: {_CLI}")
+    return candidate.host
+
+
+def _ask_key(name: str, listing: Listing, host: str) -> Ask:
     return Ask(
         say(
-            bold(f"Send the API key for {name}, at {urlsplit(url).netloc}."),
+            bold(f"Send the API key for {name}, at {host}."),
             "Your messages with the key and the secret are deleted at once, but Telegram will have seen them. "
             "Use a key that cannot withdraw, bound to this server's IP address.",
             f"The operator has a safer way: teller account add {name} {listing.name}",

@@ -24,7 +24,7 @@ class Connect(Change):
     def draft(cls, name: str, connection: Connection) -> Draft:
         summary = text(
             f"Connect {name} ({listing(connection.exchange).title})",
-            f"A new account at {urlsplit(connection.url).netloc}, with the default policy",
+            f"A new account at {urlsplit(connection.url).netloc or 'its usual address'}, with the default policy",
             "Telegram has seen its key, so it cannot withdraw until the operator gives it a new one.",
         )
         plan = cls(name=name, exchange=connection.exchange)

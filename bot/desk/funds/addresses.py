@@ -26,9 +26,19 @@ class Destination(BaseModel):
     address: str
     memo: str | None = None
     no_memo: bool = False
+    name: str | None = None
 
     @classmethod
-    def checked(cls, label: str, coin: str, network: str, address: str, memo: str | None, no_memo: bool) -> Self:
+    def checked(
+        cls,
+        label: str,
+        coin: str,
+        network: str,
+        address: str,
+        memo: str | None,
+        no_memo: bool,
+        saved_as: str | None = None,
+    ) -> Self:
         """From what a person typed. Raises `Refusal` for anything that could lose the funds."""
         name = network_name(network)
         check_address(name, address)
@@ -42,14 +52,16 @@ class Destination(BaseModel):
                 "this address has none: `memo TEXT` or `no memo` in chat, --memo or --no-memo on the command line."
             )
         label = valid_name(label, "A label")
-        return cls(label=label, coin=parse_coin(coin), network=name, address=address, memo=memo, no_memo=no_memo)
+        return cls(
+            label=label, coin=parse_coin(coin), network=name, address=address, memo=memo, no_memo=no_memo, name=saved_as
+        )
 
     @property
     def warning(self) -> str | None:
         return check_address(self.network, self.address)
 
     def for_exchange(self) -> Address:
-        return Address(coin=self.coin, network=self.network, address=self.address, memo=self.memo)
+        return Address(coin=self.coin, network=self.network, address=self.address, memo=self.memo, name=self.name)
 
     def described(self, title: str) -> Text:
         return text(
@@ -57,6 +69,7 @@ class Destination(BaseModel):
             f"To {self.label}: {self.address}",
             f"Network: {network_title(self.network)}",
             f"Memo: {self.memo or 'none'}",
+            self.name and f"Saved at the exchange as: {self.name}",
             exact=(self.address,),
         )
 

@@ -202,8 +202,10 @@ class OrderPlan(ExchangePlan):
         orders = {order.id: order for order in await finding.recent_orders(exchange, market, search.since - RECENT)}
         found = []
         for index in self._in_doubt(search.request):
+            client_id = self._new_order(search.request, index).client_id
+            tagged = [order.id for order in orders.values() if client_id in (order.client_id or "")]
             alike = [(order.id, order.time) for order in orders.values() if self._matches(self.rungs[index], order)]
-            if (ours := search.ours(self.marks()[index], alike)) is None:
+            if (ours := tagged[0] if tagged else search.ours(self.marks()[index], alike)) is None:
                 break
             found.append(orders[ours])
         return found

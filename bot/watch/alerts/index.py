@@ -86,6 +86,9 @@ class Moves:
         self._extremes.add(trigger.marked_at, trigger.marked_value)
         self._unplaced.append(trigger)
 
+    def is_left_by(self, price: Decimal) -> bool:
+        return any(heap and heap[0][0] < reached for heap, reached in ((self._ceilings, price), (self._floors, -price)))
+
     def tick(self, now: datetime, price: Decimal) -> Iterator[Hit]:
         due, self._unplaced = self._unplaced, []
         for heap, reached in ((self._ceilings, price), (self._floors, -price)):
@@ -133,6 +136,11 @@ class PairIndex:
             heappush(self._upward, (trigger.level, not trigger.armed, trigger))
         else:
             heappush(self._downward, (-trigger.level, not trigger.armed, trigger))
+
+    def is_stirred_by(self, price: Decimal) -> bool:
+        """Whether a tick at this price would have anything to do."""
+        edges = ((self._upward, price), (self._downward, -price))
+        return any(heap and heap[0][:2] <= (reached, False) for heap, reached in edges) or self._moves.is_left_by(price)
 
     def tick(self, now: datetime, price: Decimal) -> list[Hit]:
         """What it returns has left the index."""

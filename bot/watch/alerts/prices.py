@@ -12,7 +12,9 @@ from bot.desk.desk import Desk
 from bot.watch.alerts import firing
 from bot.watch.alerts.index import PairIndex, Trigger
 from bot.watch.alerts.rules import Kind
+from exchanges.base import Exchange
 from exchanges.errors import ExchangeError
+from exchanges.model import Market
 from storage.errors import BrokenSeal
 from storage.tables import Account, Alert
 from storage.transaction import Tx
@@ -53,19 +55,21 @@ class PriceAlerts:
             for symbol in [symbol for symbol, index in venue.pairs.items() if not (index or self._firing)]:
                 del venue.pairs[symbol]
 
-    async def poll(self, url: str, accounts: Sequence[Account]) -> None:
-        """Any account on the exchange will do. After a failure the next is tried, since a key may be needed."""
+    async def poll(self, url: str, accounts: Sequence[Account]) -> tuple[Exchange, list[Market]] | None:
+        """Returns what it read. Any account will do; after a failure the next is tried, since a key may be needed."""
         venue = self.venues[url]
         try:
             exchange = self._desk.connections.to(accounts[venue.failures % len(accounts)], background=True)
             markets = await exchange.markets()
-            prices = await exchange.prices([markets[symbol] for symbol in venue.pairs if symbol in markets])
+            watched = [markets[symbol] for symbol in venue.pairs if symbol in markets]
+            prices = await exchange.prices(watched)
         except (ExchangeError, BrokenSeal) as error:
             venue.failures += 1
             self._desk.price_troubles[url] = str(error)
-            return
+            return None
         self._desk.price_troubles.pop(url, None)
         await self.tick(venue, prices)
+        return exchange, watched
 
     async def tick(self, venue: Venue, prices: Mapping[str, Decimal]) -> None:
         now, pairs = self._desk.db.now(), venue.pairs

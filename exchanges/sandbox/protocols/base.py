@@ -3,7 +3,7 @@
 import hmac
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import AsyncIterator, Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from enum import StrEnum, auto
@@ -49,6 +49,7 @@ class Operation(StrEnum):
 
 
 Handler = Callable[[Any, Call], object]
+Stream = Callable[[Any], AsyncIterator[object]]  # Takes the client's first message. `None` is nothing to send yet.
 Limits = Iterable[tuple[Hashable, Limit]]
 
 
@@ -111,6 +112,13 @@ class Api(ABC):
     @classmethod
     def order_ids(cls) -> Iterator[str]:
         return (f"{cls.order_id_prefix}{number}" for number in count(cls.first_order_id))
+
+    def streams(self) -> Mapping[str, Stream]:
+        """WebSockets, by path."""
+        return {}
+
+    def status_of(self, body: bytes) -> int:
+        return 200
 
     def code_for(self, operation: Operation, refusal: Refusal) -> str:
         reason = refusal.reason

@@ -58,6 +58,7 @@ class ChainUp(Api):
     first_order_id = 184_880_000_001
     codes = _CODES
     other_code = "100004"
+    milliseconds_in_unit = 1000
 
     def name_of(self, symbol: str) -> str:
         return symbol.lower().replace("/", "")
@@ -66,7 +67,7 @@ class ChainUp(Api):
         account = self.engine.account(call.text("api_key"))
         text = "".join(name + value for name, value in call.sorted_pairs(without="sign") if value) + account.secret
         check_signature(call.text("sign"), md5(text.encode(), usedforsecurity=False).hexdigest())
-        self.check_time(call.integer("time") * 1000, _TIME_TOLERANCE)
+        self.check_time(call.integer("time") * self.milliseconds_in_unit, _TIME_TOLERANCE)
         return account
 
     def limits(self, endpoint: Endpoint, user: int | None) -> Limits:
@@ -202,6 +203,12 @@ class Upex(ChainUp):
 
     def _ticker(self, market: Market) -> Json:
         return super()._ticker(market) | {"rose": market.last_day().change}
+
+
+class InMilliseconds(Upex):
+    """As some other exchanges on the platform are."""
+
+    milliseconds_in_unit = 1
 
 
 class UniDax(ChainUp):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Self, TypeVar
+from urllib.parse import parse_qsl
 
 from aiohttp import web
 
@@ -79,18 +80,21 @@ class Fields:
 
 @dataclass
 class Call(Fields):
-    """A request. Its values come from the query of a GET, from the body of anything else, and from the path."""
+    """A request. Its values come from its body or, with none, its query, and from the path."""
 
     request: web.Request
-    body: bytes = b""  # Only where it is JSON.
+    body: bytes = b""  # Unless it is multipart.
     account: Account = field(init=False)  # Only on a signed endpoint.
 
     @classmethod
     async def read(cls, request: web.Request, body_types: Collection[str]) -> Self:
         if request.method == "GET" or not request.body_exists:
-            return cls({**(request.query if request.method == "GET" else {}), **request.match_info}, request)
+            return cls({**(request.query if request.method != "POST" else {}), **request.match_info}, request)
         if request.content_type not in body_types:
             raise Refusal(Reason.MALFORMED, f"the body is not {' or '.join(body_types)}")
+        if request.content_type == FORM:
+            body = await request.read()
+            return cls(dict(parse_qsl(body.decode(errors="replace"), keep_blank_values=True)), request, body)
         if request.content_type != JSON:
             return cls(dict(await request.post()), request)
         body = await request.read()

@@ -254,6 +254,7 @@ def upgrade() -> None:
         sa.Column("address", sa.String(), nullable=False),
         sa.Column("memo", sa.String(), nullable=True),
         sa.Column("no_memo", sa.Boolean(), nullable=False),
+        sa.Column("name", sa.String(), nullable=True),
         sa.Column("usable_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(["account_id"], ["account.id"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("account_id", "label"),

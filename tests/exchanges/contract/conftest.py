@@ -1,6 +1,6 @@
 """What every adapter must do, run against the sandbox. To add an adapter, add its entry to `SUBJECTS`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
@@ -11,7 +11,7 @@ from exchanges.model import Credentials
 from exchanges.registry import Connection, connect
 from exchanges.sandbox import Sandbox
 
-CREDENTIALS = Credentials("contract-key", "contract-secret", "fund pass&word")
+CREDENTIALS = Credentials("contract-key", "contractsecret00", "fund pass&word")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,9 @@ class Subject:
     unthrottled: dict[str, str]  # Options that lift the rate limits.
     lacks: set[str]  # Methods that it leaves out, though no capability says so.
     has_order_codes: bool = True  # Its documents give codes for an order that is refused.
+    shows_totals: bool = True  # A market buy reads back as the total that was asked for.
+    is_terse: bool = False  # Its records have no memo, and state every fee in the quote coin.
+    needs: dict[str, str] = field(default_factory=dict)  # Options that it cannot do without.
 
 
 _HIBTS_OWN = {"ledger", "rebates", "profile"}
@@ -31,6 +34,13 @@ SUBJECTS = {
     "hibt": Subject("hibt", 20, {"rate-factor": "999"}, _NO_ADDRESSES | {"trades"}, has_order_codes=False),
     "upex": Subject("upex", 6, {"rate": "9999"}, _HIBTS_OWN | _NO_ADDRESSES),
     "unidax": Subject("unidax", 6, {"rate": "9999"}, _HIBTS_OWN | _NO_ADDRESSES),
+    "chainup": Subject(
+        "chainup", 6, {"rate": "9999"}, _HIBTS_OWN | _NO_ADDRESSES, needs={"paths": "v2", "time-unit": "ms"}
+    ),
+    "ccxt:binance": Subject(
+        "ccxt:binance", 50, {"rate-factor": "999"}, _HIBTS_OWN | {"approved_addresses"}, shows_totals=False
+    ),
+    "ccxt:kraken": Subject("ccxt:kraken", 20, {"rate-factor": "999"}, _HIBTS_OWN, shows_totals=False, is_terse=True),
 }
 
 
@@ -80,7 +90,7 @@ async def open_exchange(name, subject, sandbox, customer, clock):
     hosts = Hosts(now=clock, retry_delays=(0, 0))
 
     def open_exchange(credentials=CREDENTIALS, options=subject.unthrottled):
-        return connect(hosts, Connection(name, sandbox.url, options, credentials))
+        return connect(hosts, Connection(name, sandbox.url, subject.needs | options, credentials))
 
     yield open_exchange
     await hosts.aclose()

@@ -77,7 +77,7 @@ async def test_a_clock_that_is_off_by_minutes_is_corrected(exchange, market, san
 
 
 async def test_a_wrong_or_disabled_key(exchange, open_exchange, customer):
-    for credentials in (Credentials("unknown", CREDENTIALS.secret), Credentials(CREDENTIALS.key, "wrong")):
+    for credentials in (Credentials("unknown", CREDENTIALS.secret), Credentials(CREDENTIALS.key, "mistaken")):
         with pytest.raises(KeyRejected):
             await open_exchange(credentials).balances()
     customer.disabled = True

@@ -58,7 +58,8 @@ async def test_a_withdrawal_goes_where_it_was_asked_to_and_keeps_its_id(exchange
         await exchange.withdraw(to, Decimal("40.25"), (await exchange.withdrawal_terms(to)).route)
         [theirs], [ours] = customer.withdrawals, await exchange.withdrawals(to.coin)
         for record in (theirs, ours):
-            assert Address(coin=record.coin, network=record.network, address=record.address, memo=record.memo) == to
+            memo = to.memo if record is ours and subject.is_terse else record.memo
+            assert Address(coin=record.coin, network=record.network, address=record.address, memo=memo) == to
             assert (record.amount, record.fee, record.status) == (Decimal("40.25"), theirs.fee, MovementStatus.REVIEW)
         theirs.status = MovementStatus.DONE
         [later] = await exchange.withdrawals(to.coin)

@@ -49,13 +49,17 @@ async def test_a_limit_order_from_placing_to_cancelling(exchange, market, custom
         (NewOrder(side=Side.SELL, client_id="ours", size=SIZE), set(MarketBuy)),
     ],
 )
-async def test_a_market_order_is_sized_in_the_right_coin_or_not_sent(exchange, market, customer, order, sizings):
+async def test_a_market_order_is_sized_in_the_right_coin_or_not_sent(
+    exchange, market, customer, subject, order, sizings
+):
     with only_if(exchange.market_buy in sizings):
         order_id = await exchange.place(market, order)
         [theirs] = customer.orders
         assert (theirs.price, theirs.size, theirs.total) == (None, order.size, order.total)
         can_get = exchange.can(Can.GET_ORDER)
         [ours] = await (exchange.orders(market, [order_id]) if can_get else exchange.past_orders(market))
+        if order.total and not subject.shows_totals:
+            theirs = replace(theirs, size=theirs.filled, total=None)
         assert (terms(ours), ours.filled_total) == (terms(theirs), theirs.filled_total)
     assert len(customer.orders) == (exchange.market_buy in sizings)
 
@@ -122,7 +126,7 @@ async def test_long_lists_are_read_to_their_end(exchange, market, customer):
         assert sorted(fill.id for fill in await exchange.fills(market)) == sorted(fill.id for fill in fills)
 
 
-async def test_history_is_newest_first_and_goes_back_to_a_time(exchange, market, customer, clock):
+async def test_history_is_newest_first_and_goes_back_to_a_time(exchange, market, customer, subject, clock):
     customer.place("BTC/USDT", Side.SELL, SIZE)
     since, recent = clock.advance(seconds=10), []
     for side in Side:
@@ -134,5 +138,13 @@ async def test_history_is_newest_first_and_goes_back_to_a_time(exchange, market,
     with only_if(exchange.can(Can.FILLS)):
         fills = await exchange.fills(market, since)
         assert [(fill.id, fill.side, fill.price, fill.size, fill.fee) for fill in fills] == [
-            (fill.id, order.side, fill.price, fill.size, fill.fee) for order in recent for fill in order.fills
+            (
+                fill.id,
+                order.side,
+                fill.price,
+                fill.size,
+                fill.fee * (fill.price if subject.is_terse and order.side is Side.BUY else 1),
+            )
+            for order in recent
+            for fill in order.fills
         ]

@@ -1,0 +1,108 @@
+"""Deposit addresses and withdrawals, on the very network that was asked for or not at all."""
+
+import json
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import partial
+from typing import TypeVar
+
+from exchanges.ccxt.session import Check, Session
+from exchanges.ccxt.structures import Accepted, AddressRow, Network, Range, checked
+from exchanges.common.wire import plain
+from exchanges.errors import NotFound, NotPermitted, NotSent
+from exchanges.model import Address, WithdrawalReceipt, WithdrawalTerms
+from exchanges.networks import is_known, network_name
+
+T = TypeVar("T")
+
+
+class Funding:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    async def code_of(self, coin: str) -> str:
+        """ccxt's own spelling of a coin."""
+        currencies = (await self._session.load_markets()).currencies
+        return coin if coin in currencies else next((code for code in currencies if code.upper() == coin), coin)
+
+    async def deposit_addresses(self, coin: str, network: str | None) -> list[Address]:
+        code = await self.code_of(coin)
+        networks = await self._networks(code)
+        wanted = dict([one_network(coin, network, networks, _names(networks))]) if network else networks
+        found = []
+        for name, offer in wanted.items():
+            if offer.deposit is not False:
+                asked: list[str] = []
+                reply = await self._session.read("fetch_deposit_address", code, {"network": name}, check=asked.extend)
+                row = checked(AddressRow, reply)
+                # ccxt falls back to the coin's usual network where it cannot ask for this one.
+                if row.network == name or (row.network is None and _names_network(asked, offer.id, code)):
+                    found.append(Address(coin=coin, network=network_name(name), address=row.address, memo=row.tag))
+        return found
+
+    async def withdrawal_terms(self, to: Address) -> WithdrawalTerms:
+        networks = await self._networks(await self.code_of(to.coin))
+        name, offer = one_network(to.coin, to.network, networks, _names(networks))
+        if offer.withdraw is False:
+            raise NotPermitted(f"Withdrawals of {to.coin} on {to.network} are closed. Try later.")
+        limits = offer.limits.get("withdraw") or Range()
+        step = offer.precision if self._session.library.is_tick_precision() else None
+        return WithdrawalTerms(route=json.dumps([name, offer.id]), fee=offer.fee, minimum=limits.min, step=step)
+
+    async def withdraw(self, code: str, to: Address, amount: Decimal, route: str) -> WithdrawalReceipt:
+        name, network_id = json.loads(route)
+        check = partial(_check_withdrawal, to, amount, network_id, code)
+        return await self._send(code, amount, to, {"network": name}, check)
+
+    async def _send(
+        self, code: str, amount: Decimal, to: Address, params: dict[str, str], check: Check | None
+    ) -> WithdrawalReceipt:
+        params |= {"tag": to.memo} if to.memo else {}
+        reply = await self._session.act("withdraw", code, plain(amount), to.address, params, check=check)
+        return WithdrawalReceipt(id=checked(Accepted, reply).id)
+
+    async def _networks(self, code: str) -> dict[str, Network]:
+        library = self._session.library
+        currencies = await self._session.read("fetch_currencies") if library.has.get("fetchCurrencies") else None
+        if not (currency := (currencies or {}).get(code)):
+            raise NotFound(f"ccxt cannot tell which networks {code} has on this exchange, so Teller will not guess.")
+        library.currencies = {**library.currencies, code: currency}  # The shared list was read without a key.
+        return checked(dict[str, Network], currency.get("networks") or {})
+
+
+def one_network(coin: str, wanted: str, offers: Mapping[str, T], names: Mapping[str, set[str]]) -> tuple[str, T]:
+    """`names` has our names for each offer. One that has two different ones fits neither."""
+    fitting = [key for key in offers if names[key] == {network_name(wanted)}]
+    if len(fitting) != 1:
+        offered = ", ".join(sorted({name for each in names.values() for name in each})) or "none"
+        raise NotFound(f"Teller cannot tell for certain which network for {coin} is {wanted}. It has: {offered}.")
+    return fitting[0], offers[fitting[0]]
+
+
+def _names(networks: Mapping[str, Network]) -> dict[str, set[str]]:
+    def ours(code: str, offer: Network) -> set[str]:
+        return {network_name(name) for name in (code, offer.id) if is_known(name)} or {network_name(code)}
+
+    return {code: ours(code, offer) for code, offer in networks.items()}
+
+
+def _names_network(values: list[str], network_id: str, code: str) -> bool:
+    named = [
+        value
+        for value in values
+        if value.upper().rpartition(f"{code.upper()}-")[2] == network_id.upper() or value == network_id
+    ]
+    return len(named) > (network_id.upper() == code.upper())  # One of them is the coin itself.
+
+
+def _check_withdrawal(to: Address, amount: Decimal, network_id: str, code: str, values: list[str]) -> None:
+    """On some exchanges ccxt drops or replaces a network that it has no name for, and it rounds amounts."""
+    if not any(to.address in value for value in values):
+        return  # A read on the way there.
+    if not _names_network(values, network_id, code):
+        raise NotSent(f"ccxt would not name the network {to.network} to the exchange, so nothing was sent.")
+    if to.memo and not any(value == to.memo or value.endswith(f":{to.memo}") for value in values):
+        raise NotSent("ccxt would not pass the memo to the exchange, so nothing was sent.")
+    if not any(re.fullmatch(r"[0-9]+(\.[0-9]+)?", value) and Decimal(value) == amount for value in values):
+        raise NotSent("ccxt would change the amount, so nothing was sent. Try fewer decimals.")

@@ -1,0 +1,95 @@
+"""Kraken withdraws only to an address that is saved there, by its name. The network and the memo come with that."""
+
+import re
+from decimal import Decimal
+
+from pydantic import BaseModel
+
+from exchanges.ccxt.funding import Funding, one_network
+from exchanges.ccxt.structures import AddressRow, Number, checked
+from exchanges.errors import NotFound, NotPermitted
+from exchanges.model import Address, WithdrawalReceipt, WithdrawalTerms
+from exchanges.networks import network_name
+
+
+class _Fee(BaseModel):
+    fee: Number | None = None
+
+
+class _Method(BaseModel):
+    method: str
+    network: str | None = None
+    minimum: Number | None = None
+    fee: _Fee | Number | None = None
+
+    @property
+    def our_network(self) -> str:
+        in_brackets = re.search(r"\((.+)\)", self.method)
+        return network_name(self.network or (in_brackets[1] if in_brackets else self.method))
+
+
+class _Saved(BaseModel):
+    address: str
+    method: str
+    key: str
+    verified: bool
+    tag: str | None = None
+    memo: str | None = None
+
+
+class KrakenFunding(Funding):
+    async def deposit_addresses(self, coin: str, network: str | None) -> list[Address]:
+        code = await self.code_of(coin)
+        methods = {
+            one.method: one for one in checked(list[_Method], await self._session.read("fetch_deposit_methods", code))
+        }
+        if network:
+            methods = dict(
+                [one_network(coin, network, methods, {key: {one.our_network} for key, one in methods.items()})]
+            )
+        found = []
+        for name, method in methods.items():
+            row = checked(AddressRow, await self._session.read("fetch_deposit_address", code, {"method": name}))
+            found.append(Address(coin=coin, network=method.our_network, address=row.address, memo=row.tag))
+        return found
+
+    async def approved_addresses(self, coin: str) -> list[Address]:
+        return [address for address, _ in await self._saved(coin)]
+
+    async def withdrawal_terms(self, to: Address) -> WithdrawalTerms:
+        saved = await self._saved(to.coin)
+        fitting = [(address, method) for address, method in saved if address == to and to.name in (None, address.name)]
+        if not fitting:
+            there = (
+                ", ".join(f"{one.name} on {one.network}" for one, _ in saved if one.address == to.address) or "nothing"
+            )
+            raise NotPermitted(
+                f"Kraken has no verified address {f'named {to.name} ' if to.name else ''}with this network and memo. "
+                f"It has this address as: {there}. Save it on Kraken's own site first."
+            )
+        address, method = fitting[0]
+        fee = method.fee.fee if isinstance(method.fee, _Fee) else method.fee
+        return WithdrawalTerms(route=address.name or "", fee=fee, fee_from_amount=True, minimum=method.minimum)
+
+    async def withdraw(self, code: str, to: Address, amount: Decimal, route: str) -> WithdrawalReceipt:
+        """The address goes too, and Kraken refuses if the name has since been given to another."""
+        return await self._send(code, amount, to, {"key": route}, None)
+
+    async def _saved(self, coin: str) -> list[tuple[Address, _Method]]:
+        code, library = await self.code_of(coin), self._session.library
+        if code not in library.currencies:
+            raise NotFound(f"Kraken has no coin {coin}.")
+        asset = {"asset": library.currencies[code]["id"]}
+        methods = checked(list[_Method], (await self._session.read("privatePostWithdrawMethods", asset)).get("result"))
+        saved = checked(list[_Saved], (await self._session.read("privatePostWithdrawAddresses", asset)).get("result"))
+        return [
+            (
+                Address(
+                    coin=coin, network=method.our_network, address=one.address, memo=one.tag or one.memo, name=one.key
+                ),
+                method,
+            )
+            for one in saved
+            for method in methods
+            if one.verified and one.method == method.method
+        ]

@@ -1,0 +1,129 @@
+"""ccxt's classes, with their own HTTP taken out.
+
+ccxt's retries, and aiohttp's beneath them, could send an order twice; its errors and logs hold signed URLs; and it has
+no limit on a reply's size. So every request that it makes comes to the `Errand` of the task that is calling it.
+"""
+
+import asyncio
+import re
+from contextvars import ContextVar
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cache
+from typing import Any, Protocol
+
+import ccxt.async_support
+import ccxt.pro
+
+from exchanges.ccxt import PREFIX
+from exchanges.errors import NotSent
+from exchanges.model import Credentials
+
+Library = Any  # An instance of one of ccxt's classes, which have no usable types.
+
+_FOR_SPOT_ONLY = {
+    "defaultType": "spot",
+    "fetchMargins": False,
+    "acknowledged": True,  # That Bybit shows only recent orders by id.
+    "maxRetriesOnFailure": 0,
+}
+_CREDENTIALS = {"apiKey", "secret", "password"}
+
+
+class Errand(Protocol):
+    def now(self) -> datetime: ...
+
+    async def request(self, library: Library, path: str, api: Any, method: str, params: Any, config: Any) -> Any: ...
+
+
+ERRAND: ContextVar[Errand] = ContextVar("errand")
+
+
+@dataclass(frozen=True, slots=True)
+class About:
+    title: str
+    host: str
+    needs_password: bool
+
+
+class _OverOurTransport:
+    """Comes before ccxt's class."""
+
+    number: type = str  # So that no amount is ever a float.
+    counts_calls = False  # Each call's nonce must be higher than the last one that the exchange saw.
+    timeout_on_exit = 0
+
+    async def fetch2(
+        self, path: str, api: Any = "public", method: str = "GET", params: Any = None, config: Any = None
+    ) -> Any:
+        return await ERRAND.get().request(self, path, api, method, params or {}, config or {})
+
+    async def fetch(self, *_: object, **__: object) -> Any:
+        raise NotSent("ccxt wanted to make a request that Teller cannot check.")
+
+    def milliseconds(self) -> int:
+        errand = ERRAND.get(None)
+        return to_milliseconds(errand.now()) if errand else int(ccxt.Exchange.milliseconds())
+
+    def seconds(self) -> int:
+        return self.milliseconds() // 1000
+
+    def incrementing_nonce(self) -> Any:
+        self.counts_calls = True
+        return super().incrementing_nonce()  # type: ignore[misc]
+
+
+def to_milliseconds(time: datetime) -> int:
+    return (time - datetime.fromtimestamp(0, time.tzinfo)) // timedelta(milliseconds=1)
+
+
+def exchange_ids() -> list[str]:
+    return list(ccxt.async_support.exchanges)
+
+
+def open_library(exchange_id: str, url: str, credentials: Credentials | None, *, testnet: bool) -> Library:
+    """`url` replaces the origin of every address, unless it is the exchange's name."""
+    if exchange_id not in exchange_ids():
+        raise NotSent(f"The installed ccxt has no exchange {exchange_id}.")
+    keys = (
+        {"apiKey": credentials.key, "secret": credentials.secret, "password": credentials.password}
+        if credentials
+        else {}
+    )
+    library = _class_for(exchange_id)(keys | {"options": _FOR_SPOT_ONLY})
+    library.number, library.turnstile = str, asyncio.Lock()
+    listing = library.options.get("fetchMarkets")
+    if isinstance(listing, dict) and isinstance(listing.get("types"), list) and "spot" in listing["types"]:
+        listing["types"] = ["spot"]
+    if testnet:
+        if not library.urls.get("test") and not library.has.get("sandbox"):
+            raise NotSent(f"ccxt knows no test network for {library.name}.")
+        library.set_sandbox_mode(True)
+    if not url.startswith(PREFIX):
+        library.urls["api"] = _moved(library.urls["api"], url)
+    return library
+
+
+def about(exchange_id: str, url: str, *, testnet: bool) -> About:
+    library = open_library(exchange_id, url, None, testnet=testnet)
+    if not library.has.get("spot"):
+        raise NotSent(f"{library.name} has no spot markets, and Teller trades nothing else.")
+    if others := {name for name, is_needed in library.requiredCredentials.items() if is_needed} - _CREDENTIALS:
+        raise NotSent(f"{library.name} signs with a {', '.join(sorted(others))}, which Teller does not hold.")
+    urls = re.findall(r"https?://([^/']+)", library.implode_hostname(str(library.urls["api"])))
+    return About(library.name, urls[0] if urls else exchange_id, bool(library.requiredCredentials.get("password")))
+
+
+@cache
+def _class_for(exchange_id: str) -> type:
+    theirs = getattr(ccxt.pro if exchange_id in ccxt.pro.exchanges else ccxt.async_support, exchange_id)
+    return type(exchange_id, (_OverOurTransport, theirs), {})
+
+
+def _moved(urls: Any, origin: str) -> Any:
+    if isinstance(urls, dict):
+        return {name: _moved(url, origin) for name, url in urls.items()}
+    if not isinstance(urls, str):
+        return urls
+    to = origin.replace("http", "ws", 1) if urls.startswith("ws") else origin
+    return re.sub(r"^(https?|wss?)://[^/]+", lambda _: to, urls)

@@ -1,0 +1,47 @@
+"""What ccxt does not report about an exchange. The defaults are the cautious ones."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class Paging(Enum):
+    BOTH_WAYS = auto()  # By time, since a full page could be either end of the span.
+    FORWARDS = auto()  # A page is the oldest records since a time.
+    OFFSET = auto()
+
+
+class ClientIds(Enum):
+    UNCHECKED = auto()  # They are sent, but the absence of one proves nothing.
+    ORDER_CALL = auto()
+    ORDER_LISTS = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Quirks:
+    burst_seconds: float = 1  # How much of ccxt's steady rate may be used at once.
+    limits_by_key: bool = False
+    poll_seconds: float = 0
+    paging: Paging = Paging.BOTH_WAYS
+    client_ids: ClientIds = ClientIds.UNCHECKED
+    buys_by_size: bool = False  # Elsewhere, ccxt can take a market buy's size for the sum to spend.
+    lists_all_coins: bool = False  # In one call for deposits, and one for withdrawals.
+    withdraws_by_name: bool = False
+
+
+_BINANCE = Quirks(
+    burst_seconds=10, paging=Paging.FORWARDS, client_ids=ClientIds.ORDER_CALL, buys_by_size=True, lists_all_coins=True
+)
+QUIRKS = {
+    "binance": _BINANCE,
+    "binanceus": _BINANCE,
+    "kraken": Quirks(
+        burst_seconds=45,
+        limits_by_key=True,
+        poll_seconds=10,
+        paging=Paging.OFFSET,
+        client_ids=ClientIds.ORDER_LISTS,
+        buys_by_size=True,
+        lists_all_coins=True,
+        withdraws_by_name=True,
+    ),
+}

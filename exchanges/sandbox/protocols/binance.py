@@ -1,0 +1,256 @@
+"""The part of Binance's spot API that ccxt uses for Teller, with its order and ticker streams."""
+
+import hmac
+from collections.abc import AsyncIterator, Iterable, Mapping
+from datetime import timedelta
+from typing import Any, TypeVar
+
+from exchanges.model import INTERVALS, SPOT, Side, TimeInForce
+from exchanges.sandbox.engine.chains import Chain, chains_of
+from exchanges.sandbox.engine.market import Market
+from exchanges.sandbox.engine.records import Account, Destination, Fill, Movement, Order, Ticket
+from exchanges.sandbox.engine.refusal import Reason, Refusal
+from exchanges.sandbox.limits import Limit
+from exchanges.sandbox.protocols import binance_shapes as shapes
+from exchanges.sandbox.protocols.base import (
+    Api,
+    Endpoint,
+    Limits,
+    Operation,
+    Stream,
+    check_signature,
+    public,
+    sign_pairs,
+    signed,
+)
+from exchanges.sandbox.protocols.wire import Call, Json, decode, milliseconds, plain
+
+R = TypeVar("R", Order, Fill, Movement)
+
+_SPANS = {name.replace("mo", "M"): span for name, span in INTERVALS.items() if name != "1y"}
+_TRANSFERS = {"MAIN_FUNDING": (SPOT, "funding"), "FUNDING_MAIN": ("funding", SPOT)}
+_LASTING = {"GTC": TimeInForce.GTC, "IOC": TimeInForce.IOC, "FOK": TimeInForce.FOK}
+_CODES: Mapping[Reason | tuple[Operation, Reason], str] = {
+    Reason.UNKNOWN_KEY: "-2014 API-key format invalid.",
+    Reason.DISABLED_KEY: "-2015 Invalid API-key, IP, or permissions for action.",
+    Reason.BAD_SIGNATURE: "-1022 Signature for this request is not valid.",
+    Reason.STALE_TIME: "-1021 Timestamp for this request is outside of the recvWindow.",
+    Reason.BUSY: "-1007 Timeout waiting for response from backend server.",
+    Reason.FORBIDDEN: "-1002 You are not authorized to execute this request.",
+    Reason.NO_FUNDS: "-2010 Account has insufficient balance for requested action.",
+    Reason.UNKNOWN_MARKET: "-1121 Invalid symbol.",
+    Reason.UNKNOWN_ORDER: "-2013 Order does not exist.",
+    Reason.CLOSED_ORDER: "-2011 Unknown order sent.",
+    Reason.TOO_SMALL: "-1013 Filter failure: LOT_SIZE",
+}
+
+
+class Binance(Api):
+    first_order_id = 28_457_000_001
+    codes = _CODES
+    other_code = "-1102 A mandatory parameter was not sent, was empty/null, or malformed."
+    throttles_with_429 = True
+
+    def name_of(self, symbol: str) -> str:
+        return shapes.name_of(symbol)
+
+    def authenticate(self, call: Call) -> Account:
+        account = self.engine.account(call.headers.text("X-MBX-APIKEY"))
+        text = (call.body.decode() or call.request.rel_url.raw_query_string).rpartition("&signature=")[0]
+        check_signature(call.text("signature"), hmac.new(account.secret.encode(), text.encode(), "sha256").hexdigest())
+        self.check_time(call.integer("timestamp"), timedelta(milliseconds=call.integer("recvWindow", 5000)))
+        return account
+
+    def limits(self, endpoint: Endpoint, user: int | None) -> Limits:
+        yield "address", Limit(6000, 60)
+
+    def success(self, endpoint: Endpoint, data: object) -> object:
+        return data
+
+    def failure(self, code: str, message: str) -> Json:
+        number, _, words = code.partition(" ")
+        return {"code": int(number), "msg": words}
+
+    def status_of(self, body: bytes) -> int:
+        return 400 if body.startswith(b'{"code": -') else 200
+
+    @public("GET /api/v3/time", Operation.SERVER_TIME)
+    def time(self, call: Call) -> Json:
+        return {"serverTime": self.now_ms()}
+
+    @public("GET /api/v3/exchangeInfo", Operation.MARKETS)
+    def symbols(self, call: Call) -> Json:
+        return {"symbols": [shapes.symbol(market) for market in self.engine.markets.values()]}
+
+    @public("GET /api/v3/ticker/24hr", Operation.PRICES)
+    def tickers(self, call: Call) -> object:
+        if call.has("symbol"):
+            return shapes.ticker(self._market(call), self.now_ms())
+        names = decode(call.text("symbols").encode(), list) if call.has("symbols") else None
+        return [
+            shapes.ticker(one, self.now_ms())
+            for one in (map(self.market, names) if names else self.engine.markets.values())
+        ]
+
+    @public("GET /api/v3/depth", Operation.DEPTH)
+    def depth(self, call: Call) -> Json:
+        bids, asks = ([list(map(plain, level)) for level in self._market(call).book(side)] for side in Side)
+        return {"lastUpdateId": 1, "bids": bids, "asks": asks}
+
+    @public("GET /api/v3/aggTrades", Operation.TRADES)
+    def trades(self, call: Call) -> list[Json]:
+        return [
+            {
+                "a": one.id,
+                "p": plain(one.price),
+                "q": plain(one.size),
+                "T": milliseconds(one.time),
+                "m": one.side is Side.SELL,
+            }
+            for one in reversed(self._market(call).trades)
+        ]
+
+    @public("GET /api/v3/klines", Operation.CANDLES)
+    def candles(self, call: Call) -> object:
+        candles = self._market(call).candles(call.choice("interval", _SPANS), call.integer("limit", 500, most=1000))
+        return [[milliseconds(candle.time), *map(plain, candle[1:])] for candle in candles]
+
+    @signed("GET /api/v3/account", Operation.BALANCES)
+    def balances(self, call: Call) -> Json:
+        return {"accountType": "SPOT", "balances": shapes.balances(call.account, SPOT)}
+
+    @signed("POST /sapi/v1/asset/get-funding-asset", Operation.WALLETS)
+    def funding_balances(self, call: Call) -> list[Json]:
+        return [row | {"freeze": "0", "withdrawing": "0"} for row in shapes.balances(call.account, "funding")]
+
+    @signed("POST /sapi/v1/asset/transfer", Operation.TRANSFER)
+    def transfer(self, call: Call) -> Json:
+        ends = call.choice("type", _TRANSFERS)
+        return {
+            "tranId": int(
+                self.engine.funding.transfer(
+                    call.account, self.coin(call.text("asset")), call.amount("amount"), *ends
+                ).id
+            )
+        }
+
+    @signed("POST /api/v3/order", Operation.PLACE)
+    def place(self, call: Call) -> Json:
+        lasting = call.choice("type", {"MARKET": TimeInForce.GTC, "LIMIT_MAKER": TimeInForce.POST, "LIMIT": None})
+        ticket = Ticket(
+            symbol=self._market(call).symbol,
+            side=call.choice("side", {side.upper(): side for side in Side}),
+            price=None if call.text("type") == "MARKET" else call.amount("price"),
+            size=call.amount("quantity") if call.has("quantity") else None,
+            total=call.amount("quoteOrderQty") if call.has("quoteOrderQty") else None,
+            time_in_force=lasting or call.choice("timeInForce", _LASTING),
+            client_id=call.optional("newClientOrderId"),
+        )
+        return shapes.order(self.engine.trading.place(call.account, ticket))
+
+    @signed("GET /api/v3/order", Operation.ORDER)
+    def order(self, call: Call) -> Json:
+        return shapes.order(self._order(call))
+
+    @signed("DELETE /api/v3/order", Operation.CANCEL)
+    def cancel(self, call: Call) -> Json:
+        self.engine.trading.cancel(call.account, order := self._order(call))
+        return shapes.order(order)
+
+    @signed("GET /api/v3/openOrders", Operation.OPEN_ORDERS)
+    def open_orders(self, call: Call) -> list[Json]:
+        symbol = self._market(call).symbol
+        return [shapes.order(order) for order in call.account.open_orders.values() if order.symbol == symbol]
+
+    @signed("GET /api/v3/allOrders", Operation.PAST_ORDERS)
+    def all_orders(self, call: Call) -> list[Json]:
+        symbol = self._market(call).symbol
+        return list(
+            map(shapes.order, _page(call, (one for one in call.account.orders.values() if one.symbol == symbol)))
+        )
+
+    @signed("GET /api/v3/myTrades", Operation.FILLS)
+    def fills(self, call: Call) -> list[Json]:
+        symbol = self._market(call).symbol
+        return list(map(shapes.fill, _page(call, (one for one in call.account.fills if one.order.symbol == symbol))))
+
+    @signed("GET /sapi/v1/capital/config/getall", Operation.COINS)
+    def coins(self, call: Call) -> list[Json]:
+        return [
+            {"coin": coin, "trading": True, "networkList": list(map(shapes.network, chains_of(coin)))}
+            for coin in self.engine.coins
+        ]
+
+    @signed("GET /sapi/v1/capital/deposit/address", Operation.DEPOSIT_ADDRESSES)
+    def deposit_address(self, call: Call) -> Json:
+        chain, user = self._chain(call), call.account.user_id
+        return {
+            "coin": chain.coin,
+            "address": chain.deposit_address(user),
+            "tag": chain.deposit_memo(user) or "",
+            "url": "",
+        }
+
+    @signed("GET /sapi/v1/capital/deposit/hisrec", Operation.DEPOSITS)
+    def deposits(self, call: Call) -> list[Json]:
+        return list(map(shapes.movement, _page(call, call.account.deposits)))
+
+    @signed("GET /sapi/v1/capital/withdraw/history", Operation.WITHDRAWALS)
+    def withdrawals(self, call: Call) -> list[Json]:
+        return list(map(shapes.movement, _page(call, call.account.withdrawals)))
+
+    @signed("POST /sapi/v1/capital/withdraw/apply", Operation.WITHDRAW)
+    def withdraw(self, call: Call) -> Json:
+        to = Destination(self._chain(call), call.text("address"), call.optional("addressTag"))
+        return {"id": self.engine.funding.withdraw(call.account, to, call.amount("amount")).id}
+
+    def streams(self) -> Mapping[str, Stream]:
+        return {"/ws-api/v3": self._stream_orders, "/ws/{number}": self._stream_tickers}
+
+    async def _stream_orders(self, asked: Any) -> AsyncIterator[object]:
+        params = dict(asked["params"])
+        account = self.engine.account(params["apiKey"])
+        check_signature(params.pop("signature"), sign_pairs(account.secret, params.items()))
+        yield {"id": asked["id"], "status": 200, "result": {"subscriptionId": 0}}
+        told = len(account.fills)
+        while True:
+            new, told = account.fills[told:], len(account.fills)
+            for fill in new:
+                yield {"subscriptionId": 0, "event": shapes.execution_report(fill)}
+            yield None
+
+    async def _stream_tickers(self, asked: Any) -> AsyncIterator[object]:
+        yield {"id": asked["id"], "result": None}
+        told = {
+            market: market.price for market in (self.market(name.partition("@")[0].upper()) for name in asked["params"])
+        }
+        while True:
+            for market in [market for market, price in told.items() if market.price != price]:
+                told[market] = market.price
+                event = "24hrMiniTicker" if "mini" in asked["params"][0].lower() else "24hrTicker"
+                yield {"e": event, "E": self.now_ms(), "s": self.name_of(market.symbol), "c": plain(market.price)}
+            yield None
+
+    def _market(self, call: Call) -> Market:
+        return self.market(call.text("symbol"))
+
+    def _order(self, call: Call) -> Order:
+        client_id = call.optional("origClientOrderId")
+        ids = [order.id for order in call.account.orders.values() if client_id and order.client_id == client_id]
+        if not ids and not (call.optional("orderId") or "").isdecimal():
+            raise Refusal(Reason.UNKNOWN_ORDER)
+        return self.engine.trading.find(call.account, ids[0] if ids else call.text("orderId"), self._market(call))
+
+    def _chain(self, call: Call) -> Chain:
+        """The real API takes a missing network for the coin's usual one, which Teller must never rely on."""
+        return call.choice(
+            "network", {shapes.network_id(chain): chain for chain in chains_of(self.coin(call.text("coin")))}
+        )
+
+
+def _page(call: Call, records: Iterable[R]) -> list[R]:
+    """The oldest since a time."""
+    start, end = call.integer("startTime", 0), call.integer("endTime", 10**14)
+    return [record for record in records if start <= milliseconds(record.time) <= end][
+        : call.integer("limit", 500, most=1000)
+    ]
