@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: install demo tour test lint docs pins
+.PHONY: install demo tour test lint docs pins chaos
 
 install: .venv/.run
 
@@ -16,6 +16,9 @@ tour: .venv/.run
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal
 
+chaos: .venv/.dev
+	$(BIN)/python -m benchmarks.chaos
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -27,8 +30,9 @@ docs: .venv/.run
 
 # Needs uv.
 pins:
-	$(PIN) --output-file requirements/run.txt
-	$(PIN) --all-extras --group dev --constraint requirements/run.txt --output-file requirements/dev.txt
+	$(PIN) --all-extras --group dev --output-file requirements/dev.txt
+	$(PIN) --all-extras --constraint requirements/dev.txt --output-file requirements/server.txt
+	$(PIN) --constraint requirements/dev.txt --output-file requirements/run.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Teller needs Python 3.11 or later. Try: make PYTHON=python3.11")'

@@ -5,76 +5,107 @@ from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
 
-from bot.desk.numbers import show
 from exchanges.model import OrderStatus, Side
 from storage import audit
 from storage.tables import AuditHead
 from tests.office import OWNER
 
-_FEE = Decimal("0.001")
+SMALLEST_SIZE = Decimal("0.01")
+_FILL = r"(Bought|Sold) ([\d.]+) BTC"
 
 
 @dataclass
 class Intent:
     account: str
     kind: str
-    key: Decimal | str  # The amount, or for a cancel the order's id.
+    shows: str  # What its preview must say.
+    deeds: list[tuple]  # Exactly what the exchange should come to have.
     confirmed: bool = False
-
-    @property
-    def mark(self):
-        return self.key if self.kind == "cancel" else show(self.key)
 
 
 def compare(office, intents):
-    done = Counter(deed for account in office.customers for deed in _deeds(office, account))
-    confirmed = {(one.account, one.kind, one.key) for one in intents if one.confirmed}
+    deeds = [deed for account in office.customers for deed in _deeds(office, account)]
+    done = Counter(deed for deed, _ in deeds)
+    confirmed = {(one.account, *deed) for one in intents if one.confirmed for deed in one.deeds}
     with office.db.reading() as tx:
         events = list(audit.walk(tx.session))
         is_whole = not tx.chain.verify(events, tx.get(AuditHead, "head")).problem
-    sending = {re.search(r"\(request (\w+) by", event.detail)[1] for event in events if event.outcome == "sending"}
+    sending = {_request_of(event): event.time for event in events if event.outcome == "sending" and is_whole}
     requests = [request for request in office.requests() if request.sent_at]
-    recorded = {key for request in requests if request.id in sending and is_whole for key in _keys(request)}
-
-    cancels = Counter(request.account_name for request in requests if request.kind == "cancel")
-    extra_cancels = sum(max(0, box.calls["cancel"] - cancels[name]) for name, box in office.sandboxes.items())
-    happened = {deed[:3] for deed in done}
-    claims = [
-        (request.state, key in happened) for request in requests if request.kind != "cancel" for key in _keys(request)
-    ]
+    recorded = {deed: sending[one.id] for one in reversed(requests) if one.id in sending for deed in _planned(one)}
     return {
         "sent": len(requests),
-        "once unknown": len({re.search(r"\(request (\w+)", e.detail)[1] for e in events if e.outcome == "unknown"}),
+        "once unknown": len({_request_of(event) for event in events if event.outcome == "unknown"}),
         "still unknown": sum(request.state == "unknown" for request in requests),
         "fills": sum(len(customer.fills) for customer in office.customers.values()),
-        "duplicates": done.total() - len(done) + extra_cancels,
-        "sent without confirmation": sum(deed[:3] not in confirmed for deed in done),
-        "missing from the audit trail": sum(deed[:3] not in recorded for deed in done),
-        "fills never reported": sum(_unreported(office, account, events) for account in office.customers),
-        "wrong outcomes": sum(claim in (("done", False), ("failed", True)) for claim in claims),
+        "duplicates": done.total() - len(done) + _extra_calls(office, requests),
+        "sent without confirmation": sum(deed not in confirmed for deed in done),
+        "missing from the audit trail": sum(
+            deed not in recorded or (time or recorded[deed]) < recorded[deed] for deed, time in deeds
+        ),
+        "fills never reported": sum(_unreported(office, account, events, requests) for account in office.customers),
+        "wrong outcomes": sum(_is_wrong(request, done) for request in requests),
         "false alarms": sum(event.action == "alarm" for event in events),
     }
 
 
+def evidence(office):
+    """What to look at when the books do not agree."""
+    done = Counter(deed for account in office.customers for deed, _ in _deeds(office, account))
+    events, requests = office.audit(), [request for request in office.requests() if request.sent_at]
+    wrong = [request.id for request in requests if _is_wrong(request, done)]
+    yield from (event.detail for event in events if any(request_id in event.detail for request_id in wrong))
+    yield from (event.detail for event in events if event.action in ("alarm", "balance change"))
+    for account, customer in office.customers.items():
+        if _unreported(office, account, events, requests):
+            fills = [event.detail for event in events if (event.account, event.action) == (account, "fill")]
+            for order in customer.orders:
+                told = [fill for fill in fills if order.id in fill]
+                if sum(Decimal(re.search(_FILL, fill)[2]) for fill in told) != order.filled:
+                    yield f"{account}: {order} was reported as {told}"
+
+
+def _request_of(event):
+    return re.search(r"\(request (\w+) by", event.detail)[1]
+
+
 def _deeds(office, account):
+    """Each with its time, where the exchange keeps one."""
     customer = office.customers[account]
     for order in customer.orders:
-        yield account, "order", order.size, order.price
+        yield (account, "order", order.side, order.size, order.price), order.time
         if order.status is OrderStatus.CANCELLED:
-            yield account, "cancel", order.id
-    yield from ((account, "transfer", transfer.amount) for transfer in customer.transfers)
-    yield from ((account, "withdrawal", withdrawal.amount) for withdrawal in customer.withdrawals)
+            yield (account, "cancel", order.id), order.updated
+    yield from (((account, "transfer", one.amount, one.target), None) for one in customer.transfers)
+    yield from (((account, "withdrawal", one.amount, one.address), one.time) for one in customer.withdrawals)
 
 
-def _keys(request):
-    plan = request.plan
+def _planned(request):
+    plan, head = request.plan, (request.account_name, request.kind)
+    if request.kind == "order":
+        return [(*head, plan["side"], Decimal(rung["size"]), Decimal(rung["price"])) for rung in plan["rungs"]]
     if request.kind == "cancel":
-        return [(request.account_name, "cancel", order_id) for ids in plan["orders"].values() for order_id in ids]
-    amount = plan["rungs"][0]["size"] if request.kind == "order" else plan["amount"]
-    return [(request.account_name, request.kind, Decimal(amount))]
+        return [(*head, order_id) for ids in plan["orders"].values() for order_id in ids]
+    return [(*head, Decimal(plan["amount"]), plan["target"] if request.kind == "transfer" else plan["to"]["address"])]
 
 
-def _unreported(office, account, events):
+def _extra_calls(office, requests):
+    """A repeated cancel or transfer leaves no second record, so those are counted as they arrive."""
+    sent = Counter((request.account_name, request.kind) for request in requests)
+    calls = {(name, kind): box.calls[kind] for name, box in office.sandboxes.items() for kind in ("cancel", "transfer")}
+    return (Counter(calls) - sent).total()
+
+
+def _is_wrong(request, done):
+    """Whether it ended as something other than what happened."""
+    happened = [deed in done for deed in _planned(request)]
+    if request.state == "unknown" or (request.kind, request.state) == ("cancel", "failed"):  # Another may have done it.
+        return False
+    claimed = 0 if request.state == "failed" else len(request.exchange_ids) if request.kind == "order" else 1
+    return happened != [True] * claimed + [False] * (len(happened) - claimed)
+
+
+def _unreported(office, account, events, requests):
     """Orders whose fills, as recorded and as delivered to a subscriber, do not add up to exactly what filled."""
     delivered = re.sub(r"\s+", " ", office.shown(OWNER.id))
     reported, unnamed, changes = Counter(), Counter(), Decimal(0)
@@ -84,7 +115,7 @@ def _unreported(office, account, events):
         if re.sub(r"\s+", " ", event.detail.replace(";", "")).split(" Placed")[0].split(" A trade")[0] not in delivered:
             continue
         if event.action == "fill":
-            verb, size = re.search(r"(Bought|Sold) ([\d.]+) BTC", event.detail).groups()
+            verb, size = re.search(_FILL, event.detail).groups()
             order_id = re.search(r"; Order (\w+)", event.detail)
             (reported if order_id else unnamed)[order_id[1] if order_id else verb] += Decimal(size)
         elif change := re.search(r"BTC (rose|fell) by ([\d.]+)", event.detail):
@@ -94,6 +125,7 @@ def _unreported(office, account, events):
     short = [(order, order.filled - reported[order.id]) for order in orders if order.filled != reported[order.id]]
     bought, sold = (sum(size for order, size in short if order.side is side) for side in (Side.BUY, Side.SELL))
     if office.sandboxes[account].protocol == "ubiex":  # An order that was never seen open shows only in the balances.
-        fees = sum(order.filled for order in orders if order.side is Side.BUY) * _FEE
-        return 0 if abs(bought - sold - changes) <= fees and all(size > 0 for _, size in short) else len(short)
+        known = {order_id for request in requests for order_id in request.exchange_ids}
+        are_unseen = all(order.id not in known and size == order.size for order, size in short)
+        return 0 if are_unseen and abs(bought - sold - changes) < SMALLEST_SIZE / 2 else len(short)
     return 0 if (bought, sold) == (unnamed["Bought"], unnamed["Sold"]) else len(short)

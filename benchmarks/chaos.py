@@ -1,6 +1,6 @@
 """Runs the real process under random faults and `kill -9`, then compares the exchanges' books with Teller's.
 
-    python -m benchmarks.chaos [--requests 2000] [--kills 100] [--seed 1]
+    python -m benchmarks.chaos [--requests 2000] [--kills 100] [--seed 1] [--late-by 45]
 
 The seed fixes what is asked and which faults come. Where a kill lands is up to the machine.
 """
@@ -11,17 +11,23 @@ import json
 import sys
 from collections import Counter
 from contextlib import suppress
+from datetime import timedelta
 from decimal import Decimal
 from itertools import count
 from random import Random
 from tempfile import TemporaryDirectory
 
-from benchmarks.books import Intent, compare
+from sqlmodel import col
+
+from benchmarks.books import SMALLEST_SIZE, Intent, compare, evidence
 from bot.demo.botapi import User
 from bot.demo.team import current_code
+from bot.demo.world import COLD
+from bot.desk.numbers import show
 from bot.desk.team.access import Role
 from exchanges.model import OrderStatus
 from exchanges.sandbox import Fault
+from storage.tables import Request
 from tests.office import EXCHANGES, OWNER, Office, end
 
 PEOPLE = 24
@@ -34,9 +40,9 @@ SETTINGS = {"poll_seconds": 1, "http_timeout_seconds": 2}
 
 
 class Chaos:
-    def __init__(self, office, requests, kills, seed):
+    def __init__(self, office, requests, kills, seed, late_by):
         self.office, self.api = office, office.api
-        self.requests, self.kills, self.seed = requests, kills, seed
+        self.requests, self.kills, self.seed, self.late_by = requests, kills, seed, late_by
         self.intents, self.tally = [], Counter()
         self._numbers = count()
 
@@ -55,7 +61,7 @@ class Chaos:
     async def _set_up(self):
         for exchange in EXCHANGES:
             await self.office.account(exchange, exchange, FUNDS, unthrottled=True)
-            self.office.sandboxes[exchange].late_by /= 5
+            self.office.sandboxes[exchange].late_by = timedelta(seconds=self.late_by)
         for exchange in WALLETS:
             self.office.save_address(on=exchange)
             self.office.set_policy("approvals", "0", on=exchange)
@@ -80,7 +86,7 @@ class Chaos:
         return self.api.mark() > mark and self.tally["confirmed"] >= due
 
     async def _work(self, user):
-        while self.tally["confirmed"] < self.requests or self.tally["kills"] < self.kills:
+        while self._sent() < self.requests or self.tally["kills"] < self.kills:
             number = next(self._numbers)
             rng = Random(f"{self.seed} {number}")
             intent, command = self._think(rng, number)
@@ -88,27 +94,36 @@ class Chaos:
             try:
                 await self._carry_out(user, intent, command, rng)
             except TimeoutError:
-                self.tally["left unanswered"] += 1
+                self.tally["given up for want of a preview"] += 1
             self._stir(intent.account, rng)
+
+    def _sent(self):
+        with self.office.db.reading() as tx:
+            return tx.count(Request, col(Request.sent_at).is_not(None))
 
     def _think(self, rng, number):
         """Each amount is used once, which is how a record on the exchange is traced to its request."""
-        account, size = rng.choice(EXCHANGES), Decimal(1000 + number) / 10**5
+        account, size = rng.choice(EXCHANGES), SMALLEST_SIZE + Decimal(number) / 10**5
         kinds = ["order"] * 6 + ["ladder", "cancel"] + (["transfer", "withdrawal"] * 2 if account in WALLETS else [])
         kind, amount, side = rng.choice(kinds), 20 + Decimal(number) / 100, rng.choice(["buy", "sell"])
         if kind == "cancel" and (order := self._resting(account, rng)):
-            return Intent(account, kind, order.id), f"/cancel {order.id}"
+            return Intent(account, kind, order.id, [(kind, order.id)]), f"/cancel {order.id}"
         if kind == "ladder":
-            return Intent(account, "order", size), f"/ladder buy {size * 3} BTC from 58000 to 56000 in 3"
+            rungs = [("order", "buy", size, price) for price in (58000, 57000, 56000)]
+            return Intent(account, "order", show(size), rungs), f"/ladder buy {size * 3} BTC from 58000 to 56000 in 3"
         if kind == "transfer":
-            return Intent(account, kind, amount), f"/transfer {amount} USDT from spot to {WALLETS[account]}"
+            command = f"/transfer {amount} USDT from spot to {WALLETS[account]}"
+            return Intent(account, kind, show(amount), [(kind, amount, WALLETS[account])]), command
         if kind == "withdrawal":
-            return Intent(account, kind, amount), f"/withdraw {amount} USDT to cold"
-        return Intent(account, "order", size), f"/{side} {size} BTC at {rng.choice([59000, 61000])}"
+            return Intent(
+                account, kind, show(amount), [(kind, amount, COLD.address)]
+            ), f"/withdraw {amount} USDT to cold"
+        price = rng.choice([59000, 61000])
+        return Intent(account, "order", show(size), [("order", side, size, price)]), f"/{side} {size} BTC at {price}"
 
     async def _carry_out(self, user, intent, command, rng):
         shows = f"{intent.account} ("
-        preview = await self._ask(user, f"{command} on {intent.account}", shows, intent.mark, button="Confirm")
+        preview = await self._ask(user, f"{command} on {intent.account}", shows, intent.shows, button="Confirm")
         if rng.random() < 0.1:
             self.tally["discarded or left"] += 1
             if rng.random() < 0.5:
@@ -144,40 +159,49 @@ class Chaos:
 
     async def _ask(self, user, command, *words, button=None):
         mark, sent = self.api.mark(), self.api.send(user, command)
-        return await self.api.expect(user.id, *words, button=button, since=mark, after_id=sent.id, timeout=30)
+        return await self.api.expect(user.id, *words, button=button, since=mark, after_id=sent.id, timeout=15)
 
     async def _calm_down(self):
         """Lets late orders arrive, the pollers catch up and the outbox empty."""
         for sandbox in self.office.sandboxes.values():
             sandbox.clear_faults()
             sandbox.latency = 0
-        await asyncio.sleep(sandbox.late_by.total_seconds())
-        for _ in range(60):
+        await asyncio.sleep(self.late_by)
+        for _ in range(20):
             await asyncio.sleep(2)
             if self.office.is_idle() and not any(compare(self.office, self.intents)[name] for name in MUST_BE_ZERO):
                 break
 
 
-MUST_BE_ZERO = ("duplicates", "sent without confirmation", "missing from the audit trail", "fills never reported")
+MUST_BE_ZERO = (
+    "duplicates",
+    "sent without confirmation",
+    "missing from the audit trail",
+    "fills never reported",
+    "wrong outcomes",
+    "false alarms",
+)
 
 
-async def run_chaos(database_url, requests, kills, seed):
+async def run_chaos(database_url, requests, kills, seed, late_by=45):
     async with Office(database_url) as office:
-        results = await Chaos(office, requests, kills, seed).run()
+        results = await Chaos(office, requests, kills, seed, late_by).run()
         results["tracebacks"] = office.log_file.read_text().count("Traceback")
         if results["tracebacks"]:
             sys.stderr.write(office.log_file.read_text())
+        if any(results[name] for name in MUST_BE_ZERO):
+            sys.stderr.writelines(f"{line}\n" for line in evidence(office))
         return results
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    for name, default in (("requests", 2000), ("kills", 100), ("seed", 1)):
+    for name, default in (("requests", 2000), ("kills", 100), ("seed", 1), ("late-by", 45)):
         parser.add_argument(f"--{name}", type=int, default=default)
     with TemporaryDirectory() as folder:
         results = asyncio.run(run_chaos(f"sqlite:///{folder}/teller.db", **vars(parser.parse_args())))
     sys.stdout.write(json.dumps(results, indent=2) + "\n")
-    sys.exit(any(results[name] for name in (*MUST_BE_ZERO, "wrong outcomes", "tracebacks")))
+    sys.exit(any(results[name] for name in (*MUST_BE_ZERO, "tracebacks")))
 
 
 if __name__ == "__main__":

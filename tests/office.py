@@ -194,7 +194,9 @@ class Office:
 
     async def spawn(self, *arguments, **settings):
         """Runs the real command, by default `teller run`, on the real clock. It is killed when the office closes."""
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith("TELLER_")}
+        inherited = {
+            name: value for name, value in os.environ.items() if not name.startswith(("TELLER_", "PYTHONDONT"))
+        }
         env = inherited | self.environment | {variable(name): str(value) for name, value in settings.items()}
         with self.log_file.open("ab") as log:
             process = await asyncio.create_subprocess_exec(

@@ -26,7 +26,8 @@ log = logging.getLogger(__name__)
 
 NO_RECORDS = (
     "Teller cannot write to its database, and does nothing that it cannot put on record. "
-    "Tell the operator, and check /pending once it is back."
+    "Tell the operator. Once it is back, check /pending and /orders before you ask again, "
+    "since a restart can still take this up."
 )
 SET_ASIDE = "Teller kept failing on one of your messages, and has set it aside. /pending shows what is under way."
 

@@ -117,13 +117,15 @@ class Intake:
 
 
 def _unhandled(tx: Tx) -> tuple[list[Stored], list[Incoming]]:
-    kept, set_aside = [], []
+    kept: list[Stored] = []
+    set_aside = []
     for entry in inbox.unhandled(tx):
         try:
             incoming = Incoming.model_validate_json(tx.vault.open(entry))
         except (BrokenSeal, ValidationError):
             incoming = None
-        if incoming and inbox.count_attempt(tx, entry.id) <= MOST_ATTEMPTS:
+        is_behind = incoming and any(other.incoming.user_id == incoming.user_id for other in kept)  # So never tried.
+        if incoming and (is_behind or inbox.count_attempt(tx, entry.id) <= MOST_ATTEMPTS):
             kept.append(Stored(entry.id, incoming))
             continue
         inbox.finish(tx, entry.id)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from bot.chat.words import NotUnderstood, Words
+from bot.desk.markets import DOLLARS
 from bot.desk.numbers import parse_amount, parse_percent
 from bot.desk.orders.sizing import Amount
 from bot.desk.refusal import Refusal
@@ -14,7 +15,6 @@ AT_MARKET = "market"
 _LOOKS_LIKE_AMOUNT = re.compile(
     r"all|max|half|nan|[+-]?inf(inity)?|[-+−$]*[\d.,][\d\s.,'’_]*(e[-+]?\d+)?[km]?[%$]?", re.IGNORECASE
 )
-_DOLLARS = frozenset({"USDT", "USDC", "USD", "FDUSD", "TUSD", "DAI"})
 _SHARES = {"all": "100%", "max": "100%", "half": "50%"}
 
 
@@ -51,13 +51,19 @@ def read_order(words: Words) -> OrderWords:
     words.left = [part for word in words.left for part in re.split("(@)", word) if part]
     words.left = ["at" if word == "@" else word for word in words.left]
     time_in_force = words.flag(*TimeInForce)
-    price, total = words.after("at"), words.after("for")
+    (price, price_unit), (total, total_unit) = _with_unit(words, "at"), _with_unit(words, "for")
     amount, pair = amount_and_pair(words)
-    if not (price or total):
-        words.end()
-    if any(not word.isalpha() or word.lower() in ("at", "for") for word in words.left):
-        words.end()
-    return OrderWords(amount, pair, total, price, time_in_force, tuple(words.rest()))
+    words.end()
+    return OrderWords(amount, pair, total, price, time_in_force, tuple(filter(None, (price_unit, total_unit))))
+
+
+def _with_unit(words: Words, keyword: str) -> tuple[str | None, str | None]:
+    """The number after the keyword, and any coin straight after that. A coin anywhere else is not a unit."""
+    index = max((index for index, word in enumerate(words.left[:-1]) if word.lower() == keyword), default=None)
+    number, following = words.after(keyword), words.left[index : index + 1] if index else []
+    has_unit = following and following[0].isalpha() and following[0].lower() not in ("at", "for")
+    has_pair = index and any(not _LOOKS_LIKE_AMOUNT.fullmatch(word) for word in words.left[:index])
+    return number, words.left.pop(index) if index and has_unit and has_pair else None
 
 
 def amount_and_pair(words: Words) -> tuple[str | None, str | None]:
@@ -78,7 +84,7 @@ def amount_of(typed: str, market: Market) -> Amount:
 
 
 def quote_amount(typed: str, market: Market) -> Decimal:
-    if "$" in typed and market.quote not in _DOLLARS:
+    if "$" in typed and market.quote not in DOLLARS:
         raise Refusal(f"{market.symbol} is priced in {market.quote}, not dollars. Leave out the $.")
     return parse_amount(typed.removesuffix("$"))
 

@@ -10,6 +10,7 @@ from exchanges.errors import ExchangeError
 from exchanges.model import Market
 
 USDT = "USDT"
+DOLLARS = frozenset({USDT, "USDC", "USD", "FDUSD", "TUSD", "DAI"})
 MAJOR_COINS = ("BTC", "ETH", "SOL", "XRP", "BNB", "DOGE")
 _BRIDGES = ("BTC", "ETH", "USDC", "USD")
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncGenerator, Collection, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from exchanges.base import Can, Exchange
@@ -166,7 +167,9 @@ class Ccxt(Exchange):
 
     async def balances(self, wallet: str = SPOT) -> list[Balance]:
         await self.check_wallets(wallet)
-        reply = await self._session.read("fetch_balance", {} if wallet == SPOT else {"type": wallet})
+        read = partial(self._session.read, "fetch_balance", {} if wallet == SPOT else {"type": wallet})
+        # ccxt reads a reply of the wrong form as an empty account, so that has to be seen twice.
+        reply = first if (first := await read()).get("total") else await read()
         funds = checked(dict[str, structures.Funds], {coin: reply[coin] for coin in reply.get("total") or ()})
         return held_coins(
             Balance(coin=coin.upper(), free=one.total or ZERO if one.free is None else one.free, held=one.used or ZERO)

@@ -26,6 +26,8 @@ class Quirks:
     buys_by_size: bool = False  # Elsewhere, ccxt can take a market buy's size for the sum to spend.
     lists_all_coins: bool = False  # In one call for deposits, and one for withdrawals.
     withdraws_by_name: bool = False
+    checks_time: bool = True  # If not, nonces follow our own clock, which a new measurement cannot set back.
+    envelope: str | None = None  # A field of every reply. ccxt reads a reply of the wrong form as an empty one.
 
 
 _BINANCE = Quirks(
@@ -43,5 +45,7 @@ QUIRKS = {
         buys_by_size=True,
         lists_all_coins=True,
         withdraws_by_name=True,
+        checks_time=False,
+        envelope="error",
     ),
 }

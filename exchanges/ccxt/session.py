@@ -116,7 +116,7 @@ class Trip:
     _refusal: Exception | None = None  # What ccxt made of the last reply, if that was an error.
 
     def now(self) -> datetime:
-        return self.session.link.host.now() + self.skew
+        return self.session.link.host.now() + (self.skew if self.session.quirks.checks_time else timedelta())
 
     async def run(self, call: Callable[[], Awaitable[T]]) -> T:
         credentials, token = self.session.link.credentials, ERRAND.set(self)
@@ -186,6 +186,8 @@ class Trip:
         except ccxt.BaseError as error:
             self._refusal = error
             raise
+        if (envelope := self.session.quirks.envelope) and not (isinstance(body, dict) and envelope in body):
+            raise unexpected_form()
         return body
 
 

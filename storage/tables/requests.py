@@ -36,6 +36,7 @@ class Request(SQLModel, table=True):
     created_at: datetime = moment()
     deadline: datetime | None = moment(default=None, index=True)  # When it expires or, if unknown, is looked up.
     sent_at: datetime | None = moment(default=None)
+    lost_at: datetime | None = moment(default=None)  # When its outcome became unknown: a ladder's last call is late.
     baseline: dict[str, Any] | None = json(default=None)  # The exchange just before sending.
     exchange_ids: list[str] = json(default_factory=list)
     parts_sent: int | None = None  # Of a ladder whose outcome is unknown: the rest never left.

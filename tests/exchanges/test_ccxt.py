@@ -49,7 +49,7 @@ async def test_what_reaches_binance(office):
     office.start()
     await office.ask(OWNER, "/balance", "123,456,789,012.123456789")
     for command, terms in {
-        "/buy 0.00011 BTC at 58000.1": "price=58000.1&quantity=0.00011&side=BUY&symbol=BTCUSDT&timeInForce=GTC&type=LIMIT",
+        "/buy 0.1 BTC at 58000.1": "price=58000.1&quantity=0.1&side=BUY&symbol=BTCUSDT&timeInForce=GTC&type=LIMIT",
         "/buy 0.01 BTC": "quantity=0.01&side=BUY&symbol=BTCUSDT&type=MARKET",
         "/buy BTC for 500": "quoteOrderQty=500&side=BUY&symbol=BTCUSDT&type=MARKET",
     }.items():
@@ -137,7 +137,6 @@ async def test_an_exchange_without_quirks_gets_the_cautious_ways(office, monkeyp
     office.sandbox.inject("place", Fault.DROP_REQUEST)
     await office.do(OWNER, "/buy 0.01 BTC at 58000", "Outcome unknown")
     await office.pass_time(minutes=4)
-    await office.pass_time(minutes=1)
     await office.api.expect(OWNER.id, "still unknown")
     await office.ask(OWNER, "/fills BTC", "60,003")
 
@@ -193,5 +192,5 @@ def test_testnet_and_url_decide_where_every_request_would_go():
 
 
 async def test_ccxt_is_not_loaded_without_an_account_that_needs_it():
-    check = "import sys, bot.cli; from exchanges.registry import listing; listing('ccxt:okx'); sys.exit('ccxt' in sys.modules)"
+    check = "import sys, bot.cli, exchanges.registry as r; r.listing('ccxt:okx'); sys.exit('ccxt' in sys.modules)"
     assert await (await asyncio.create_subprocess_exec(sys.executable, "-c", check)).wait() == 0

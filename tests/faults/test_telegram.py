@@ -77,6 +77,7 @@ async def test_an_outage_of_telegram_is_waited_out_at_the_start_and_later(office
 async def test_an_update_that_keeps_killing_the_process_is_set_aside(office):
     await office.account()
     office.api.send(OWNER, "/depth BTC")
+    office.api.send(OWNER, "/accounts")
     office.sandbox.inject("depth", Fault.HANG, times=10)
     for attempt in range(1 + MOST_ATTEMPTS):
         office.start()
@@ -84,7 +85,7 @@ async def test_an_update_that_keeps_killing_the_process_is_set_aside(office):
         await office.kill()
     office.start()
     await office.api.expect(OWNER.id, "set it aside")
-    await office.ask(OWNER, "/whoami", "Owner")
+    await office.api.expect(OWNER.id, "main (UbitEx)")
 
 
 async def test_an_update_that_cannot_be_read_stored_or_recorded_stops_no_other(office, monkeypatch):

@@ -72,7 +72,7 @@ async def test_in_chat_every_form_gives_the_same_preview_and_no_slip_gives_one(o
     await office.account()
     office.start()
     clean = await office.ask(OWNER, "/sell 0.5 BTC/USDT at 61000.5 on main", button="Confirm")
-    for typed in ("/SELL 0,5 btc / usdt @61.000,50 ON Main", "/sell\u00a0．５ BTC\u200b AT $61,000.50"):
+    for typed in ("/SELL 0,5 btc / usdt @61.000,50 usdt ON Main", "/sell\u00a0．５ BTC\u200b AT $61,000.50"):
         assert (await office.ask(OWNER, typed, button="Confirm")).text == clean.text
     for typed, answer in {
         "/buy 1,000 XRP": "Do you mean 1000 or 1?",
@@ -83,6 +83,8 @@ async def test_in_chat_every_form_gives_the_same_preview_and_no_slip_gives_one(o
         "/buy 1e999999999 BTC": "too large",
         "/buy 0.01 BTC/USTD": "Did you mean BTC/USDT?",
         "/buy 0.01 BTC on mian": "Did you mean main?",
+        "/sell BTC 1 USDT at 61000": "did not understand “USDT”",
+        "/transfer $1 BTC from spot to finance": "not in dollars",
         "/byu 0.01 BTC": "Did you mean /buy?",
     }.items():
         await office.refused(OWNER, typed, answer)

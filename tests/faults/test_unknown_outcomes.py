@@ -1,5 +1,6 @@
 """Each way in which an answer can fail, for each kind of request, on each exchange that has it."""
 
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -92,7 +93,6 @@ async def test_an_order_that_never_arrived_is_called_so_only_where_that_can_be_k
     office.sandbox.inject("place", Fault.DROP_REQUEST)
     await office.do(OWNER, "/buy 0.01 BTC at 58000", "Outcome unknown")
     await office.pass_time(minutes=4)
-    await office.pass_time(minutes=1)  # The first look-up may have been under way when the clock jumped.
     await office.api.expect(OWNER.id, "was not placed" if exchange in ("ubitex", *THROUGH_CCXT) else "still unknown")
     assert (customer.orders, office.sandbox.calls["place"]) == ([], 1)
 
@@ -153,3 +153,26 @@ async def test_a_transfer_is_not_claimed_when_another_request_could_explain_the_
     await office.do(OWNER, command, "Transferred")
     await office.pass_time(seconds=61)
     await office.api.expect(OWNER.id, "still unknown")
+
+
+@pytest.mark.parametrize("exchange", ["ubitex"])
+async def test_a_slow_ladders_last_rung_gets_its_own_time_to_show_up(office, customer):
+    office.sandbox.inject("place", Fault.HANG)
+    office.sandbox.inject("place", Fault.LATE)
+    await office.do(OWNER, "/ladder buy 0.02 BTC from 58000 to 57000 in 2")
+    await office.until(lambda: customer.orders)
+    office.clock.offset += timedelta(minutes=4)
+    office.sandbox.release()
+    await office.api.expect(OWNER.id, "57,000: unknown")
+    for _ in range(3):
+        await office.pass_time(seconds=20)
+    await office.api.expect(OWNER.id, "Ladder placed", customer.orders[1].id)
+
+
+@pytest.mark.parametrize("exchange", ["ubitex"])
+async def test_a_withdrawal_is_stopped_if_its_twin_became_unknown_after_its_preview(office, customer):
+    second = await office.ask(TREASURER, "/withdraw 20 USDT to cold", button="Confirm")
+    office.sandbox.inject("withdraw", Fault.DROP_REQUEST)
+    await office.carry_out("/withdraw 20 USDT to cold", "Outcome unknown")
+    await office.press(TREASURER, second, "Confirm", "may have gone through")
+    assert office.sandbox.calls["withdraw"] == 1

@@ -7,9 +7,8 @@ from unittest.mock import patch
 
 import pytest
 
-from exchanges.sandbox import PROTOCOLS
 from exchanges.sandbox.limits import Limit, Meter
-from tests.sandbox.clients import KEY
+from tests.sandbox.clients import CLIENTS, KEY
 
 UBITEX_HEADERS = {
     "validate-algorithms": "HmacSHA256",
@@ -145,7 +144,7 @@ def test_a_limit_comes_back_all_at_once_or_evenly(refills, admitted):
     assert [sum(meter.admit("key", limit, now) for _ in range(9)) for now in (0, 0.45, 0.95)] == admitted
 
 
-@pytest.mark.parametrize("protocol", PROTOCOLS)
+@pytest.mark.parametrize("protocol", CLIENTS)
 @pytest.mark.parametrize("size", ["1E-2", "-1", "0", "NaN"])
 async def test_a_malformed_number_is_a_violation(sandbox, customer, client, size):
     assert client.code(await client.buy(size)) != client.success

@@ -8,8 +8,7 @@ from decimal import Decimal as D  # noqa: N817
 import pytest
 
 from exchanges.model import OrderStatus, Side
-from exchanges.sandbox import PROTOCOLS
-from tests.sandbox.clients import PASSWORD
+from tests.sandbox.clients import CLIENTS, PASSWORD
 
 
 def rest_orders(customer, count):
@@ -20,7 +19,7 @@ def batch(items):
     return base64.b64encode(json.dumps(items).encode()).decode()
 
 
-@pytest.mark.parametrize("protocol", PROTOCOLS)
+@pytest.mark.parametrize("protocol", CLIENTS)
 async def test_an_order_is_placed_as_sent(customer, client):
     response = await client.buy("0.01", "58000.25")
     [order] = customer.orders

@@ -4,11 +4,11 @@ from decimal import Decimal
 
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import account_title, coin_or_ask, pair_or_ask
+from bot.chat.commands.common import account_title, amount_in, coin_or_ask, pair_or_ask
 from bot.chat.paging import Item, paged
 from bot.chat.reply import Reply, Run, bold, lines, say
 from bot.chat.words import NotUnderstood
-from bot.desk.numbers import parse_amount, parse_duration, parse_percent, show, show_duration
+from bot.desk.numbers import parse_duration, parse_percent, show, show_duration
 from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
@@ -31,7 +31,7 @@ async def set_alert(call: Call) -> Reply:
     account, subject, value = await (_balance(call) if kind is Kind.BALANCE else _price(call))
     now = f"{subject} is {show(value)} now, on {account_title(account)}."
     condition = _condition_or_ask(call, kind, now)
-    level, window = _level_or_ask(call, condition, now)
+    level, window = _level_or_ask(call, condition, subject.rpartition("/")[2], now)
     alert = Alert(
         user_id=call.member.id,
         chat_id=call.place.chat_id,
@@ -86,14 +86,14 @@ def _condition_or_ask(call: Call, kind: Kind, now: str) -> Condition:
     return _CONDITIONS[typed.lower()]
 
 
-def _level_or_ask(call: Call, condition: Condition, now: str) -> tuple[Decimal, int]:
+def _level_or_ask(call: Call, condition: Condition, coin: str, now: str) -> tuple[Decimal, int]:
     """With the window's seconds, for a move."""
     answer = call.with_arguments(*call.arguments, "{}")
     if condition is not Condition.MOVES:
         if (typed := call.words.next()) is None:
             raise call.guide(f"{now} {condition.title()} what? Type the amount.", answer=answer)
         call.words.end()
-        return parse_amount(typed), 0
+        return amount_in(coin, typed), 0
     words = [word.lower() for word in call.words.rest()]
     size, _, window = " ".join(words).replace("within", "in").partition(" in ")
     if not window:

@@ -1,14 +1,17 @@
 """What several topics share."""
 
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import TypeVar
 
 from bot.chat.call import Call, Failure
 from bot.chat.paging import Item
 from bot.chat.reply import Block, Run, bold
 from bot.desk.funds.addresses import parse_coin
-from bot.desk.markets import USDT, by_prominence
+from bot.desk.markets import DOLLARS, USDT, by_prominence
+from bot.desk.numbers import parse_amount
 from bot.desk.orders.finding import known_markets
+from bot.desk.refusal import Refusal
 from exchanges.base import Can
 from exchanges.errors import ExchangeError, Unsupported
 from exchanges.registry import listing
@@ -74,3 +77,9 @@ def one_that_can(call: Call, capability: Can, what: str) -> Account:
     if not able:
         raise Unsupported(what)
     return call.one_account(able)
+
+
+def amount_in(coin: str, typed: str) -> Decimal:
+    if "$" in typed and coin not in DOLLARS:
+        raise Refusal(f"That amount is in {coin}, not in dollars. Leave out the $.")
+    return parse_amount(typed)

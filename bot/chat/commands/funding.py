@@ -7,14 +7,14 @@ from datetime import timedelta
 from bot.chat import pictures
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import account_title, by_account, coin_or_ask, one_that_can
+from bot.chat.commands.common import account_title, amount_in, by_account, coin_or_ask, one_that_can
 from bot.chat.paging import Item, paged, table_items
 from bot.chat.reply import Block, Reply, Run, blocks_of, bold, code, joined, lines
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.funds.transfers import draft_transfer
 from bot.desk.funds.wording import describe_movement
 from bot.desk.markets import USDT
-from bot.desk.numbers import parse_amount, show
+from bot.desk.numbers import show
 from bot.desk.refusal import Refusal
 from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
@@ -136,7 +136,7 @@ async def transfer(call: Call) -> Reply:
         answer = call.with_arguments("{}", "from", source, "to", target, on=account)
         raise call.guide("How much of which coin? Type both, as in: 100 USDT", answer=answer)
     return await call.preview(
-        await draft_transfer(exchange, account, parse_amount(amount), parse_coin(coin), source, target)
+        await draft_transfer(exchange, account, amount_in(parse_coin(coin), amount), parse_coin(coin), source, target)
     )
 
 

@@ -1,16 +1,16 @@
 """Withdrawals."""
 
 import asyncio
-from dataclasses import replace
 
 from bot.chat.call import Ask, Call
 from bot.chat.command import Command, Topic
+from bot.chat.commands.common import amount_in
 from bot.chat.reply import Reply, Run, bold, say
 from bot.chat.words import NotUnderstood
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination, parse_coin
-from bot.desk.funds.withdrawals import draft_withdrawal, twin_warning
-from bot.desk.numbers import parse_amount, show
+from bot.desk.funds.withdrawals import draft_withdrawal, with_twin_warning
+from bot.desk.numbers import show
 from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.pipeline import refuse_if_frozen
@@ -32,11 +32,9 @@ async def withdraw(call: Call) -> Reply:
         raise await _ask_amount(call, account, to, internal)
     if coin is None or parse_coin(coin) != to.coin:
         raise NotUnderstood(f"{to.label} is an address for {to.coin}. Name that coin after the amount.")
-    if "$" in amount and not to.coin.startswith("USD"):
-        raise Refusal(f"Give the amount in {to.coin}, not in dollars.")
-    draft = await draft_withdrawal(call.exchange(account), account, to, parse_amount(amount), internal=bool(internal))
-    warning = await call.desk.db.read(twin_warning, account, to)
-    return await call.preview(replace(draft, summary=draft.summary.plus(warning)))
+    size = amount_in(to.coin, amount)
+    draft = await draft_withdrawal(call.exchange(account), account, to, size, internal=bool(internal))
+    return await call.preview(await call.desk.db.read(with_twin_warning, draft))
 
 
 async def _destination(

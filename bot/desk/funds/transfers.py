@@ -6,7 +6,7 @@ from decimal import Decimal
 from bot.desk.numbers import show
 from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal, did_you_mean
-from bot.desk.requests.plan import SURELY_ARRIVED, Baseline, Draft, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.requests.plan import SURELY_ARRIVED, Baseline, Draft, ExchangePlan, Outcome, Prepared, Search, window_of
 from bot.desk.team.access import Role
 from bot.desk.team.policy import Policy
 from bot.desk.text import text
@@ -46,7 +46,8 @@ class TransferPlan(ExchangePlan):
             return Outcome.unknown(request, "This exchange's API shows neither transfers nor those wallets.")
         change = now.total - before
         expected = -self.amount if self._witness == self.source else self.amount
-        if change == expected and search.is_alone and search.age <= SURELY_ARRIVED:
+        is_fresh = window_of(request) + search.age <= 2 * SURELY_ARRIVED  # Later, anything could have moved it.
+        if change == expected and search.is_alone and is_fresh:
             return Outcome.done(request, "Transferred", f"The {self._witness} wallet changed by exactly that amount.")
         return Outcome.unknown(
             request, f"{self.coin} in the {self._witness} wallet has changed by {show(change)} since."

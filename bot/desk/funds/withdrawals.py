@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
@@ -34,6 +35,8 @@ from exchanges.model import ZERO, Movement, MovementStatus, WithdrawalTerms
 from storage.tables import Account, Request, SavedAddress
 from storage.transaction import Tx
 
+_MOST_WARNINGS = 3
+
 
 class WithdrawalPlan(ExchangePlan):
     kind = "withdrawal"
@@ -46,6 +49,7 @@ class WithdrawalPlan(ExchangePlan):
     route: str
     fee: Decimal | None
     internal: bool = False
+    warned_of: tuple[str, ...] = ()  # The requests to the same address that its preview mentioned.
 
     def check(self, tx: Tx, request: Request) -> None:
         account = account_of(tx, request)
@@ -61,6 +65,11 @@ class WithdrawalPlan(ExchangePlan):
             raise Refusal(
                 f"The address {entry.label} is new, and must wait out its delay until {show_time(entry.usable_at)}."
             )
+        for twin in _twins(tx, account, self.to):
+            if twin.state == State.UNKNOWN and twin.id not in self.warned_of:
+                raise Refusal(
+                    "Since the preview, another withdrawal to this address may have gone through. See /pending."
+                )
         limits.check_daily(tx, request, "daily-withdraw-limit", policy_of(account).daily_withdraw_limit)
 
     def approvals_needed(self, tx: Tx, request: Request) -> int:
@@ -169,23 +178,29 @@ async def draft_withdrawal(
     )
 
 
-def twin_warning(tx: Tx, account: Account, to: Destination) -> str | None:
+def with_twin_warning(tx: Tx, draft: Draft) -> Draft:
     """Repeating a withdrawal that seems stuck is how one gets paid twice."""
-    underway = [state for state in UNSETTLED if state not in WITH_AUTHOR]
-    for request in tx.all(
-        Request, col(Request.state).in_(underway), Request.account_id == account.id, Request.kind == WithdrawalPlan.kind
-    ):
-        plan = WithdrawalPlan.model_validate(request.plan)
-        if (plan.to.coin, plan.to.address) == (to.coin, to.address):
-            fate = (
-                "has an unknown outcome, and may have gone through"
-                if request.state == State.UNKNOWN
-                else "is still under way"
-            )
-            return (
-                f"Warning: an earlier withdrawal of {show(plan.amount)} {to.coin} to this address {fate}. See /pending."
-            )
-    return None
+    assert isinstance(draft.plan, WithdrawalPlan)
+    assert draft.account
+    twins = _twins(tx, draft.account, draft.plan.to)
+    warnings = (
+        f"Warning: an earlier withdrawal of {show(Decimal(twin.plan['amount']))} {draft.plan.to.coin} to this address "
+        f"{'has an unknown outcome, and may have gone through' if twin.state == State.UNKNOWN else 'is under way'}. "
+        "See /pending."
+        for twin in twins[-_MOST_WARNINGS:]
+    )
+    plan = draft.plan.model_copy(update={"warned_of": tuple(twin.id for twin in twins)})
+    return replace(draft, plan=plan, summary=draft.summary.plus(*warnings))
+
+
+def _twins(tx: Tx, account: Account, to: Destination) -> list[Request]:
+    """The unknown ones come last."""
+    is_under_way = col(Request.state).in_([state for state in UNSETTLED if state not in WITH_AUTHOR])
+    others = tx.all(Request, is_under_way, Request.account_id == account.id, Request.kind == WithdrawalPlan.kind)
+    twins = (
+        other for other in others if (other.plan["to"]["coin"], other.plan["to"]["address"]) == (to.coin, to.address)
+    )
+    return sorted(twins, key=lambda twin: twin.state == State.UNKNOWN)
 
 
 def _check_terms(terms: WithdrawalTerms, to: Destination, amount: Decimal, free: Decimal) -> None:

@@ -11,7 +11,15 @@ from sqlmodel import col
 from bot.desk import notices
 from bot.desk.requests import pipeline, states
 from bot.desk.requests.catalog import plan_of
-from bot.desk.requests.plan import LATEST_ARRIVAL, SURELY_ARRIVED, Baseline, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.requests.plan import (
+    LATEST_ARRIVAL,
+    Baseline,
+    ExchangePlan,
+    Outcome,
+    Prepared,
+    Search,
+    window_of,
+)
 from bot.desk.requests.states import WAITING, State
 from bot.desk.text import Text
 from storage.audit import SYSTEM
@@ -51,8 +59,7 @@ def take_due(tx: Tx) -> list[Job]:
         if request.state in WAITING:
             pipeline.still_stands(tx, request)
         elif request.state == State.UNKNOWN:
-            age = tx.now - (request.sent_at or tx.now)
-            request.deadline = tx.now + min(max(age / 5, _SHORTEST_GAP), _LONGEST_GAP) if age < _LOOK_FOR else None
+            _plan_next_look(request, tx.now - (request.lost_at or tx.now))
             unknown.append(request)
     return _jobs(tx, unknown)
 
@@ -87,6 +94,7 @@ def settle(tx: Tx, request_id: str, outcome: Outcome) -> None:
         return
     _keep_ids(tx, request, outcome)
     if outcome.state is State.UNKNOWN:
+        request.lost_at = tx.now
         warning = outcome.text.plus("Do not repeat it: it may have gone through. Teller is looking it up.")
         states.move(tx, request, State.UNKNOWN, request.author_id, until=tx.now, result=warning)
     else:
@@ -118,10 +126,10 @@ def search_for(tx: Tx, request_id: str) -> Search:
         is_alone = is_alone and not (overlaps or done_since)
         if other.kind == request.kind:
             claimed.update(other.exchange_ids)
-            if gap <= SURELY_ARRIVED and (overlaps or (done_since and not other.exchange_ids)):
+            if gap <= window_of(request) and (overlaps or (done_since and not other.exchange_ids)):
                 twins.update(exchange_plan(other).marks()[len(other.exchange_ids) : other.parts_sent])
     baseline = Baseline.model_validate(request.baseline)
-    return Search(request, tx.now - request.sent_at, baseline, frozenset(claimed), twins, is_alone)
+    return Search(request, tx.now - (request.lost_at or request.sent_at), baseline, frozenset(claimed), twins, is_alone)
 
 
 def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
@@ -131,6 +139,7 @@ def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
     if request.state != State.UNKNOWN or replace(now, request=search.request, age=search.age) != search:
         return
     _keep_ids(tx, request, outcome)
+    _plan_next_look(request, search.age)  # A slow look-up may have stood in the way of the next.
     if outcome.state is not State.UNKNOWN:
         states.move(tx, request, outcome.state, SYSTEM, result=outcome.text)
     elif search.age >= LATEST_ARRIVAL and not request.doubt_reported:
@@ -138,6 +147,11 @@ def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
         doubt = _ask_to_resolve(request, outcome.text)
         states.report(tx, request, SYSTEM, doubt)
         notices.tell_admins(tx, doubt, request.account_id, but_not=states.place_of(request))
+
+
+def _plan_next_look(request: Request, age: timedelta) -> None:
+    gap = min(max(age / 5, _SHORTEST_GAP), _LONGEST_GAP)
+    request.deadline = request.lost_at + age + gap if request.lost_at and age < _LOOK_FOR else None
 
 
 def _is_due(tx: Tx) -> ColumnElement[bool]:

@@ -22,6 +22,7 @@ from storage.transaction import Tx
 LATEST_ARRIVAL = timedelta(seconds=60)  # What was sent can show up at the exchange this much later.
 RECENT = timedelta(minutes=20)  # How far back to read records: wider than a likely error in either clock.
 SURELY_ARRIVED = 3 * LATEST_ARRIVAL  # Whatever shows up later than this is someone else's.
+_LONGEST_SENDING = timedelta(minutes=10)  # Beyond this, Teller was down rather than sending.
 _CLOCK_SLACK = timedelta(seconds=5)
 
 
@@ -108,7 +109,7 @@ class Search:
     """What is known when an unknown outcome is looked up."""
 
     request: Request
-    age: timedelta
+    age: timedelta  # Since its outcome became unknown.
     baseline: Baseline
     claimed: frozenset[str]  # Ids that belong to other requests.
     twins: Counter[str]  # The marks of other requests that may have gone through since, without an id.
@@ -120,7 +121,9 @@ class Search:
 
     def ours(self, mark: str, candidates: list[tuple[str, datetime | None]]) -> str | None:
         """Our id among the look-alikes, which come oldest first, if there is exactly one for us and each twin."""
-        in_time = [(id_, time) for id_, time in candidates if time is None or time <= self.since + SURELY_ARRIVED]
+        in_time = [
+            (id_, time) for id_, time in candidates if time is None or time <= self.since + window_of(self.request)
+        ]
         fresh = [id_ for id_, time in in_time if id_ not in self.claimed and not self.baseline.is_older(id_, time)]
         return fresh[0] if len(fresh) == 1 + self.twins[mark] else None
 
@@ -150,6 +153,12 @@ class ExchangePlan(Plan):
 
     def remember(self, tx: Tx, request: Request) -> None:
         """Keeps whatever later commands need to know about what was sent."""
+
+
+def window_of(request: Request) -> timedelta:
+    """How long after its sending began a request can still show up."""
+    sending = request.lost_at - request.sent_at if request.lost_at and request.sent_at else timedelta()
+    return min(sending, _LONGEST_SENDING) + SURELY_ARRIVED
 
 
 def account_of(tx: Tx, request: Request) -> Account:

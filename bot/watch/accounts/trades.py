@@ -34,14 +34,19 @@ class Traded:
         if self.time and self.time < ledger.since:
             return
         (base, _, quote), sign = self.symbol.partition("/"), 1 if self.side is Side.BUY else -1
-        ledger.explain(base, sign * self.size, self._unstated_fee(self.size))
-        ledger.explain(quote, -sign * self.total, self._unstated_fee(self.total))
+        ledger.explain(base, sign * self.size, self._fee_doubt(self.size))
+        ledger.explain(quote, -sign * self.total, self._fee_doubt(self.total))
         if self.fee and self.fee_coin:
             ledger.explain(self.fee_coin, -self.fee)
 
-    def _unstated_fee(self, amount: Decimal) -> Decimal:
+    def _fee_doubt(self, amount: Decimal) -> Decimal:
+        """How much of one side's amount may have gone in a fee that is not stated as such."""
         most = amount * _MOST_UNSTATED_FEE
-        return most if self.fee is None else ZERO if self.fee_coin else min(abs(self.fee), most)
+        if self.fee is None or self.fee_coin is None:
+            return most if self.fee is None else min(abs(self.fee), most)
+        # Kraken states every fee in the quote coin, whichever it took.
+        is_convertible = self.side is Side.BUY and self.symbol.endswith(f"/{self.fee_coin}") and self.total
+        return amount * abs(self.fee) / self.total if is_convertible else ZERO
 
 
 async def read_trades(

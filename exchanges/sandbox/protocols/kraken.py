@@ -3,7 +3,7 @@
 import hashlib
 import hmac
 from base64 import b64decode, b64encode
-from collections.abc import Iterable, Mapping
+from collections.abc import AsyncIterator, Iterable, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import TypeVar
@@ -15,7 +15,7 @@ from exchanges.sandbox.engine.market import Market
 from exchanges.sandbox.engine.records import Account, Destination, Fill, Movement, Order, Ticket
 from exchanges.sandbox.engine.refusal import Reason, Refusal
 from exchanges.sandbox.limits import Limit
-from exchanges.sandbox.protocols.base import Api, Endpoint, Limits, Operation, check_signature, public, signed
+from exchanges.sandbox.protocols.base import Api, Endpoint, Limits, Operation, Stream, check_signature, public, signed
 from exchanges.sandbox.protocols.wire import Call, Json, plain
 
 R = TypeVar("R", Order, Fill, Movement)
@@ -75,6 +75,9 @@ class Kraken(Api):
     def limits(self, endpoint: Endpoint, user: int | None) -> Limits:
         if user and endpoint.operation not in (Operation.PLACE, Operation.CANCEL):
             yield user, Limit(15, 45)
+
+    def streams(self) -> Mapping[str, Stream]:
+        return {"/v2": _silence}
 
     def success(self, endpoint: Endpoint, data: object) -> Json:
         return {"error": [], "result": data}
@@ -143,6 +146,10 @@ class Kraken(Api):
             _asset(coin): {"balance": plain(one.free + one.held), "hold_trade": plain(one.held)}
             for coin, one in wallet.items()
         }
+
+    @signed("POST /private/GetWebSocketsToken", Operation.PROFILE)
+    def stream_token(self, call: Call) -> Json:
+        raise Refusal(Reason.FORBIDDEN)  # Its streams are not simulated.
 
     @signed("POST /private/AddOrder", Operation.PLACE)
     def place(self, call: Call) -> Json:
@@ -238,6 +245,11 @@ class Kraken(Api):
             for number, to in enumerate(call.account.certified, 1)
             if to.chain in self._chains(call)
         }
+
+
+async def _silence(asked: object) -> AsyncIterator[None]:
+    while True:
+        yield None
 
 
 def _asset(coin: str) -> str:

@@ -113,6 +113,7 @@ def upgrade() -> None:
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("deadline", sa.DateTime(timezone=True), nullable=True),
         sa.Column("sent_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("lost_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("baseline", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("exchange_ids", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("parts_sent", sa.Integer(), nullable=True),

@@ -23,6 +23,7 @@ class Subject:
     has_order_codes: bool = True  # Its documents give codes for an order that is refused.
     shows_totals: bool = True  # A market buy reads back as the total that was asked for.
     is_terse: bool = False  # Its records have no memo, and state every fee in the quote coin.
+    checks_time: bool = True  # It refuses a stale time, which is how a clock that has moved is noticed.
     needs: dict[str, str] = field(default_factory=dict)  # Options that it cannot do without.
 
 
@@ -40,7 +41,9 @@ SUBJECTS = {
     "ccxt:binance": Subject(
         "ccxt:binance", 50, {"rate-factor": "999"}, _HIBTS_OWN | {"approved_addresses"}, shows_totals=False
     ),
-    "ccxt:kraken": Subject("ccxt:kraken", 20, {"rate-factor": "999"}, _HIBTS_OWN, shows_totals=False, is_terse=True),
+    "ccxt:kraken": Subject(
+        "ccxt:kraken", 20, {"rate-factor": "999"}, _HIBTS_OWN, shows_totals=False, is_terse=True, checks_time=False
+    ),
 }
 
 

@@ -68,10 +68,10 @@ async def test_too_many_requests(exchange, market, customer, sandbox):
 
 
 @pytest.mark.parametrize("minutes", [-7, 7])
-async def test_a_clock_that_is_off_by_minutes_is_corrected(exchange, market, sandbox, clock, minutes):
+async def test_a_clock_that_is_off_by_minutes_is_corrected(exchange, market, sandbox, subject, clock, minutes):
     sandbox.clock_offset = timedelta(minutes=minutes)
     await exchange.place(market, limit())
-    sandbox.clock_offset *= -1
+    sandbox.clock_offset *= -1 if subject.checks_time else 1
     assert len(await exchange.open_orders(market)) == 1
     assert abs(await exchange.server_time() - clock() - sandbox.clock_offset) < timedelta(seconds=5)
 
