@@ -107,7 +107,7 @@ def _is_wrong(request, done):
 
 def _unreported(office, account, events, requests):
     """Orders whose fills, as recorded and as delivered to a subscriber, do not add up to exactly what filled."""
-    delivered = re.sub(r"\s+", " ", office.shown(OWNER.id))
+    delivered = re.sub(r"\s+", " ", office.shown(OWNER.id).replace(";", ""))
     reported, unnamed, changes = Counter(), Counter(), Decimal(0)
     for event in events:
         if event.account != account or event.action not in ("fill", "balance change"):

@@ -2,10 +2,10 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Coroutine, Mapping
+from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
 
 from bot.chat.api import TelegramApi
 from bot.chat.buttons import Buttons
@@ -17,7 +17,9 @@ from bot.chat.intake import Intake
 from bot.chat.pacing import Pacer
 from bot.chat.polling import poll
 from bot.chat.questions import Questions
+from bot.chat.reception import Reception
 from bot.chat.router import Router
+from bot.chat.webhook import Webhook
 from bot.desk import enrolment
 from bot.desk.connections import Connections
 from bot.desk.desk import Desk
@@ -25,16 +27,19 @@ from bot.desk.orders.listing import OrderLister
 from bot.desk.requests import pipeline
 from bot.desk.requests.sender import Sender
 from bot.desk.team import roster
+from bot.listener import listening
 from bot.logs import Redactor
+from bot.metrics import Metrics
 from bot.settings import Settings, key_bytes
-from bot.tasks import repeat
+from bot.tasks import first_of, repeat, until_stored
 from bot.watch import snapshots
 from bot.watch.watcher import Watcher
 from exchanges.http.host import Hosts
+from exchanges.http.transport import OnCall
 from storage import inbox, outbox
 from storage.audit import SYSTEM
 from storage.database import Clock, Database, system_clock
-from storage.run_lock import run_lock
+from storage.leases import Lease, lease_on
 from storage.transaction import Tx
 
 log = logging.getLogger(__name__)
@@ -50,9 +55,13 @@ def open_database(settings: Settings, now: Clock = system_clock) -> Database:
 
 @asynccontextmanager
 async def open_connections(
-    settings: Settings, db: Database, redactor: Redactor, only_urls: Mapping[str, str] | None = None
+    settings: Settings,
+    db: Database,
+    redactor: Redactor,
+    only_urls: Mapping[str, str] | None = None,
+    on_call: OnCall | None = None,
 ) -> AsyncIterator[Connections]:
-    hosts = Hosts(settings.http_timeout_seconds, db.now)
+    hosts = Hosts(settings.http_timeout_seconds, db.now, on_call=on_call)
     try:
         yield Connections(hosts, db.vault, redactor.hide_credentials, only_urls)
     finally:
@@ -69,56 +78,81 @@ async def serve(
     *,
     watching: bool = True,
 ) -> None:
-    """Runs the bot until `stop` is set, and then finishes what is in flight."""
-    settings.require("bot_token", "owners")
+    """Runs the bot until `stop` is set, and then finishes what is in flight. While another acts, it stands by."""
+    settings.require("bot_token", "owners", *(["listen"] if settings.webhook_url else []))
     async with AsyncExitStack() as stack:
-        stack.enter_context(run_lock(db))
-        await db.write(_start, settings)
-        connections = await stack.enter_async_context(open_connections(settings, db, redactor, only_urls))
+        lease = await stack.enter_async_context(lease_on(db))
         api = await stack.enter_async_context(TelegramApi(settings.token, settings.telegram_api_url))
-        desk = Desk(db, connections, OrderLister(db, connections), timedelta(seconds=settings.confirm_seconds))
+        reception, metrics = Reception(db, api), Metrics()
+        webhook = Webhook(db, api, reception, settings.webhook_url) if settings.webhook_url else None
+        if settings.listen:
+            await stack.enter_async_context(listening(settings.listen, db, metrics, webhook))
+        connections = await stack.enter_async_context(
+            open_connections(settings, db, redactor, only_urls, metrics.exchange_called)
+        )
+        bot = _Bot(settings, api, reception, webhook, connections, metrics, pacer or Pacer(), watching)
+        await first_of(stop.wait(), api.introduce([(one.name, one.summary) for one in COMMANDS.by_name.values()]))
+        while not stop.is_set():
+            await first_of(stop.wait(), lease.won())
+            if not stop.is_set():
+                await first_of(lease.lost(), bot.act(db, lease, stop))
+
+
+@dataclass(frozen=True, slots=True)
+class _Bot:
+    """What lasts as long as the process. All else is made anew each time that it becomes the one to act."""
+
+    settings: Settings
+    api: TelegramApi
+    reception: Reception
+    webhook: Webhook | None
+    connections: Connections
+    metrics: Metrics
+    pacer: Pacer
+    watching: bool
+
+    async def act(self, shared: Database, lease: Lease, stop: asyncio.Event) -> None:
+        db = await until_stored(lambda: shared.begin_term(fenced=lease.can_pass))
+        log.info("Active")
+        try:
+            await first_of(db.superseded.wait(), self._work(db, stop))
+        finally:
+            self.metrics.desk = None
+            log.info("No longer active")
+
+    async def _work(self, db: Database, stop: asyncio.Event) -> None:
+        await until_stored(lambda: db.write(_start, self.settings))
+        confirm_life = timedelta(seconds=self.settings.confirm_seconds)
+        self.metrics.desk = desk = Desk(db, self.connections, OrderLister(db, self.connections), confirm_life)
         buttons, questions = Buttons(), Questions(db.now)
-        courier = Courier(api, buttons, pacer or Pacer())
-        dispatcher = Dispatcher(db, Router(desk, COMMANDS, api, buttons, questions), courier)
-        intake = Intake(db, api, dispatcher, questions)
-        sender, delivery = Sender(db, connections, dispatcher.tell), Delivery(db, courier)
-        watcher = Watcher(desk, settings.poll_seconds)
-        for part in (desk.orders, delivery, sender, dispatcher, watcher):
-            stack.push_async_callback(part.cancel)
+        courier, router = Courier(self.api, buttons, self.pacer), Router(desk, COMMANDS, self.api, buttons, questions)
+        dispatcher = Dispatcher(db, router, courier, self.metrics.command_handled)
+        intake, delivery = Intake(db, self.reception, dispatcher, questions), Delivery(db, courier)
+        sender, watcher = Sender(db, self.connections, dispatcher.tell), Watcher(desk, self.settings.poll_seconds)
 
         async def send_once_caught_up() -> None:
             await intake.caught_up.wait()  # A /freeze may be among the updates that came while the bot was down.
             await sender.run()
 
-        await _run_until(
-            stop,
-            poll(api, intake, COMMANDS),
-            send_once_caught_up(),
-            delivery.run(),
-            *([watcher.run()] if watching else []),
-            repeat(lambda: db.write(_tidy), lambda: db.woken(TIDY_TOPIC, at_latest=_TIDY_SECONDS)),
-        )
-        log.info("Stopping")
-        await watcher.cancel()
-        with suppress(TimeoutError):
-            await asyncio.wait_for(dispatcher.finish(), _FAREWELL_SECONDS)
-        if intake.caught_up.is_set():
-            await sender.finish()
-        with suppress(TimeoutError):
-            await asyncio.wait_for(delivery.finish(), _FAREWELL_SECONDS)
-
-
-async def _run_until(stop: asyncio.Event, *work: Coroutine[Any, Any, None]) -> None:
-    """Raises if any of the work does."""
-    tasks = [asyncio.create_task(each) for each in (*work, stop.wait())]
-    try:
-        ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)
-    for task in ended:
-        task.result()
+        async with AsyncExitStack() as stack:
+            for part in (desk.orders, delivery, watcher, dispatcher, sender):
+                stack.push_async_callback(part.cancel)
+            await first_of(
+                stop.wait(),
+                self.webhook.feed(db, intake) if self.webhook else poll(self.api, intake),
+                send_once_caught_up(),
+                delivery.run(),
+                *([watcher.run()] if self.watching else []),
+                repeat(lambda: db.write(_tidy), lambda: db.woken(TIDY_TOPIC, at_latest=_TIDY_SECONDS)),
+            )
+            log.info("Stopping")
+            await watcher.cancel()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(dispatcher.finish(), _FAREWELL_SECONDS)
+            if intake.caught_up.is_set():
+                await sender.finish()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(delivery.finish(), _FAREWELL_SECONDS)
 
 
 def _start(tx: Tx, settings: Settings) -> None:

@@ -1,6 +1,8 @@
 """Logging that shows no secret, at any level."""
 
+import json
 import logging
+from datetime import UTC, datetime
 from urllib.parse import quote, quote_plus
 
 from bot.settings import Settings
@@ -26,8 +28,9 @@ _SHORTEST_SECRET = 6
 class Redactor(logging.Formatter):
     """The second line of defence: no code should log a secret, but a traceback can quote anything."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, as_json: bool = False) -> None:
         super().__init__("%(asctime)s %(levelname)s %(name)s: %(message)s")
+        self._as_json = as_json
         self._secrets: set[str] = set()
 
     def hide(self, *secrets: str | None) -> None:
@@ -39,14 +42,21 @@ class Redactor(logging.Formatter):
         self.hide(credentials.key, credentials.secret, credentials.password)
 
     def format(self, record: logging.LogRecord) -> str:
-        line = super().format(record)
+        if not self._as_json:
+            return self._scrub(super().format(record))
+        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
+        fields = {"time": time, "level": record.levelname, "logger": record.name, "message": record.getMessage()}
+        fields |= {"traceback": self.formatException(record.exc_info)} if record.exc_info else {}
+        return json.dumps({name: self._scrub(value) for name, value in fields.items()})
+
+    def _scrub(self, line: str) -> str:
         for secret in sorted(self._secrets, key=len, reverse=True):
             line = line.replace(secret, "[hidden]")
         return line
 
 
 def configure_logging(settings: Settings) -> Redactor:
-    redactor = Redactor()
+    redactor = Redactor(as_json=settings.log_format == "json")
     redactor.hide(
         settings.master_key.get_secret_value(), settings.token.partition(":")[2] if settings.bot_token else None
     )

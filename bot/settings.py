@@ -64,6 +64,20 @@ def _origin(url: str) -> str:
     return url.rstrip("/").removesuffix("/bot")
 
 
+def _webhook_url(url: str) -> str:
+    _origin(url)
+    return url
+
+
+def _host_and_port(typed: str) -> tuple[str, int]:
+    if (
+        not (match := re.fullmatch(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+)):([0-9]{1,5})", typed))
+        or not 0 < int(match[3]) < 2**16
+    ):
+        raise ValueError
+    return match[1] or match[2], int(match[3])
+
+
 Key = Annotated[SecretStr, AfterValidator(_key)]
 Seconds = Annotated[float, BeforeValidator(lambda value: str(value).replace(",", ".")), Field(gt=0, le=86400)]
 _A_KEY = "32 bytes in URL-safe base64, as `teller init` makes it"
@@ -76,6 +90,7 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, hide_input_in_errors=True)
 
     master_key: Key = Field(description=_A_KEY)
+    new_master_key: Key | None = Field(default=None, description=_A_KEY)
     bot_token: Annotated[SecretStr, AfterValidator(_token)] | None = Field(
         default=None, description="the token from BotFather, such as 123456:ABC-DEF"
     )
@@ -94,6 +109,15 @@ class Settings(BaseModel):
     log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL"], BeforeValidator(str.upper)] = Field(
         default="INFO", description="DEBUG, INFO, WARNING or ERROR"
     )
+    log_format: Annotated[Literal["text", "json"], BeforeValidator(str.lower)] = Field(
+        default="text", description="text or json"
+    )
+    webhook_url: Annotated[str, AfterValidator(_webhook_url)] | None = Field(
+        default=None, description="the public URL that leads to TELLER_LISTEN, such as https://bot.example.com/telegram"
+    )
+    listen: Annotated[tuple[str, int], BeforeValidator(_host_and_port)] | None = Field(
+        default=None, description="host:port, such as 127.0.0.1:8080"
+    )
 
     def require(self, *names: str) -> None:
         for name in names:
@@ -107,7 +131,7 @@ class Settings(BaseModel):
         return self.bot_token.get_secret_value()
 
 
-SECRETS = ("master_key", "bot_token", "database_url")
+SECRETS = ("master_key", "new_master_key", "bot_token", "database_url")
 
 
 def variable(name: str) -> str:

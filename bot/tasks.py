@@ -2,8 +2,8 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Hashable
-from typing import ParamSpec, TypeVar
+from collections.abc import Awaitable, Callable, Coroutine, Hashable
+from typing import Any, ParamSpec, TypeVar
 
 from storage.errors import Unavailable
 
@@ -28,6 +28,19 @@ async def repeat(work: Callable[[], Awaitable[object]], pause: Callable[[], Awai
     while True:
         await logged(work)
         await pause()
+
+
+async def first_of(*work: Coroutine[Any, Any, object]) -> None:
+    """Runs it all until one ends, and then cancels the rest. Raises if that one did."""
+    tasks = [asyncio.create_task(each) for each in work]
+    try:
+        ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+    for task in ended:
+        task.result()
 
 
 async def until_stored(write: Callable[[], Awaitable[T]]) -> T:

@@ -64,6 +64,7 @@ class Exchange(ABC):
     capabilities: frozenset[Can] = frozenset()
     market_buy: MarketBuy
     intervals: tuple[str, ...] = ()  # Keys of `INTERVALS`.
+    funds_wallet: str = SPOT  # Where deposits arrive and withdrawals leave.
     poll_seconds: float = 0  # The shortest time between polls that leaves room in its rate limits.
 
     def can(self, capability: Can) -> bool:

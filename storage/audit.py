@@ -45,6 +45,9 @@ class AuditChain:
         head.seq, head.link = event.seq, self._link(event.hash)
         session.add_all([event, head])
 
+    def check(self, session: Session) -> Verdict:
+        return self.verify(walk(session), session.get(AuditHead, "head"))
+
     def verify(self, events: Iterable[AuditEvent], head: AuditHead | None, *, seen_head: str | None = None) -> Verdict:
         """Walks `events` from the first. `seen_head` is a hash noted earlier, which must still be among them."""
         rows, last, link = 0, None, self.first_link

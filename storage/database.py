@@ -6,6 +6,7 @@ true until it commits: every check followed by a change is a compare-and-set.
 """
 
 import asyncio
+import copy
 import secrets
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -22,7 +23,7 @@ from storage import migrations
 from storage.audit import AuditChain
 from storage.engines import backend_for, parse_url
 from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
-from storage.tables import AuditHead, StoredKey
+from storage.tables import AuditHead, Setting, StoredKey
 from storage.transaction import Tx
 from storage.vault import KEY_BYTES, Vault
 
@@ -31,6 +32,7 @@ T = TypeVar("T")
 Clock = Callable[[], datetime]
 
 _AUDIT_KEY = "audit"
+_TERM = "term"
 
 
 def system_clock() -> datetime:
@@ -46,6 +48,8 @@ class Database:
         self._writer = ThreadPoolExecutor(1, "db-write")
         self._readers = ThreadPoolExecutor(2, "db-read")
         self._topics: defaultdict[str, asyncio.Event] = defaultdict(asyncio.Event)
+        self._term: str | None = None
+        self.superseded = asyncio.Event()
         try:
             self._chain = AuditChain(self._prepare())
         except StorageError:
@@ -66,8 +70,23 @@ class Database:
     def reading(self) -> AbstractContextManager[Tx]:
         return self._transaction(write=False)
 
-    def writing(self) -> AbstractContextManager[Tx]:
-        return self._transaction(write=True)
+    @contextmanager
+    def writing(self) -> Iterator[Tx]:
+        with self._transaction(write=True) as tx:
+            self._audit_key(tx.session)  # The master key may have been rotated since this was opened.
+            yield tx
+
+    async def begin_term(self, *, fenced: bool) -> Self:
+        """The database as the acting bot is to use it. If `fenced`, it takes no write once another term has begun."""
+        term = copy.copy(self)
+        term._term, term.superseded = secrets.token_hex(8) if fenced else None, asyncio.Event()
+
+        def claim(tx: Tx) -> None:
+            self._audit_key(tx.session)
+            tx.put(Setting(key=_TERM, value=term._term or ""))
+
+        await self.write(claim)
+        return term
 
     async def read(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         def run() -> T:
@@ -77,11 +96,16 @@ class Database:
         return await asyncio.get_running_loop().run_in_executor(self._readers, run)
 
     async def write(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        def run() -> tuple[T, set[str]]:
-            with self.writing() as tx:
+        def run() -> tuple[T, set[str]] | None:
+            with self._transaction(write=True) as tx:
+                if self._term and tx.session.get_one(Setting, _TERM).value != self._term:
+                    return None
                 return work(tx, *args, **kwargs), tx.topics
 
-        result, topics = await asyncio.get_running_loop().run_in_executor(self._writer, run)
+        while (done := await asyncio.get_running_loop().run_in_executor(self._writer, run)) is None:
+            self.superseded.set()
+            await asyncio.Future()  # An error could be caught, and its caller act on. This waits to be cancelled.
+        result, topics = done
         for topic in topics:
             self.wake(topic)
         return result

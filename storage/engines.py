@@ -3,9 +3,8 @@
 import os
 import sqlite3
 from pathlib import Path
-from typing import Protocol
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy import URL, Connection, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
 from storage.errors import StorageError, Unavailable
@@ -24,13 +23,6 @@ def parse_url(text: str) -> URL:
     if url.get_backend_name() in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg")
     raise ValueError("should be sqlite:///path or postgresql://user@host/name")
-
-
-class Backend(Protocol):
-    engine: Engine
-
-    def begin(self, connection: Connection, *, write: bool) -> None:
-        """Starts a transaction that sees one state throughout. A writer first waits for any other, in any process."""
 
 
 class Sqlite:
@@ -52,6 +44,7 @@ class Sqlite:
         event.listen(self.engine, "connect", _configure_sqlite)
 
     def begin(self, connection: Connection, *, write: bool) -> None:
+        """Starts a transaction that sees one state throughout. A writer first waits for any other, in any process."""
         if write:
             self._check_file()
         connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
@@ -70,20 +63,23 @@ def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
 class Postgres:
     def __init__(self, url: URL) -> None:
         try:
-            self.engine = create_engine(
-                url, pool_pre_ping=True, hide_parameters=True, connect_args={"connect_timeout": LOCK_WAIT_SECONDS}
-            )
+            timeouts = {"connect_timeout": LOCK_WAIT_SECONDS, "tcp_user_timeout": LOCK_WAIT_SECONDS * 1000}
+            probes = {"keepalives_idle": LOCK_WAIT_SECONDS, "keepalives_interval": 1}  # For a server that vanishes.
+            self.engine = create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args=timeouts | probes)
         except ImportError:
             raise StorageError('PostgreSQL needs an extra. In the checkout, run: pip install ".[postgres]"') from None
 
     def begin(self, connection: Connection, *, write: bool) -> None:
         if write:
+            # The second limit takes the lock from a process that froze, or lost its machine, while it held it.
             connection.exec_driver_sql(
-                f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
+                f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'; "
+                f"SET LOCAL idle_in_transaction_session_timeout = '{LOCK_WAIT_SECONDS}s'; "
+                f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
             )
         else:
             connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
 
 
-def backend_for(url: URL) -> Backend:
+def backend_for(url: URL) -> Sqlite | Postgres:
     return Sqlite(url) if url.drivername == "sqlite" else Postgres(url)

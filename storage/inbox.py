@@ -18,11 +18,12 @@ def store(tx: Tx, key: str, update: bytes) -> InboxEntry | None:
         return None
     entry = InboxEntry(key=key, received_at=tx.now)
     tx.vault.seal(entry, update)
+    tx.wake(TOPIC)
     return tx.add(entry)
 
 
-def unhandled(tx: Tx) -> Sequence[InboxEntry]:
-    return tx.all(InboxEntry, col(InboxEntry.handled).is_(False), order_by=InboxEntry.id)
+def unhandled(tx: Tx, after_id: int = 0) -> Sequence[InboxEntry]:
+    return tx.all(InboxEntry, col(InboxEntry.handled).is_(False), InboxEntry.id > after_id, order_by=InboxEntry.id)
 
 
 def count_attempt(tx: Tx, entry_id: int) -> int:

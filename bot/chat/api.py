@@ -11,8 +11,8 @@ TelegramTrouble
 import asyncio
 import logging
 import warnings
-from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any, Self, TypeVar
 
@@ -120,3 +120,9 @@ class TelegramApi:
         asked = {"timeout": wait, "allowed_updates": UPDATE_KINDS, "offset": offset}
         batch: list[dict[str, Any]] = await self.bot.do_api_request("getUpdates", asked, read_timeout=wait + 10)
         return batch
+
+    async def introduce(self, menu: Sequence[tuple[str, str]]) -> None:
+        await patiently(self.identify)
+        with suppress(Rejected):  # The bot works without its menu.
+            await patiently(lambda: self.bot.set_my_commands(menu))
+        log.info("Running as @%s", self.username)

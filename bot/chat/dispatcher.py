@@ -1,16 +1,17 @@
 """Handles stored updates: one person's in order, and different people's at once."""
 
 import logging
+import time
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 
 from bot.chat import cards
 from bot.chat.api import Rejected, TelegramTrouble, patiently
 from bot.chat.courier import Courier
 from bot.chat.incoming import Incoming
+from bot.chat.reception import Stored
 from bot.chat.reply import Reply, blocks_of, say
 from bot.chat.response import Response
 from bot.chat.router import Router
@@ -32,14 +33,12 @@ NO_RECORDS = (
 SET_ASIDE = "Teller kept failing on one of your messages, and has set it aside. /pending shows what is under way."
 
 
-@dataclass(frozen=True, slots=True)
-class Stored:
-    entry_id: int
-    incoming: Incoming
-
-
 class Dispatcher:
-    def __init__(self, db: Database, router: Router, courier: Courier) -> None:
+    def __init__(
+        self, db: Database, router: Router, courier: Courier, on_handled: Callable[[str, str, float], None]
+    ) -> None:
+        """`on_handled` is told each update's action and outcome, and the seconds until it was answered."""
+        self._on_handled = on_handled
         self._db = db
         self._router = router
         self._courier = courier
@@ -50,8 +49,9 @@ class Dispatcher:
         """Every /freeze among them is in force before any of the others is looked at."""
         for stored in updates:
             if stored.incoming.is_freeze:
+                started = time.monotonic()
                 response = await until_stored(partial(self._respond, stored.incoming))
-                self._workers.start(stored.incoming.key, self._conclude, stored, response)
+                self._workers.start(stored.incoming.key, self._conclude, stored, response, started)
         for stored in updates:
             if not stored.incoming.is_freeze:
                 self._queues[stored.incoming.user_id].append(stored)
@@ -77,12 +77,13 @@ class Dispatcher:
         del self._queues[user_id]
 
     async def _handle(self, stored: Stored) -> None:
+        started = time.monotonic()
         try:
             response = await self._respond(stored.incoming)
         except Unavailable as error:
             log.error("%s", error)
             response = _refusal(NO_RECORDS)
-        await self._conclude(stored, response)
+        await self._conclude(stored, response, started)
 
     async def _respond(self, incoming: Incoming) -> Response:
         try:
@@ -94,8 +95,9 @@ class Dispatcher:
             await self._db.write(lambda tx: tx.audit(incoming.user_id, "update", None, "set aside", incoming.key))
             return _refusal(SET_ASIDE)
 
-    async def _conclude(self, stored: Stored, response: Response) -> None:
+    async def _conclude(self, stored: Stored, response: Response, started: float) -> None:
         shown = await self._show(stored.incoming, response)
+        self._on_handled(response.action, response.outcome, time.monotonic() - started)
         await until_stored(lambda: self._db.write(_finish, stored, shown))
 
     async def _show(self, incoming: Incoming, response: Response) -> dict[int, Reply]:

@@ -35,6 +35,11 @@ class Incoming(BaseModel):
         return match[1] if match and self.place.is_private and not (self.anonymous or self.press_id) else None
 
     @property
+    def is_chatter(self) -> bool:
+        """Talk in a group, which concerns Teller only if it answers a question."""
+        return not (self.press_id or self.place.is_private or command_in(self.text))
+
+    @property
     def is_freeze(self) -> bool:
         name, _ = command_in(self.text.partition("|")[2] if self.press_id else self.text) or ("", "")
         return name == "freeze"

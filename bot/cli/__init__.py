@@ -6,7 +6,7 @@ import sys
 import typer
 
 from bot.chat.api import TelegramTrouble
-from bot.cli import accounts, addresses, audit, controls, members, policy, running, setup
+from bot.cli import accounts, addresses, audit, controls, doctor, members, policy, running, setup, upkeep
 from bot.desk.refusal import Refusal
 from bot.settings import SettingsError
 from exchanges.errors import ExchangeError
@@ -21,6 +21,9 @@ app = typer.Typer(
 app.command()(setup.init)
 app.command()(running.run)
 app.command()(running.demo)
+app.command()(doctor.doctor)
+app.command()(upkeep.backup)
+app.command()(upkeep.restore)
 app.command()(controls.unfreeze)
 app.command()(controls.resolve)
 app.add_typer(accounts.app, name="account")
@@ -28,6 +31,7 @@ app.add_typer(members.app, name="member")
 app.add_typer(addresses.app, name="address")
 app.add_typer(policy.app, name="policy")
 app.add_typer(audit.app, name="audit")
+app.add_typer(upkeep.key_app, name="key")
 
 
 def main() -> None:

@@ -34,6 +34,15 @@ async def read_holdings(exchange: Exchange, wallet: str = SPOT) -> list[Holding]
     return _largest_first(_valued(balance, markets, prices) for balance in balances)
 
 
+async def watched_balances(exchange: Exchange) -> dict[str, Balance]:
+    """By coin: the spot wallet, together with the one that deposits and withdrawals use."""
+    balances = {balance.coin: balance for balance in await exchange.balances()}
+    for more in await exchange.balances(exchange.funds_wallet) if exchange.funds_wallet != SPOT else ():
+        spot = balance_of(list(balances.values()), more.coin)
+        balances[more.coin] = Balance(coin=more.coin, free=spot.free + more.free, held=spot.held + more.held)
+    return balances
+
+
 def total_value(holdings: Iterable[Holding]) -> Decimal:
     return sum((holding.value or ZERO for holding in holdings), ZERO)
 

@@ -25,10 +25,13 @@ _ROUTINE = {
     "deposit record": "saw a deposit",
     "withdrawal record": "saw a withdrawal",
     "balance change": "saw balances change",
+    "backup": "took a backup",
     "alarm": "raised an alarm",
     "health": "checked the connection",
 }
 _DEEDS = {
+    "key rotate": "changed the master key",
+    "restore": "restored a backup",
     "digest set": "set the digest's time",
     "code lock": "had their codes locked",
     "owner add": "added an owner",

@@ -13,7 +13,7 @@ from exchanges.ccxt.funding import Funding
 from exchanges.ccxt.kraken import KrakenFunding
 from exchanges.ccxt.orders import Orders
 from exchanges.ccxt.paging import read_list
-from exchanges.ccxt.quirks import QUIRKS, ClientIds, Quirks
+from exchanges.ccxt.quirks import FUNDING, QUIRKS, ClientIds, Quirks
 from exchanges.ccxt.session import Session
 from exchanges.ccxt.structures import checked
 from exchanges.common.adapter import Link, held_coins
@@ -47,11 +47,9 @@ _NEEDS = {
     Can.GET_ORDER: ("fetchOrder",),
     Can.FILLS: ("fetchMyTrades",),
     Can.FUNDING_RECORDS: ("fetchDeposits", "fetchWithdrawals"),
-    Can.WITHDRAW: ("withdraw",),
     Can.STREAM_ORDERS: ("watchOrders",),
     Can.STREAM_PRICES: ("watchTickers",),
 }
-_FUNDING = "funding"
 _FEW_PRICES = 20  # More than this are asked for all at once.
 _LEVELS = 100
 _TRADES = 50
@@ -70,11 +68,13 @@ class Ccxt(Exchange):
         also = {
             Can.CLIENT_IDS: quirks.client_ids is not ClientIds.UNCHECKED,
             Can.PAST_ORDERS: bool(self._orders.history_methods),
+            Can.WITHDRAW: self._has("withdraw") and quirks.knows_networks,
             Can.ANY_MARKET: self._orders.need_no_market,
-            Can.TRANSFER: self._has("transfer") and wallets.get(_FUNDING) not in (None, wallets.get(SPOT)),
+            Can.TRANSFER: self._has("transfer") and wallets.get(FUNDING) not in (None, wallets.get(SPOT)),
         }
         able = {can: all(map(self._has, methods)) for can, methods in _NEEDS.items()} | also
         self.capabilities = frozenset(can for can, is_able in able.items() if is_able)
+        self.funds_wallet = quirks.funds_wallet
         self.title, self.poll_seconds = link.title, quirks.poll_seconds / float(options.rate_factor)
         by_total = MarketBuy.BY_TOTAL if self._has("createMarketBuyOrderWithCost") else MarketBuy.NEVER
         self.market_buy = MarketBuy.EITHER if quirks.buys_by_size else by_total
@@ -163,7 +163,7 @@ class Ccxt(Exchange):
     # Funds.
 
     async def wallets(self) -> list[str]:
-        return [SPOT, _FUNDING] if self.can(Can.TRANSFER) else [SPOT]
+        return [SPOT, FUNDING] if self.can(Can.TRANSFER) else [SPOT]
 
     async def balances(self, wallet: str = SPOT) -> list[Balance]:
         await self.check_wallets(wallet)
@@ -181,10 +181,14 @@ class Ccxt(Exchange):
         code = await self._code_to_send(coin)
         if Decimal(self._library.currency_to_precision(code, plain(amount))) != amount:
             raise NotSent("ccxt would change the amount, so nothing was sent. Try fewer decimals.")
-        checked(structures.Accepted, await self._session.act("transfer", code, plain(amount), source, target))
+        spot = self._session.quirks.spot_wallet(self._library.options)
+        ends = (spot if wallet == SPOT else wallet for wallet in (source, target))
+        checked(structures.Accepted, await self._session.act("transfer", code, plain(amount), *ends))
 
     async def deposit_addresses(self, coin: str, network: str | None = None) -> list[Address]:
-        self._require(self._has("fetchDepositAddress"), "giving deposit addresses")
+        self._require(
+            self._has("fetchDepositAddress") and self._session.quirks.knows_networks, "giving deposit addresses"
+        )
         return await self._funding.deposit_addresses(coin, network)
 
     async def deposits(self, coin: str, since: datetime | None = None) -> list[Movement]:
@@ -226,7 +230,8 @@ class Ccxt(Exchange):
         code, is_shared = await self._funding.code_of(coin), self._session.quirks.lists_all_coins
         # From midnight, so that the reads for several coins are the same call.
         start = since.replace(hour=0, minute=0, second=0, microsecond=0) if since and is_shared else since
-        rows = await read_list(self._session, method, None if is_shared else code, start, {"byOffset": False})
+        traits = {"byOffset": False, "untilDays": self._session.quirks.funding_days}
+        rows = await read_list(self._session, method, None if is_shared else code, start, traits)
         records = (row.to_movement() for row in checked(list[structures.MovementRow], rows))
         return newest_first((record for record in records if record.coin == coin), since)
 

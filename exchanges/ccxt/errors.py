@@ -36,11 +36,14 @@ _MEANINGS: tuple[tuple[type[Exception], tuple[type[ExchangeError], str]], ...] =
     (ccxt.BadRequest, (InvalidRequest, "The exchange refused the request.")),
     (ccxt.OperationRejected, (NotPermitted, "The exchange will not do that now.")),
 )
+# ccxt files some of these under invalid orders, such as Bybit's "Order creation timeout".
+_NOT_A_NO = re.compile(r"time[ -]?out|timed out|duplicat|internal|system (error|busy)", re.IGNORECASE)
 _LONGEST_QUOTE = 200
 
 
 def what_the_exchange_said(error: Exception, credentials: Credentials) -> ExchangeError:
     kind, sentence = next((meaning for theirs, meaning in _MEANINGS if isinstance(error, theirs)), _UNCLEAR)
+    kind, sentence = _UNCLEAR if _NOT_A_NO.search(str(error)) else (kind, sentence)
     return kind(f"{sentence} It said: {_quote(error, credentials)}")
 
 

@@ -85,7 +85,7 @@ class Orders:
         await self._session.ready_to_act()
         size = self._unrounded("amount", market, order.size)
         price, total = self._unrounded("price", market, order.price), self._unrounded("cost", market, order.total)
-        params = {"clientOrderId": order.client_id, **_LASTING[order.time_in_force]}
+        params = {self._session.quirks.client_id_field: order.client_id, **_LASTING[order.time_in_force]}
         if total:
             reply = await self._session.act("create_market_buy_order_with_cost", market.id, total, params)
         else:

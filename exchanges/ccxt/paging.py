@@ -8,7 +8,7 @@ from typing import Any
 from exchanges.ccxt.library import to_milliseconds
 from exchanges.ccxt.quirks import Paging
 from exchanges.ccxt.session import Session
-from exchanges.common.paging import MOST_PAGES
+from exchanges.common.paging import MOST_PAGES, Page, walk
 from exchanges.errors import OutcomeUnknown
 
 Row = Mapping[str, Any]
@@ -30,6 +30,8 @@ async def read_list(
     paging, limit = session.quirks.paging, traits.get("limit")
     if paging is Paging.OFFSET and traits.get("byOffset", True) and start is not None:
         return await _by_offset(session, method, subject, start)
+    if start is None and limit and (cursor := session.quirks.open_orders_cursor):
+        return await _by_cursor(session, method, subject, limit, cursor)
     spans: list[tuple[int | None, int | None]] = [(start, None)]
     if paging is Paging.BOTH_WAYS and start is not None and (days := traits.get("untilDays")):
         edges = range(start, to_milliseconds(now), days * _DAY - 1)
@@ -58,6 +60,14 @@ async def _by_offset(session: Session, method: str, subject: str | None, start: 
         if len(found) == known or len(rows) < _SMALLEST_PAGE:
             return [row for row in found.values() if subject in (None, row.get("symbol"))]
     raise _endless()
+
+
+async def _by_cursor(session: Session, method: str, subject: str | None, limit: int, cursor: str) -> list[Row]:
+    async def fetch(_: int, last: Row | None) -> Page[Row]:
+        rows = await session.read(method, subject, None, limit, {cursor: last["id"]} if last else {})
+        return Page(rows[::-1], len(rows) >= limit)  # ccxt puts the oldest first.
+
+    return await walk(fetch, _key)
 
 
 def _key(row: Row) -> Hashable:

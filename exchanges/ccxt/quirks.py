@@ -1,7 +1,12 @@
 """What ccxt does not report about an exchange. The defaults are the cautious ones."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from enum import Enum, auto
+
+from exchanges.model import SPOT
+
+FUNDING = "funding"
 
 
 class Paging(Enum):
@@ -26,6 +31,14 @@ class Quirks:
     buys_by_size: bool = False  # Elsewhere, ccxt can take a market buy's size for the sum to spend.
     lists_all_coins: bool = False  # In one call for deposits, and one for withdrawals.
     withdraws_by_name: bool = False
+    knows_networks: bool = True
+    funds_wallet: str = SPOT  # Where deposits arrive and withdrawals leave.
+    spot_wallet: Callable[[Mapping[str, object]], str] = lambda _: SPOT  # ccxt's name for it, given ccxt's options.
+    funding_days: int | None = None  # The longest span that a list of deposits or withdrawals may cover.
+    client_id_field: str = "clientOrderId"
+    open_orders_cursor: str | None = None  # Takes the id of the oldest order so far.
+    learns_by: str | None = None  # A read from which ccxt learns what kind of account this is.
+    options: Mapping[str, object] = field(default_factory=dict)
     checks_time: bool = True  # If not, nonces follow our own clock, which a new measurement cannot set back.
     envelope: str | None = None  # A field of every reply. ccxt reads a reply of the wrong form as an empty one.
 
@@ -36,6 +49,15 @@ _BINANCE = Quirks(
 QUIRKS = {
     "binance": _BINANCE,
     "binanceus": _BINANCE,
+    "bybit": Quirks(funds_wallet=FUNDING, spot_wallet=lambda _: "unified", funding_days=30),
+    "coinbase": Quirks(knows_networks=False, client_id_field="client_order_id", options={"currencyType": "crypto"}),
+    "kucoin": Quirks(
+        funds_wallet=FUNDING,
+        spot_wallet=lambda options: "hf" if options.get("hf") else SPOT,
+        funding_days=7,
+        learns_by="load_migration_status",
+    ),
+    "okx": Quirks(funds_wallet=FUNDING, open_orders_cursor="after"),
     "kraken": Quirks(
         burst_seconds=45,
         limits_by_key=True,

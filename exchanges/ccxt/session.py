@@ -38,6 +38,8 @@ class Session:
     async def read(self, method: str, *arguments: object, signed: bool = True, check: Check | None = None) -> Any:
         """The result may be shared, so it must not be changed."""
         await self.load_markets()
+        if signed and method != self.quirks.learns_by:
+            await self._learn()
 
         async def attempt(skew: timedelta) -> Any:
             return await Trip(self, skew, check=check).run(lambda: getattr(self.library, method)(*arguments))
@@ -54,8 +56,9 @@ class Session:
     async def ready_to_act(self) -> None:
         try:
             await self.load_markets()
+            await self._learn()
         except ExchangeError as error:
-            raise NotSent(f"Could not read the exchange's markets. {error}") from None
+            raise NotSent(f"Could not read the exchange's markets or the account. {error}") from None
 
     async def listen(self, method: str, *arguments: object) -> Any:
         await self.load_markets()
@@ -74,9 +77,14 @@ class Session:
         count = self._options.scaled(math.ceil(_PARTS_OF_A_COST * seconds / cost_seconds))
         return Limit(self._id, count, seconds, per_key=signed and self.quirks.limits_by_key)
 
+    async def _learn(self) -> None:
+        if self.quirks.learns_by:  # ccxt keeps what it learns, so only the first of these is a request.
+            await self.read(self.quirks.learns_by)
+
     def _open(self, *, signs: bool) -> Library:
         credentials = self.link.credentials if signs else None
         library = open_library(self._id, self.link.url, credentials, testnet=self._options.testnet)
+        library.options |= self.quirks.options
         if signs:
             self.link.host.resources.push_async_callback(library.close)
         return library

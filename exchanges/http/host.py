@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from exchanges.errors import NotSent
 from exchanges.http.sharing import SharedCalls
 from exchanges.http.throttle import Throttle
-from exchanges.http.transport import Transport
+from exchanges.http.transport import OnCall, Transport
 
 T = TypeVar("T")
 
@@ -71,8 +71,9 @@ class Hosts:
         timeout: float = 10,
         now: Callable[[], datetime] = lambda: datetime.now(UTC),
         retry_delays: Sequence[float] = (0.2, 0.6),
+        on_call: OnCall | None = None,
     ) -> None:
-        self._transport = Transport(timeout)
+        self._transport = Transport(timeout, on_call)
         self._now = now
         self._retry_delays = retry_delays
         self._hosts: dict[str, Host] = {}

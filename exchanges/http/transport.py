@@ -2,6 +2,8 @@
 
 import asyncio
 import json
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NoReturn
@@ -11,6 +13,9 @@ from httpx_aiohttp import AiohttpTransport
 
 from exchanges.errors import NotSent, OutcomeUnknown, RateLimited
 
+OnCall = Callable[[str, str, float], None]  # Is told a request's host, how it ended, and its seconds.
+
+_OUTCOMES: dict[type, str] = {NotSent: "not sent", RateLimited: "rate limited", OutcomeUnknown: "no clear answer"}
 MAX_REPLY_BYTES = 8 * 2**20
 _TOO_MANY_REQUESTS = (418, 429)
 _LONGEST_PAUSE_SECONDS = 3600
@@ -25,7 +30,8 @@ class Reply:
 class Transport:
     """Uses httpx's transports without its client, so that no redirect is followed, cookie kept or URL logged."""
 
-    def __init__(self, timeout: float) -> None:
+    def __init__(self, timeout: float, on_call: OnCall | None = None) -> None:
+        self._on_call = on_call
         self.timeout = timeout
         tls = httpx.create_ssl_context()
         self._pooled = AiohttpTransport(verify=tls, limits=httpx.Limits(max_connections=None, keepalive_expiry=30))
@@ -40,6 +46,17 @@ class Transport:
         return Reply(response.status_code, _parse(content, response.status_code))
 
     async def fetch(self, request: httpx.Request, *, repeatable: bool) -> tuple[httpx.Response, bytearray]:
+        started, outcome = time.monotonic(), "answered"
+        try:
+            return await self._fetch(request, repeatable=repeatable)
+        except BaseException as error:
+            outcome = _OUTCOMES.get(type(error), "abandoned")
+            raise
+        finally:
+            if self._on_call:
+                self._on_call(request.url.host, outcome, time.monotonic() - started)
+
+    async def _fetch(self, request: httpx.Request, *, repeatable: bool) -> tuple[httpx.Response, bytearray]:
         request.headers.setdefault("User-Agent", "Teller")
         request.headers["Accept-Encoding"] = "identity"  # A compressed reply could outgrow the size limit at once.
         request.extensions["timeout"] = {"connect": self.timeout * 0.9}

@@ -14,6 +14,7 @@ class InboxEntry(SealedRow, table=True):
     """The secret is the update, which may hold a key or a code. Once handled, only its key stays, to spot replays."""
 
     __tablename__ = "inbox"
+    __table_args__ = ({"sqlite_autoincrement": True},)  # New entries are found by their ids.
 
     id: int = serial()
     key: str = Field(unique=True)

@@ -4,14 +4,17 @@ import asyncio
 import json
 import re
 import sys
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
+from ccxt import InvalidOrder
 
 from bot.demo.world import COLD
 from bot.desk.funds.addresses import Destination
 from exchanges import ccxt, registry
 from exchanges.ccxt import quirks
+from exchanges.ccxt.errors import what_the_exchange_said
 from exchanges.ccxt.library import open_library
 from exchanges.errors import NotFound, NotSent, OutcomeUnknown
 from exchanges.http.host import Hosts
@@ -194,3 +197,19 @@ def test_testnet_and_url_decide_where_every_request_would_go():
 async def test_ccxt_is_not_loaded_without_an_account_that_needs_it():
     check = "import sys, bot.cli, exchanges.registry as r; r.listing('ccxt:okx'); sys.exit('ccxt' in sys.modules)"
     assert await (await asyncio.create_subprocess_exec(sys.executable, "-c", check)).wait() == 0
+
+
+@pytest.mark.parametrize("said", ["Order creation timeout", "Duplicate clientOrderId", "Internal system error"])
+def test_an_error_that_ccxt_calls_a_refusal_and_is_none_stays_unknown(said):
+    error = InvalidOrder(f'bybit {{"retCode":170146,"retMsg":"{said}"}}')
+    assert isinstance(what_the_exchange_said(error, Credentials(KEY, SECRET)), OutcomeUnknown)
+
+
+async def test_where_withdrawals_leave_from_the_funding_wallet_that_is_checked_and_watched(office, monkeypatch):
+    monkeypatch.setitem(quirks.QUIRKS, "binance", replace(quirks.QUIRKS["binance"], funds_wallet="funding"))
+    await office.treasury("ccxt:binance", unthrottled=True)
+    office.start(poll_seconds=0.05)
+    await office.refused(OWNER, "/withdraw 20 USDT to cold", "0 is free in the funding wallet")
+    await office.do(OWNER, "/transfer 50 USDT from spot to funding", "Transferred")
+    await office.ask(OWNER, "/withdraw 20 USDT to cold", "Free in the funding wallet now: 50")
+    await office.ask(OWNER, "/alert balance USDT below 5", "25,000.75")

@@ -9,7 +9,7 @@ from bot.chat.paging import Item, paged
 from bot.chat.reply import Reply, Run, bold, lines, say
 from bot.chat.words import NotUnderstood
 from bot.desk.numbers import parse_duration, parse_percent, show, show_duration
-from bot.desk.portfolio import balance_of
+from bot.desk.portfolio import balance_of, watched_balances
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
 from bot.desk.text import counted
@@ -69,7 +69,7 @@ async def _price(call: Call) -> tuple[Account, str, Decimal]:
 async def _balance(call: Call) -> tuple[Account, str, Decimal]:
     account = call.one_account()
     coin, exchange = await coin_or_ask(call, account, "balance"), call.exchange(account)
-    balances = await exchange.balances()
+    balances = list((await watched_balances(exchange)).values())
     known = {balance.coin for balance in balances}.union(*(symbol.split("/") for symbol in await exchange.markets()))
     if coin not in known:
         raise Refusal(f"{exchange.title} has no coin {coin}.{did_you_mean(coin, known)}")

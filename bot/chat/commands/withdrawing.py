@@ -70,7 +70,7 @@ async def _destination(
 async def _ask_amount(call: Call, account: Account, to: Destination, internal: str | None) -> Ask:
     exchange = call.exchange(account)
     terms, balances = await asyncio.gather(
-        exchange.withdrawal_terms(to.for_exchange(), internal=bool(internal)), exchange.balances()
+        exchange.withdrawal_terms(to.for_exchange(), internal=bool(internal)), exchange.balances(exchange.funds_wallet)
     )
     facts = {
         "Free": balance_of(balances, to.coin).free,

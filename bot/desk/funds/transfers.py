@@ -54,9 +54,9 @@ class TransferPlan(ExchangePlan):
         )
 
     def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:
-        if SPOT not in (self.source, self.target):
-            return None
-        return self.coin, self.amount if self.target == SPOT else -self.amount, Decimal(0)
+        watched = (SPOT, exchange.funds_wallet)
+        direction = (self.target in watched) - (self.source in watched)
+        return (self.coin, direction * self.amount, Decimal(0)) if direction else None
 
 
 async def draft_transfer(

@@ -31,7 +31,7 @@ from bot.desk.team.policy import Policy, policy_of
 from bot.desk.text import show_time
 from exchanges.base import Can, Exchange
 from exchanges.errors import Unsupported
-from exchanges.model import ZERO, Movement, MovementStatus, WithdrawalTerms
+from exchanges.model import SPOT, ZERO, Movement, MovementStatus, WithdrawalTerms
 from storage.tables import Account, Request, SavedAddress
 from storage.transaction import Tx
 
@@ -155,18 +155,18 @@ async def draft_withdrawal(
         raise Unsupported("internal transfers between its users")
     terms, balances, price = await asyncio.gather(
         exchange.withdrawal_terms(to.for_exchange(), internal=internal),
-        exchange.balances(),
+        exchange.balances(exchange.funds_wallet),
         usdt_price(exchange, to.coin),
     )
     amount = round_down(typed, terms.step) if terms.step else typed
     free = balance_of(balances, to.coin).free
-    _check_terms(terms, to, amount, free)
+    _check_terms(terms, to, amount, free, _where(exchange))
     value = None if price is None else amount * price
     summary = to.described(f"Withdraw {show(amount)} {to.coin} from {account.name} ({exchange.title})").plus(
         "Internal: to another user of this exchange, not over the network" if internal else None,
         _fee_line(terms, amount, to.coin),
         f"Worth about {show_value(value)} USDT" if value is not None and to.coin != USDT else None,
-        f"Free now: {show(free)} {to.coin}",
+        f"Free {_where(exchange)}now: {show(free)} {to.coin}",
         f"Amount rounded down from {show(typed)}." if amount != typed else None,
         to.warning,
     )
@@ -203,7 +203,7 @@ def _twins(tx: Tx, account: Account, to: Destination) -> list[Request]:
     return sorted(twins, key=lambda twin: twin.state == State.UNKNOWN)
 
 
-def _check_terms(terms: WithdrawalTerms, to: Destination, amount: Decimal, free: Decimal) -> None:
+def _check_terms(terms: WithdrawalTerms, to: Destination, amount: Decimal, free: Decimal, where: str) -> None:
     if terms.needs_memo and not (to.memo or to.no_memo):
         raise Refusal(
             f"The exchange needs a memo for {to.coin}. Save {to.label} again with its memo, or with no memo stated."
@@ -217,7 +217,11 @@ def _check_terms(terms: WithdrawalTerms, to: Destination, amount: Decimal, free:
         raise Refusal(f"The fee of {show(terms.fee)} {to.coin} would take all of that.")
     needed = amount + (terms.fee or ZERO) if terms.fee_from_amount is False else amount
     if needed > free:
-        raise Refusal(f"Not enough {to.coin}: that takes {show(needed)}, and {show(free)} is free.")
+        raise Refusal(f"Not enough {to.coin}: that takes {show(needed)}, and {show(free)} is free {where}now.")
+
+
+def _where(exchange: Exchange) -> str:
+    return "" if exchange.funds_wallet == SPOT else f"in the {exchange.funds_wallet} wallet "
 
 
 def _fee_line(terms: WithdrawalTerms, amount: Decimal, coin: str) -> str:

@@ -148,7 +148,7 @@ class ExchangePlan(Plan):
         return []
 
     def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:
-        """What it does to the spot wallet that none of the exchange's lists shows: coin, change, give or take."""
+        """What it does to the watched balances that no list shows: coin, change, give or take."""
         return None
 
     def remember(self, tx: Tx, request: Request) -> None:

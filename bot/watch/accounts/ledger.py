@@ -34,10 +34,11 @@ class Ledger(BaseModel):
         self.observe(coin, -change)
         self.gaps[coin].slack += give_or_take + abs(change) * _ROUNDING + _DUST
 
-    def explain_if_seen(self, coin: str, change: Decimal, give_or_take: Decimal = ZERO) -> bool:
-        """For a change that the balance may or may not show yet."""
+    def explain_if_seen(self, coin: str, change: Decimal, give_or_take: Decimal, now: datetime | None) -> bool:
+        """For a change that the balance may not show. With `now`, only a gap that has lasted can be that change."""
         gap = self.gaps.get(coin, Gap())
-        is_seen = gap.amount * change > 0 and abs(gap.amount) + gap.slack + give_or_take >= abs(change)
+        has_lasted = now is None or (gap.since is not None and now - gap.since >= GRACE)
+        is_seen = has_lasted and gap.amount * change > 0 and abs(gap.amount) + gap.slack + give_or_take >= abs(change)
         if is_seen:
             self.explain(coin, change, give_or_take)
         return is_seen

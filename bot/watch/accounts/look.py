@@ -97,7 +97,7 @@ class Look:
         for trade in self.findings.trades:
             trade.enter_in(ledger)
         for moved in self.findings.movements:
-            moved.enter_in(ledger)
+            moved.enter_in(ledger, self.now)
         self._enter_ours(ours)
         ledger.strike_balance(self.now)
         is_unsure = self.findings.failure or any(sent.request.state == State.SENDING for sent in ours.sent)
@@ -184,7 +184,7 @@ class Look:
             if change and sent.request.state != State.FAILED and sent.request.id not in self.memory.explained_by:
                 if sent.request.state == State.DONE and sent.time >= self.memory.ledger.since:
                     self.memory.ledger.explain(*change)
-                elif not self.memory.ledger.explain_if_seen(*change):
+                elif not self.memory.ledger.explain_if_seen(*change, self.now):
                     continue
                 self.memory.explained_by.add(sent.request.id)
 

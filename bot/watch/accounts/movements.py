@@ -27,20 +27,18 @@ class Moved:
     def is_foreign(self) -> bool:
         return self.is_withdrawal and self.mark.request_id is None
 
-    def enter_in(self, ledger: Ledger) -> None:
+    def enter_in(self, ledger: Ledger, now: datetime) -> None:
         """Exchanges differ in when a pending amount leaves or reaches the balance, and in where the fee comes from."""
         record, mark = self.record, self.mark
         change, fee = -record.amount if self.is_withdrawal else record.amount, record.fee or ZERO
-        counts = record.status is MovementStatus.DONE or mark.is_open
-        if counts and not mark.is_in_balance:
-            mark.is_in_balance = not mark.is_open and not (self.is_new and record.time < ledger.since)
-            if mark.is_in_balance:
-                ledger.explain(record.coin, change, fee)
+        if mark.is_open:
+            mark.is_in_balance = mark.is_in_balance or ledger.explain_if_seen(record.coin, change, fee, now)
+        elif mark.is_in_balance != (is_done := record.status is MovementStatus.DONE):
+            mark.is_in_balance = is_done
+            if self.is_new and record.time < ledger.since:
+                ledger.explain_if_seen(record.coin, change, fee, None)
             else:
-                mark.is_in_balance = ledger.explain_if_seen(record.coin, change, fee)
-        elif not counts and mark.is_in_balance:
-            mark.is_in_balance = False
-            ledger.explain(record.coin, -change, fee)
+                ledger.explain(record.coin, change if is_done else -change, fee)
 
 
 async def read_movements(

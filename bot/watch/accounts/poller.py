@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from bot.desk.desk import Desk
-from bot.desk.portfolio import read_holdings
+from bot.desk.portfolio import read_holdings, watched_balances
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import snapshots
 from bot.watch.accounts import news
@@ -76,21 +76,21 @@ class Poller:
 
     async def _begin(self, exchange: Exchange) -> None:
         """Balances and records must show one moment, so it starts again if the account moves meanwhile."""
-        balances = await _balances(exchange)
+        balances = await watched_balances(exchange)
         for _ in range(_FIRST_LOOK_TRIES):
             started, now = self._db.now(), await self._time_at(exchange)
             began = now.replace(microsecond=0)
             memory = Memory(began=began, looked_at=started, balances=balances, ledger=Ledger(since=began))
             memory.strange_holds = None if any(balance.held for balance in balances.values()) else {}
             findings = await (await self._look(exchange, memory, now)).begin()
-            balances = await _balances(exchange)
+            balances = await watched_balances(exchange)
             if _totals(balances) == _totals(memory.balances):
                 break
         await self._save(memory, findings, started)
         self._must_sweep, self._unread = False, findings.failure
 
     async def _catch_up(self, exchange: Exchange, memory: Memory) -> None:
-        started, balances = self._db.now(), await _balances(exchange)
+        started, balances = self._db.now(), await watched_balances(exchange)
         changed = [coin for coin in balances | memory.balances if balances.get(coin) != memory.balances.get(coin)]
         self._lately = {coin: left - 1 for coin, left in self._lately.items() if left} | dict.fromkeys(
             changed, _FOLLOW_UPS
@@ -153,10 +153,6 @@ class Poller:
             return
         await self._db.write(snapshots.take, self.account.id, holdings)
         self._snapshot_hour = hour
-
-
-async def _balances(exchange: Exchange) -> dict[str, Balance]:
-    return {balance.coin: balance for balance in await exchange.balances()}
 
 
 def _totals(balances: Mapping[str, Balance]) -> dict[str, object]:

@@ -68,6 +68,7 @@ def upgrade() -> None:
         sa.Column("handled", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("id"),
         sa.UniqueConstraint("key"),
+        sqlite_autoincrement=True,
     )
     op.create_index(op.f("ix_inbox_handled"), "inbox", ["handled"], unique=False)
     op.create_table(

@@ -1,0 +1,90 @@
+"""Reads updates and stores those that are for Teller. A process that stands by does this much too."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from telegram import Update
+
+from bot.chat.api import TelegramApi
+from bot.chat.incoming import Incoming, Moved, Opened, read_update
+from bot.chat.strangers import StrangerGate
+from bot.chat.words import command_in
+from bot.desk import joining
+from bot.desk.team import access, groups
+from bot.desk.text import counted
+from storage import inbox, outbox
+from storage.audit import SYSTEM
+from storage.database import Database
+from storage.errors import Unavailable
+from storage.transaction import Tx
+
+log = logging.getLogger(__name__)
+
+Event = Incoming | Moved | Opened
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    entry_id: int
+    incoming: Incoming
+
+
+class Reception:
+    def __init__(self, db: Database, api: TelegramApi) -> None:
+        self._db = db
+        self._api = api
+        self._gate = StrangerGate()
+        self._members: set[int] = set()  # As last seen, for when the database cannot say.
+
+    def read(self, updates: Sequence[Mapping[str, Any]]) -> list[Event]:
+        events = filter(None, map(_readable, updates))
+        return [event for event in events if not (isinstance(event, Incoming) and self._is_for_another_bot(event))]
+
+    async def store(self, db: Database, events: Sequence[Event]) -> list[Stored]:
+        """Once this returns, Telegram may be told that they arrived. Raises only `Unavailable`."""
+        try:
+            return await db.write(self._store, events) if events else []
+        except Unavailable:
+            raise
+        except Exception as error:  # Telegram would send it again for ever, and nothing after it.
+            if len(events) > 1:
+                return [stored for event in events for stored in await self.store(db, [event])]
+            log.error("Set aside an update that cannot be stored (%s)", type(error).__name__)
+            return []
+
+    def may_be_answered(self, user_id: int) -> bool:
+        """Without the database."""
+        return user_id in self._members or self._gate.admits(user_id, self._db.now())
+
+    def _is_for_another_bot(self, incoming: Incoming) -> bool:
+        command = None if incoming.press_id else command_in(incoming.text)
+        return command is not None and command[1] not in ("", self._api.username.lower())
+
+    def _store(self, tx: Tx, events: Sequence[Event]) -> list[Stored]:
+        stored = []
+        for event in events:
+            if isinstance(event, Moved):
+                groups.follow(tx, event.old_chat_id, event.new_chat_id)
+            elif isinstance(event, Opened):
+                outbox.resume(tx, event.chat_id)
+            elif self._admits(tx, event) and (entry := inbox.store(tx, event.key, event.model_dump_json().encode())):
+                stored.append(Stored(entry.id, event))
+        if dropped := self._gate.take_dropped(tx.now):
+            tx.audit(SYSTEM, "flood", None, "refused", f"{counted(dropped, 'update')} from strangers went unanswered")
+        return stored
+
+    def _admits(self, tx: Tx, incoming: Incoming) -> bool:
+        is_member = not incoming.anonymous and bool(access.member(tx, incoming.user_id).roles)
+        (self._members.add if is_member else self._members.discard)(incoming.user_id)
+        is_invited = incoming.invitation is not None and joining.open_invitation(tx, incoming.invitation) is not None
+        return is_member or is_invited or (not incoming.is_chatter and self._gate.admits(incoming.user_id, tx.now))
+
+
+def _readable(update: Mapping[str, Any]) -> Event | None:
+    try:
+        return read_update(Update.de_json(dict(update)))
+    except Exception as error:  # The error's own text could quote the update.
+        log.warning("Set aside update %s, which is not readable (%s)", update.get("update_id"), type(error).__name__)
+        return None

@@ -1,0 +1,83 @@
+"""Takes updates by webhook. Any process can store one, and the acting one handles it."""
+
+import asyncio
+import hmac
+import secrets
+from contextlib import suppress
+from http import HTTPStatus
+
+from aiohttp import web
+
+from bot.chat.api import UPDATE_KINDS, Rejected, TelegramApi, patiently
+from bot.chat.intake import Intake
+from bot.chat.reception import Reception
+from bot.tasks import logged, until_stored
+from storage import inbox
+from storage.database import Database
+from storage.errors import Unavailable
+from storage.tables import StoredKey
+from storage.transaction import Tx
+
+LARGEST_BODY = 2**20
+_HEADER = "X-Telegram-Bot-Api-Secret-Token"
+_KEY = "webhook"
+_COLLECT_SECONDS = 0.1  # Another process cannot wake this one.
+_BACKLOG_SECONDS = 60  # By then, whatever was cleared to be sent has expired.
+
+
+class Webhook:
+    def __init__(self, db: Database, api: TelegramApi, reception: Reception, url: str) -> None:
+        self._db = db
+        self._api = api
+        self._reception = reception
+        self._url = url
+
+    async def receive(self, request: web.Request) -> web.Response:
+        """Telegram sends an update again until it gets a 200."""
+        try:
+            secret = await self._db.read(_secret)
+            if not (secret and hmac.compare_digest(request.headers.get(_HEADER, "").encode(errors="replace"), secret)):
+                return web.Response(status=HTTPStatus.FORBIDDEN)
+            if not self._api.username:
+                return web.Response(status=HTTPStatus.SERVICE_UNAVAILABLE)
+            if not isinstance(update := await request.json(), dict):
+                return web.Response(status=HTTPStatus.BAD_REQUEST)
+            await self._reception.store(self._db, self._reception.read([update]))
+        except (ValueError, RecursionError):
+            return web.Response(status=HTTPStatus.BAD_REQUEST)
+        except Unavailable:
+            return web.Response(status=HTTPStatus.SERVICE_UNAVAILABLE)
+        return web.Response()
+
+    async def feed(self, term: Database, intake: Intake) -> None:
+        secret = (await until_stored(lambda: term.write(_secret_for_this_term))).decode()
+        try:  # One connection keeps each person's updates in order.
+            await patiently(
+                lambda: self._api.bot.set_webhook(
+                    self._url, max_connections=1, allowed_updates=UPDATE_KINDS, secret_token=secret
+                )
+            )
+        except Rejected as rejection:
+            raise Rejected(f"Telegram does not accept TELLER_WEBHOOK_URL: {rejection}") from None
+        await intake.recover()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_BACKLOG_SECONDS):
+                while (await patiently(self._api.bot.get_webhook_info)).pending_update_count:  # noqa: ASYNC110
+                    await asyncio.sleep(_COLLECT_SECONDS)
+        await until_stored(intake.collect)
+        while True:
+            await intake.release()
+            await term.woken(inbox.TOPIC, at_latest=_COLLECT_SECONDS)
+            await logged(intake.collect)
+
+
+def _secret(tx: Tx) -> bytes | None:
+    row = tx.get(StoredKey, _KEY)
+    return tx.vault.open(row) if row else None
+
+
+def _secret_for_this_term(tx: Tx) -> bytes:
+    """Random, so that a stolen bot token cannot forge updates, and new each time, so that a leak does not last."""
+    tx.vault.seal(row := StoredKey(name=_KEY), secret := secrets.token_urlsafe(32).encode())
+    tx.put(row)
+    return secret

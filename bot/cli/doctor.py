@@ -1,0 +1,175 @@
+"""Checks a deployment, and says how to fix what is wrong."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import AsyncExitStack
+from dataclasses import dataclass
+from datetime import timedelta
+from enum import Enum
+
+import typer
+from telegram.constants import ChatAction
+
+from bot.app import open_connections
+from bot.chat.api import ChatClosed, TelegramApi, TelegramTrouble, translated
+from bot.cli.common import database
+from bot.desk.connections import Connections
+from bot.desk.numbers import show_duration
+from bot.desk.team import access, accounts, codes, policy
+from bot.desk.team.access import Role
+from bot.desk.text import counted, listed
+from bot.logs import configure_logging
+from bot.settings import ENV_FILE, Settings, SettingsError, load_settings
+from exchanges.errors import ExchangeError, KeyRejected, NotPermitted
+from storage.database import Database
+from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
+from storage.tables import Account
+from storage.transaction import Tx
+
+_CLOCK_TOLERANCE = timedelta(seconds=20)  # One-time codes begin to fail at 30.
+
+
+class Grade(Enum):
+    OK = "green"
+    WARN = "yellow"
+    FAIL = "red"
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    grade: Grade
+    subject: str
+    words: str
+
+
+def doctor() -> None:
+    """Check the token, database, master key, audit trail, clocks, every account, and the team."""
+    if asyncio.run(_report(load_settings())):
+        raise typer.Exit(1)
+
+
+async def _report(settings: Settings) -> bool:
+    has_failed = False
+    async for finding in _examine(settings):
+        typer.echo(
+            f"{typer.style(f'{finding.grade.name:<4}', fg=finding.grade.value)}  {finding.subject}: {finding.words}"
+        )
+        has_failed |= finding.grade is Grade.FAIL
+    return has_failed
+
+
+async def _examine(settings: Settings) -> AsyncIterator[Finding]:
+    redactor = configure_logging(settings)
+    if ENV_FILE.is_file() and ENV_FILE.stat().st_mode & 0o077:
+        yield Finding(Grade.WARN, "Settings", f"others on this host can read {ENV_FILE}. Run: chmod 600 {ENV_FILE}")
+    async with AsyncExitStack() as stack:
+        api = None
+        try:
+            settings.require("bot_token", "owners")
+            api = await stack.enter_async_context(TelegramApi(settings.token, settings.telegram_api_url))
+            yield await _telegram(api, settings)
+        except (SettingsError, TelegramTrouble) as error:
+            api = None
+            yield Finding(Grade.FAIL, "Telegram", f"{error} Check the settings, and this host's network.")
+        try:
+            db = stack.enter_context(database(settings))
+        except StorageError as error:
+            yield _storage_failure(error)
+            return
+        yield Finding(Grade.OK, "Database", "it opens, and the master key is its own.")
+        yield await db.read(_audit_trail)
+
+        everything = await db.read(accounts.all_accounts)
+        if not everything:
+            yield Finding(Grade.WARN, "Accounts", "there are none. Run: teller account add NAME EXCHANGE")
+        connections = await stack.enter_async_context(open_connections(settings, db, redactor))
+        for findings in await asyncio.gather(*(_account(db, connections, account) for account in everything)):
+            for finding in findings:
+                yield finding
+        unreachable = await _unreachable(api, await db.read(_approvers)) if api else []
+        for finding in await db.read(lambda tx: list(_team(tx, unreachable))):
+            yield finding
+
+
+async def _telegram(api: TelegramApi, settings: Settings) -> Finding:
+    with translated():
+        await api.identify()
+        webhook = await api.bot.get_webhook_info() if settings.webhook_url else None
+    if webhook and webhook.pending_update_count and webhook.last_error_message:
+        fix = "Check that the proxy at TELLER_WEBHOOK_URL passes requests to TELLER_LISTEN, and that Teller runs."
+        return Finding(Grade.FAIL, "Telegram", f"it cannot deliver updates ({webhook.last_error_message}). {fix}")
+    return Finding(Grade.OK, "Telegram", f"the token is that of @{api.username}.")
+
+
+def _storage_failure(error: StorageError) -> Finding:
+    if isinstance(error, WrongMasterKey):
+        return Finding(
+            Grade.FAIL, "Master key", f"{error} Put back the key that was in use; after a rotation, the new one."
+        )
+    fix = " Check TELLER_DATABASE_URL, and that the server runs." if isinstance(error, Unavailable) else ""
+    return Finding(Grade.FAIL, "Database", f"{error}{fix}")
+
+
+def _audit_trail(tx: Tx) -> Finding:
+    verdict = tx.chain.check(tx.session)
+    if verdict.problem:
+        fix = "Someone has edited the database. Keep a copy, and restore a backup from before."
+        return Finding(Grade.FAIL, "Audit trail", f"{verdict.problem} {fix}")
+    return Finding(Grade.OK, "Audit trail", f"whole, with {counted(verdict.rows, 'row')}.")
+
+
+async def _account(db: Database, connections: Connections, account: Account) -> list[Finding]:
+    subject = f"Account {account.name}"
+    try:
+        exchange = connections.to(account)
+        await exchange.balances()
+        skew = abs(await exchange.server_time() - db.now())
+    except (KeyRejected, NotPermitted, BrokenSeal) as error:
+        return [Finding(Grade.FAIL, subject, f"{error} To replace the key: teller account rekey {account.name}")]
+    except ExchangeError as error:
+        return [Finding(Grade.FAIL, subject, f"{error} Check this host's network, and the exchange's status page.")]
+    if skew <= _CLOCK_TOLERANCE:
+        return [Finding(Grade.OK, subject, "its key works, and its exchange's clock agrees with ours.")]
+    advice = "Teller corrects its calls, but one-time codes go by this host's clock. If that is off, turn on NTP."
+    clock = Finding(Grade.WARN, "Clock", f"{exchange.title} is {show_duration(skew)} from this host. {advice}")
+    return [Finding(Grade.OK, subject, "its key works."), clock]
+
+
+def _approvers(tx: Tx) -> list[int]:
+    return [member.id for member in access.members(tx) if member.may_anywhere(Role.TREASURER)]
+
+
+async def _unreachable(api: TelegramApi, user_ids: Sequence[int]) -> list[int]:
+    """Showing "typing" for a moment is the only way to find out without sending a message."""
+
+    async def is_unreachable(user_id: int) -> bool:
+        try:
+            with translated():
+                await api.bot.send_chat_action(user_id, ChatAction.TYPING)
+        except TelegramTrouble as trouble:
+            return isinstance(trouble, ChatClosed)
+        return False
+
+    return [user_id for user_id in user_ids if await is_unreachable(user_id)]
+
+
+def _team(tx: Tx, unreachable: Sequence[int]) -> Iterator[Finding]:
+    for user_id in _approvers(tx):
+        name = access.name_of(tx, user_id)
+        if not codes.is_enrolled(tx, user_id):
+            yield Finding(Grade.WARN, "Team", f"{name} has no one-time codes. Run: teller member totp {user_id}")
+        if user_id in unreachable:
+            yield Finding(Grade.WARN, "Team", f"the bot cannot write to {name}. They should send it /start.")
+    ready = [one for one in access.members(tx) if codes.is_enrolled(tx, one.id) and one.id not in unreachable]
+    covered = []
+    for account in accounts.all_accounts(tx):
+        needed = policy.policy_of(account).approvals + 1
+        if (able := sum(member.may(Role.TREASURER, account.id) for member in ready)) < needed:
+            gap = f"a withdrawal from {account.name} takes {needed} with codes, and {able} can act"
+            yield Finding(Grade.WARN, "Team", f"{gap}. To add one: teller member add USER_ID treasurer")
+        else:
+            covered.append(account.name)
+        if advice := policy.advice(account):
+            yield Finding(Grade.WARN, f"Policy of {account.name}", f"{advice} See: teller policy set --help")
+    if covered:
+        yield Finding(Grade.OK, "Team", f"enough people can approve on {listed(covered)}.")

@@ -1,0 +1,50 @@
+"""Backups and the master key."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bot.app import open_database
+from bot.cli.common import database, warn
+from bot.desk import restoring
+from bot.desk.refusal import Refusal
+from bot.desk.text import counted
+from bot.settings import key_bytes, load_settings
+from storage import backups, rotation
+
+key_app = typer.Typer(help="Look after the master key.", no_args_is_help=True)
+
+
+def backup(file: Annotated[Path, typer.Argument(help="A new file.")]) -> None:
+    """Copy the database, even while the bot runs. Credentials stay sealed in the copy."""
+    with database() as db:
+        backups.back_up(db, file)
+    typer.echo(f"Wrote {file}. It opens only with today's master key, so keep that too, and somewhere else.")
+
+
+def restore(file: Annotated[Path, typer.Argument(help="What `teller backup` wrote.")]) -> None:
+    """Fill a new database from a backup. It starts frozen, and sends nothing that was unfinished."""
+    settings = load_settings()
+    with backups.opened(file, key_bytes(settings.master_key)) as source, open_database(settings) as db:
+        with source.writing() as tx:
+            verdict = tx.chain.check(tx.session)
+            ended = restoring.make_safe(tx, file.name)
+        backups.restore(source, db)
+    warn(verdict.problem and f"The backup's audit trail is broken. {verdict.problem}")
+    typer.echo(f"Restored {file}. Every account is frozen, and {counted(ended, 'waiting request')} ended.")
+    typer.echo("Check `teller member list`, `address list` and `policy show` for later changes, then: teller unfreeze")
+
+
+@key_app.command()
+def rotate() -> None:
+    """Reseal everything under TELLER_NEW_MASTER_KEY. Stop the bot first."""
+    settings = load_settings()
+    settings.require("new_master_key")
+    assert settings.new_master_key
+    if (new := key_bytes(settings.new_master_key)) == key_bytes(settings.master_key):
+        raise Refusal("TELLER_NEW_MASTER_KEY is the present key. If the rotation is done, unset it.")
+    with database(settings) as db:
+        count = rotation.rotate(db, new)
+    typer.echo(f"Resealed {counted(count, 'secret')}. Now put the new key in TELLER_MASTER_KEY, and start the bot.")
+    typer.echo("Earlier backups still open with the old key, and only with that. Take a new one.")

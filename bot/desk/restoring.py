@@ -1,0 +1,31 @@
+"""Makes a backup safe to run. Anything may have happened since it was taken."""
+
+from sqlmodel import col
+
+from bot.desk.requests import states
+from bot.desk.requests.states import WAITING, State
+from bot.desk.team import accounts, freezing
+from bot.desk.text import text
+from storage import inbox
+from storage.audit import CLI
+from storage.tables import Invitation, Request
+from storage.transaction import Tx
+
+
+def make_safe(tx: Tx, source: str) -> int:
+    """Returns how many waiting requests it ended. One that was being sent is looked up, as after a crash."""
+    tx.audit(CLI, "restore", None, "done", source)
+    waiting = tx.all(Request, col(Request.state).in_(WAITING))
+    for request in waiting:
+        result = text(
+            "Ended by a restore from backup",
+            states.summary_of(request).title,
+            "It may have been carried out after the backup was taken. Check before you ask again.",
+        )
+        states.move(tx, request, State.EXPIRED, CLI, result=result)
+    for entry in inbox.unhandled(tx):
+        inbox.finish(tx, entry.id)
+    tx.delete_all(Invitation)
+    reason = "Restored from a backup. Check /members, /addresses and /policy before /unfreeze."
+    freezing.freeze(tx, CLI, accounts.all_accounts(tx), reason)
+    return len(waiting)

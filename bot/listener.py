@@ -1,0 +1,45 @@
+"""Serves /healthz, /metrics and the webhook."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from http import HTTPStatus
+
+from aiohttp import web
+
+from bot.chat.webhook import LARGEST_BODY, Webhook
+from bot.metrics import Metrics
+from bot.settings import SettingsError
+from storage import audit
+from storage.database import Database
+from storage.errors import Unavailable
+
+
+@asynccontextmanager
+async def listening(
+    address: tuple[str, int], db: Database, metrics: Metrics, webhook: Webhook | None
+) -> AsyncIterator[None]:
+    async def health(_: web.Request) -> web.Response:
+        try:
+            await db.read(lambda tx: audit.last_seq(tx.session))
+        except Unavailable:
+            return web.json_response({"status": "no database"}, status=HTTPStatus.SERVICE_UNAVAILABLE)
+        return web.json_response({"status": "ok", "role": "active" if metrics.desk else "standby"})
+
+    async def scrape(_: web.Request) -> web.Response:
+        return web.Response(body=await metrics.exposition(db), content_type="text/plain", charset="utf-8")
+
+    app = web.Application(client_max_size=LARGEST_BODY)
+    app.add_routes([web.get("/healthz", health), web.get("/metrics", scrape)])
+    if webhook:
+        app.router.add_post("/{path:.*}", webhook.receive)  # A proxy may keep or strip the URL's path.
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
+    await runner.setup()
+    try:
+        try:
+            await web.TCPSite(runner, *address).start()
+        except OSError as error:
+            raise SettingsError(f"Cannot listen on TELLER_LISTEN: {error.strerror}.") from None
+        with metrics.counting_errors():
+            yield
+    finally:
+        await runner.cleanup()

@@ -1,0 +1,23 @@
+"""Changes the master key."""
+
+from storage.audit import CLI
+from storage.database import Database
+from storage.engines import Sqlite
+from storage.leases import no_bot_running
+from storage.tables import SealedRow
+from storage.vault import Vault
+
+
+def rotate(db: Database, new_master_key: bytes) -> int:
+    """Reseals every secret in one transaction, and returns how many there are. `db` is of no use afterwards."""
+    new = Vault(new_master_key)
+    with no_bot_running(db):
+        with db.writing() as tx:
+            rows = [row for table in SealedRow.__subclasses__() for row in tx.all(table, table.sealed != "")]
+            for row in rows:
+                new.seal(row, tx.vault.open(row))
+            tx.audit(CLI, "key rotate", None, "done", f"{len(rows)} secrets resealed")
+        if isinstance(db.backend, Sqlite):
+            with db.backend.engine.connect() as connection:  # The old seals would linger in the write-ahead log.
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+    return len(rows)
