@@ -5,15 +5,25 @@ from hypothesis import settings
 
 from tests.office import Office
 
-pytest_plugins = ["tests.command_line"]
+pytest_plugins = ["tests.command_line", "tests.postgres"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 
+def pytest_generate_tests(metafunc):
+    if metafunc.definition.get_closest_marker("both_databases") and "database_kind" in metafunc.fixturenames:
+        metafunc.parametrize("database_kind", ["sqlite", "postgresql"])
+
+
 @pytest.fixture
-def database_url(tmp_path):
-    return f"sqlite:///{tmp_path}/teller.db"
+def database_kind():
+    return "sqlite"
+
+
+@pytest.fixture
+def database_url(database_kind, tmp_path, new_postgres):
+    return f"sqlite:///{tmp_path}/teller.db" if database_kind == "sqlite" else new_postgres()
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from exchanges.sandbox import Fault
 from storage.audit import CLI
 from tests.office import ADMIN, GROUP, OWNER, TRADER, TREASURER
 
+pytestmark = pytest.mark.both_databases
 WITHDRAW = "/withdraw 250.5 USDT to cold"
 
 

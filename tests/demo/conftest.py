@@ -1,4 +1,3 @@
-import os
 import shutil
 from functools import partial
 
@@ -10,6 +9,7 @@ from telegram.request import HTTPXRequest
 from bot.demo.botapi import BotApi
 from bot.demo.page import ChatPage, Teammate
 from tests.demo.cast import ADA, BEN, CLEO, GROUP, NOW, TOKEN
+from tests.postgres import missing
 
 NO_BACKGROUND_NETWORKING = [
     "--disable-background-networking",
@@ -39,7 +39,7 @@ async def browser_page():
     """A tab in headless Chromium, as wide as a phone. A script error or a breach of the CSP fails the test."""
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if chromium is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+        missing("Chromium is not on PATH")
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=chromium, args=NO_BACKGROUND_NETWORKING)
         page = await browser.new_page(viewport={"width": 390, "height": 844}, timezone_id="UTC")

@@ -1,9 +1,13 @@
 from datetime import timedelta
 
+import pytest
+
 from bot.chat import router
 from bot.chat.intake import MOST_ATTEMPTS
 from exchanges.sandbox import Fault
 from tests.office import ADMIN, OWNER, TRADER, TREASURER, VIEWER
+
+pytestmark = pytest.mark.both_databases
 
 
 async def test_double_presses_and_replays_act_once(office):

@@ -3,6 +3,8 @@ import pytest
 from storage import audit
 from storage.tables import AuditEvent, AuditHead
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture
 def trail(db):

@@ -16,6 +16,8 @@ from storage.errors import NewerDatabase, Unavailable, WrongMasterKey
 from storage.tables import AuditHead, Request, Setting
 from tests.storage.conftest import MASTER_KEY
 
+pytestmark = pytest.mark.both_databases
+
 
 def test_the_migrations_make_the_tables_that_the_code_declares(db):
     with db.backend.engine.connect() as connection:

@@ -6,6 +6,7 @@ from bot.demo.world import COLD
 from bot.desk.team import accounts, policy
 from tests.office import ADMIN, OWNER, TRADER, TREASURER
 
+pytestmark = pytest.mark.both_databases
 ADD = f"/address add warm USDT tron {COLD.address}"
 
 

@@ -13,6 +13,8 @@ from storage.audit import CLI
 from storage.tables import OutboxEntry
 from tests.office import GROUP, OWNER, VIEWER
 
+pytestmark = pytest.mark.both_databases
+
 
 def post(office, chat_id, *titles, urgent=False, buttons=None):
     with office.db.writing() as tx:

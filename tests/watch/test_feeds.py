@@ -9,6 +9,8 @@ from exchanges.model import Side
 from storage.tables import Account, Snapshot
 from tests.office import GROUP, OWNER, TRADER, TREASURER, VIEWER
 
+pytestmark = pytest.mark.both_databases
+
 
 async def test_the_group_hears_who_did_what_on_its_own_accounts(office, watch):
     await watch.treasury("ubitex")
