@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: install demo tour test lint docs pins chaos
+.PHONY: install demo tour test lint docs pins chaos bench
 
 install: .venv/.run
 
@@ -15,6 +15,9 @@ tour: .venv/.run
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks $(ONLY)
 
 chaos: .venv/.dev
 	$(BIN)/python -m benchmarks.chaos

@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from exchanges.model import OrderStatus, Side
 from storage import audit
-from storage.tables import AuditHead
 from tests.office import OWNER
 
 SMALLEST_SIZE = Decimal("0.01")
@@ -29,7 +28,7 @@ def compare(office, intents):
     confirmed = {(one.account, *deed) for one in intents if one.confirmed for deed in one.deeds}
     with office.db.reading() as tx:
         events = list(audit.walk(tx.session))
-        is_whole = not tx.chain.verify(events, tx.get(AuditHead, "head")).problem
+        is_whole = not tx.chain.verify(tx.session, events).problem
     sending = {_request_of(event): event.time for event in events if event.outcome == "sending" and is_whole}
     requests = [request for request in office.requests() if request.sent_at]
     recorded = {deed: sending[one.id] for one in reversed(requests) if one.id in sending for deed in _planned(one)}

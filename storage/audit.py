@@ -10,18 +10,42 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
-from sqlalchemy import func
-from sqlmodel import Session, col, select
+import sqlalchemy
+from sqlmodel import Session, col, func, select
 
 from storage.tables import AuditEvent, AuditHead
 
 CLI = "cli"
 SYSTEM = "system"
-FIELDS = ("seq", "time", "actor", "action", "account", "outcome", "detail", "hash")
-
 _LONGEST_DETAIL = 8000
 _BATCH = 2000
+
+
+class Record(NamedTuple):
+    """A row as a plain tuple, which is many times quicker to make than an `AuditEvent`."""
+
+    seq: int
+    time: datetime
+    actor: str
+    action: str
+    account: str | None
+    outcome: str
+    detail: str
+    hash: str
+
+
+class Head(NamedTuple):
+    seq: int
+    link: str
+
+
+FIELDS = Record._fields
+# Every command writes a row, so these are built once.
+_READ_HEAD = select(AuditHead.seq, AuditHead.link)
+_MOVE_HEAD = sqlalchemy.update(AuditHead)
+_ADD = sqlalchemy.insert(AuditEvent)
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,38 +60,38 @@ class AuditChain:
         self._key = key
         self.first_link = self._link("")  # Keyed, or a wiped trail could begin again from row 1.
 
-    def append(self, session: Session, event: AuditEvent) -> None:
-        """Must run under the database's write lock, which is what keeps the chain single."""
-        head = session.get(AuditHead, "head") or AuditHead(seq=last_seq(session))
-        event.seq = head.seq + 1
-        event.detail = _storable(event.detail[:_LONGEST_DETAIL])
-        event.hash = self._hash(head.link, event)
-        head.seq, head.link = event.seq, self._link(event.hash)
-        session.add_all([event, head])
+    def append(self, session: Session, records: Iterable[Record]) -> None:
+        """Numbers and signs them. Must run under the database's write lock, which is what keeps the chain single."""
+        seq, link = _head(session) or _new_head(session)
+        rows = []
+        for unsigned in records:
+            record = unsigned._replace(seq=(seq := seq + 1), detail=_storable(unsigned.detail[:_LONGEST_DETAIL]))
+            rows.append(record._asdict() | {"hash": (row_hash := self._hash(link, record))})
+            link = self._link(row_hash)
+        session.connection().execute(_ADD, rows)
+        session.connection().execute(_MOVE_HEAD, {"seq": seq, "link": link})
 
-    def check(self, session: Session) -> Verdict:
-        return self.verify(walk(session), session.get(AuditHead, "head"))
-
-    def verify(self, events: Iterable[AuditEvent], head: AuditHead | None, *, seen_head: str | None = None) -> Verdict:
-        """Walks `events` from the first. `seen_head` is a hash noted earlier, which must still be among them."""
+    def verify(
+        self, session: Session, records: Iterable[Record] | None = None, seen_head: str | None = None
+    ) -> Verdict:
+        """`records` is a `walk` that shows its progress. `seen_head` is a hash noted earlier, which must be there."""
         rows, last, link = 0, None, self.first_link
-        for event in events:
-            if event.seq != rows + 1:
+        for record in walk(session) if records is None else records:
+            if record.seq != rows + 1:
                 return Verdict(rows, last, f"Row {rows + 1} is missing.")
-            if event.hash != self._hash(link, event):
-                return Verdict(rows, last, f"Row {event.seq} was changed, or rows before it were replaced.")
-            rows, last, link = event.seq, event.hash, self._link(event.hash)
+            if record.hash != self._hash(link, record):
+                return Verdict(rows, last, f"Row {record.seq} was changed, or rows before it were replaced.")
+            rows, last, link = record.seq, record.hash, self._link(record.hash)
             if seen_head == last:
                 seen_head = None
-        if head is None or (head.seq, head.link) != (rows, link):
+        if _head(session) != (rows, link):
             return Verdict(rows, last, f"The trail was cut off: row {rows + 1} and any after it are missing.")
         if seen_head is not None:
             return Verdict(rows, last, "No row has the given head, so the trail was cut off or replaced.")
         return Verdict(rows, last)
 
-    def _hash(self, link: str, event: AuditEvent) -> str:
-        fields = [event.seq, timestamp(event.time), event.actor, event.action, event.account, event.outcome]
-        return self._sign(json.dumps(["row", link, *fields, event.detail], default=repr))
+    def _hash(self, link: str, record: Record) -> str:
+        return self._sign(json.dumps(["row", link, record.seq, timestamp(record.time), *record[2:-1]], default=repr))
 
     def _link(self, row_hash: str) -> str:
         return self._sign(json.dumps(["link", row_hash]))
@@ -89,22 +113,33 @@ def first_seq_since(session: Session, time: datetime) -> int:
     return 1 + bisect_left(range(1, last_seq(session) + 1), time, key=time_of)
 
 
-def walk(session: Session, *, since: datetime | None = None, account: str | None = None) -> Iterator[AuditEvent]:
+def walk(session: Session, *, since: datetime | None = None) -> Iterator[Record]:
     """Every row in order, in constant memory."""
-    query = select(AuditEvent).order_by(col(AuditEvent.seq)).execution_options(yield_per=_BATCH)
+    query = sqlalchemy.select(*(getattr(AuditEvent, name) for name in FIELDS)).order_by(col(AuditEvent.seq))
     if since:
-        query = query.where(AuditEvent.time >= since)
-    if account:
-        query = query.where(AuditEvent.account == account)
-    return iter(session.exec(query))
+        query = query.where(col(AuditEvent.time) >= since)
+    with session.connection().execute(query.execution_options(yield_per=_BATCH)) as rows:
+        yield from map(Record._make, rows)
 
 
-def as_record(event: AuditEvent) -> dict[str, object]:
+def as_record(event: AuditEvent | Record) -> dict[str, Any]:
     return {name: getattr(event, name) for name in FIELDS} | {"time": timestamp(event.time)}
 
 
 def timestamp(time: datetime) -> str:
     return time.astimezone(UTC).isoformat(timespec="microseconds")
+
+
+def _head(session: Session) -> Head | None:
+    row = session.connection().execute(_READ_HEAD).first()
+    return Head(*row) if row else None
+
+
+def _new_head(session: Session) -> Head:
+    """Someone deleted it. The trail goes on, and will not verify past this point."""
+    head = Head(last_seq(session), "")
+    session.connection().execute(sqlalchemy.insert(AuditHead), {"name": "head", **head._asdict()})
+    return head
 
 
 def _storable(text: str) -> str:

@@ -6,8 +6,7 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, delete, func
 from sqlmodel import Session, SQLModel, select
 
-from storage.audit import AuditChain
-from storage.tables import AuditEvent
+from storage.audit import AuditChain, Record
 from storage.vault import Vault
 
 Row = TypeVar("Row", bound=SQLModel)
@@ -53,10 +52,7 @@ class Tx:
         return self.session.exec(delete(table).where(*where)).rowcount
 
     def audit(self, actor: int | str, action: str, account: str | None, outcome: str, detail: str = "") -> None:
-        event = AuditEvent(
-            time=self.now, actor=str(actor), action=action, account=account, outcome=outcome, detail=detail, hash=""
-        )
-        self.chain.append(self.session, event)
+        self.chain.append(self.session, [Record(0, self.now, str(actor), action, account, outcome, detail, "")])
 
     def wake(self, topic: str) -> None:
         """Once this commits, wakes whatever in this process waits on the topic."""

@@ -81,9 +81,9 @@ async def end(process):
 
 
 class Office:
-    def __init__(self, database_url):
+    def __init__(self, database_url, history=None):
         self.clock = Clock()
-        self.api = BotApi(TOKEN, username="teller_test_bot", now=self.clock)
+        self.api = BotApi(TOKEN, username="teller_test_bot", now=self.clock, history=history)
         self.values = {
             "master_key": new_master_key(),
             "bot_token": TOKEN,
@@ -120,12 +120,14 @@ class Office:
             pipeline.review_waiting(tx)
             return result
 
-    async def account(self, exchange="ubitex", name="main", balances=BALANCES, *, beside=None, unthrottled=False):
+    async def account(
+        self, exchange="ubitex", name="main", balances=BALANCES, *, beside=None, unthrottled=False, options=None
+    ):
         """Returns the exchange's side of the account. `beside` names an account whose exchange it shares."""
         sandbox = self.sandboxes.get(beside) or await self._stack.enter_async_context(Sandbox(exchange, now=self.clock))
         credentials = Credentials(f"{KEY}-{name}", SECRET, PASSWORD)
         funds = {coin: Decimal(amount) for coin, amount in balances.items()}
-        options, sandbox.enforce_rate_limits = UNTHROTTLED[exchange] if unthrottled else {}, not unthrottled
+        options, sandbox.enforce_rate_limits = UNTHROTTLED[exchange] if unthrottled else options or {}, not unthrottled
         self.sandboxes[name] = sandbox
         self.customers[name] = sandbox.open_account(credentials.key, SECRET, PASSWORD, funds)
         self.operate(lambda tx: accounts.add(tx, CLI, name, Connection(exchange, sandbox.url, options, credentials)))
@@ -238,7 +240,7 @@ class Office:
 
     def has_polled_all(self):
         with self.db.reading() as tx:
-            return sum(bool(row.memory) for row in tx.all(Watched)) == len(self.sandboxes)
+            return tx.count(Watched, col(Watched.memory).is_not(None)) == len(self.sandboxes)
 
     def is_idle(self):
         if self.api.waiting_updates:

@@ -5,7 +5,7 @@ import secrets
 import shutil
 import socket
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,9 +24,9 @@ def free_port():
         return probe.getsockname()[1]
 
 
-@pytest.fixture
-def new_postgres():
-    """Makes an empty database, and returns its URL."""
+@contextmanager
+def databases():
+    """Gives a function that makes an empty database and returns its URL. They are dropped afterwards."""
 
     def create():
         name = f"teller_test_{secrets.token_hex(6)}"
@@ -39,6 +39,12 @@ def new_postgres():
         return f"{SERVER.rpartition('/')[0]}/{name}"
 
     with ExitStack() as stack:
+        yield create
+
+
+@pytest.fixture
+def new_postgres():
+    with databases() as create:
         yield create
 
 

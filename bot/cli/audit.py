@@ -15,7 +15,6 @@ from bot.desk.refusal import Refusal
 from bot.desk.spreadsheet import write_csv
 from bot.desk.text import counted
 from storage import audit
-from storage.tables import AuditEvent, AuditHead
 
 T = TypeVar("T")
 
@@ -36,9 +35,7 @@ def verify(
     """Check that no row was changed, removed or cut off."""
     with reading() as tx:
         events = _with_progress(audit.walk(tx.session), audit.last_seq(tx.session), "Verifying")
-        verdict = tx.chain.verify(
-            events, tx.get(AuditHead, "head"), seen_head=head.strip().lower() if head is not None else None
-        )
+        verdict = tx.chain.verify(tx.session, events, seen_head=head.strip().lower() if head is not None else None)
     if verdict.problem:
         raise Refusal(f"The audit trail is broken. {verdict.problem}")
     typer.echo(f"The audit trail is whole: {counted(verdict.rows, 'row')}. Head: {verdict.head or 'none yet'}")
@@ -54,7 +51,7 @@ def export(
     """Print the trail to standard output."""
     start = _parse_date(since) if since else None
     with reading() as tx:
-        events: Iterable[AuditEvent] = audit.walk(tx.session, since=start)
+        events: Iterable[audit.Record] = audit.walk(tx.session, since=start)
         if not sys.stdout.isatty():
             events = _with_progress(events, audit.last_seq(tx.session), "Exporting")
         records = map(audit.as_record, events)

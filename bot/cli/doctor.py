@@ -111,7 +111,7 @@ def _storage_failure(error: StorageError) -> Finding:
 
 
 def _audit_trail(tx: Tx) -> Finding:
-    verdict = tx.chain.check(tx.session)
+    verdict = tx.chain.verify(tx.session)
     if verdict.problem:
         fix = "Someone has edited the database. Keep a copy, and restore a backup from before."
         return Finding(Grade.FAIL, "Audit trail", f"{verdict.problem} {fix}")

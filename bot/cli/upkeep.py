@@ -28,7 +28,7 @@ def restore(file: Annotated[Path, typer.Argument(help="What `teller backup` wrot
     settings = load_settings()
     with backups.opened(file, key_bytes(settings.master_key)) as source, open_database(settings) as db:
         with source.writing() as tx:
-            verdict = tx.chain.check(tx.session)
+            verdict = tx.chain.verify(tx.session)
             ended = restoring.make_safe(tx, file.name)
         backups.restore(source, db)
     warn(verdict.problem and f"The backup's audit trail is broken. {verdict.problem}")

@@ -11,7 +11,6 @@ from bot.demo.team import OWNER, TRADER, TREASURER, current_code
 from bot.demo.world import MAIN, World
 from bot.desk.refusal import Refusal
 from storage import audit
-from storage.tables import AuditHead
 
 _PATIENCE_SECONDS = 30
 
@@ -65,7 +64,7 @@ class Tour:
     async def _audit(self) -> None:
         with self._world.db.reading() as tx:
             events = list(audit.walk(tx.session))
-            verdict = tx.chain.verify(events, tx.get(AuditHead, "head"))
+            verdict = tx.chain.verify(tx.session, events)
         for event in events:
             if event.action == "withdrawal":
                 self._console.print(

@@ -38,6 +38,7 @@ class Sandbox:
         self.latency = 0.0  # Seconds from a call's effect to its reply.
         self.late_by = timedelta(seconds=45)
         self.enforce_rate_limits = True
+        self.rate_factor = 1  # Multiplies the protocol's rate limits.
         self.down = False  # 503 for everything.
         self.calls: Counter[str] = Counter()  # Requests that arrived, by `Operation`, whatever came of them.
         self.violations: list[str] = []  # Rate limits passed, malformed requests and unknown paths.
@@ -216,7 +217,9 @@ class Sandbox:
         if user in self._locked_until and self._clock.now() < self._locked_until[user]:
             raise Refusal(Reason.TOO_FAST, "the account is locked")
         for scope, limit in self._api.limits(endpoint, user):
-            if not self._meter.admit(scope, limit, asyncio.get_running_loop().time()):
+            if not self._meter.admit(
+                scope, limit._replace(calls=limit.calls * self.rate_factor), asyncio.get_running_loop().time()
+            ):
                 if user and self._api.lockout:
                     self._locked_until[user] = self._clock.now() + self._api.lockout
                 raise Refusal(Reason.TOO_FAST, f"the limit is {limit}")

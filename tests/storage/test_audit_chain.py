@@ -1,7 +1,7 @@
 import pytest
 
 from storage import audit
-from storage.tables import AuditEvent, AuditHead
+from storage.tables import AuditEvent
 
 pytestmark = pytest.mark.both_databases
 
@@ -22,7 +22,7 @@ def tamper(db, *statements):
 
 def verify(db, seen_head=None):
     with db.reading() as tx:
-        return tx.chain.verify(audit.walk(tx.session), tx.get(AuditHead, "head"), seen_head=seen_head)
+        return tx.chain.verify(tx.session, seen_head=seen_head)
 
 
 def test_an_untouched_trail_is_whole_and_holds_its_earlier_heads(trail):

@@ -13,7 +13,7 @@ from sqlmodel import SQLModel
 from storage import audit, migrations
 from storage.database import Database
 from storage.errors import NewerDatabase, Unavailable, WrongMasterKey
-from storage.tables import AuditHead, Request, Setting
+from storage.tables import Request, Setting
 from tests.storage.conftest import MASTER_KEY
 
 pytestmark = pytest.mark.both_databases
@@ -75,7 +75,7 @@ def test_writers_on_separate_connections_take_turns(db, database_url):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(count_up, range(4)))
     with db.reading() as tx:
-        verdict = tx.chain.verify(audit.walk(tx.session), tx.get(AuditHead, "head"))
+        verdict = tx.chain.verify(tx.session)
         assert (tx.get(Setting, "count").value, verdict.rows, verdict.problem) == ("60", 60, None)
 
 

@@ -1,0 +1,24 @@
+"""Runs the named benchmarks, or all of them: python -m benchmarks [NAME]..."""
+
+import asyncio
+import sys
+
+from benchmarks.failover import failover
+from benchmarks.latency import balance, far_exchange, start
+from benchmarks.scale import alerts, long_run, long_trail, many_accounts
+
+ALL = {
+    one.__name__: one for one in (balance, start, far_exchange, alerts, many_accounts, long_trail, long_run, failover)
+}
+
+
+async def main(names):
+    for name in names:
+        async for what, result in ALL[name]():
+            sys.stdout.write(f"{what}: {result}\n")
+            sys.stdout.flush()
+
+
+if set(sys.argv[1:]) - set(ALL):
+    sys.exit(f"The benchmarks are: {', '.join(ALL)}.")
+asyncio.run(main(sys.argv[1:] or ALL))
