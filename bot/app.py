@@ -91,7 +91,8 @@ async def serve(
             open_connections(settings, db, redactor, only_urls, metrics.exchange_called)
         )
         bot = _Bot(settings, api, reception, webhook, connections, metrics, pacer or Pacer(), watching)
-        await first_of(stop.wait(), api.introduce([(one.name, one.summary) for one in COMMANDS.by_name.values()]))
+        menu = [(command.name, command.summary) for command in COMMANDS.by_name.values()]
+        await first_of(stop.wait(), lease.attend(), api.introduce(menu))
         while not stop.is_set():
             await first_of(stop.wait(), lease.won())
             if not stop.is_set():

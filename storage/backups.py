@@ -43,10 +43,15 @@ def back_up(db: Database, path: Path) -> None:
 @contextmanager
 def opened(path: Path, master_key: bytes) -> Iterator[Database]:
     """A scratch copy of the backup, in this release's schema. The backup itself is never changed."""
+    if (log := path.with_name(f"{path.name}-wal")).exists() and log.stat().st_size:
+        raise StorageError(
+            f"{path} is a live database, whose latest changes are in {log.name}. Use `teller backup` on it."
+        )
     with TemporaryDirectory(prefix="teller-restore-") as folder:
         scratch = Path(folder, "backup.db")
         try:
-            shutil.copyfile(path, scratch)
+            with path.open("rb") as source, scratch.open("wb") as target:  # It may be a pipe.
+                shutil.copyfileobj(source, target)
             with _plain_sqlite(scratch) as connection:
                 is_whole = connection.exec_driver_sql("PRAGMA quick_check").scalar() == "ok"
                 is_backup = is_whole and migrations.revision(connection) is not None

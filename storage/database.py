@@ -51,7 +51,8 @@ class Database:
         self._term: str | None = None
         self.superseded = asyncio.Event()
         try:
-            self._chain = AuditChain(self._prepare())
+            self._chain_key = self._prepare()
+            self._chain = AuditChain(self._chain_key)
         except StorageError:
             self.close()
             raise
@@ -73,7 +74,7 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Tx]:
         with self._transaction(write=True) as tx:
-            self._audit_key(tx.session)  # The master key may have been rotated since this was opened.
+            self._check_keys(tx)
             yield tx
 
     async def begin_term(self, *, fenced: bool) -> Self:
@@ -82,7 +83,7 @@ class Database:
         term._term, term.superseded = secrets.token_hex(8) if fenced else None, asyncio.Event()
 
         def claim(tx: Tx) -> None:
-            self._audit_key(tx.session)
+            self._check_keys(tx)
             tx.put(Setting(key=_TERM, value=term._term or ""))
 
         await self.write(claim)
@@ -159,6 +160,11 @@ class Database:
             key = self._audit_key(session)
             connection.commit()
             return key
+
+    def _check_keys(self, tx: Tx) -> None:
+        """The master key may have been rotated, or a backup restored, since this was opened."""
+        if self._audit_key(tx.session) != self._chain_key:
+            raise StorageError("A backup was restored into the database after Teller opened it. Start again.")
 
     def _audit_key(self, session: Session) -> bytes:
         row = session.get(StoredKey, _AUDIT_KEY)

@@ -27,6 +27,9 @@ _RUNNING = "A Teller is running on this database. Stop it first, and any that st
 class Lease(Protocol):
     can_pass: bool  # To another process, while this one lives.
 
+    async def attend(self) -> None:
+        """Until it is cancelled, shows that a bot is running, without asking to act."""
+
     async def won(self) -> None:
         """Waits until this process is the one to act."""
 
@@ -74,6 +77,9 @@ def _file_lock(backend: Sqlite, if_taken: str) -> Iterator[None]:
 class _SoleLease:
     can_pass = False
 
+    async def attend(self) -> None:
+        await asyncio.Future()
+
     async def won(self) -> None:
         pass
 
@@ -91,8 +97,13 @@ class _AdvisoryLease:
         self._thread = ThreadPoolExecutor(1, "db-lease")
         self._connection: Connection | None = None
 
+    async def attend(self) -> None:
+        while True:
+            await self._ask("SELECT true", may_connect=True)
+            await asyncio.sleep(_BEAT_SECONDS)
+
     async def won(self) -> None:
-        self._thread.submit(self._hang_up)  # Gives up any earlier term.
+        await self._ask(f"SELECT pg_advisory_unlock({_ACTIVE})", may_connect=False)  # From any earlier term.
         is_announced = False
         while not await self._ask(f"SELECT pg_try_advisory_lock({_ACTIVE})", may_connect=True):
             if not is_announced:

@@ -4,7 +4,7 @@ from storage.audit import CLI
 from storage.database import Database
 from storage.engines import Sqlite
 from storage.leases import no_bot_running
-from storage.tables import SealedRow
+from storage.tables import SealedRow, StoredKey
 from storage.vault import Vault
 
 
@@ -13,6 +13,7 @@ def rotate(db: Database, new_master_key: bytes) -> int:
     new = Vault(new_master_key)
     with no_bot_running(db):
         with db.writing() as tx:
+            tx.delete_all(StoredKey, StoredKey.name == StoredKey.WEBHOOK)
             rows = [row for table in SealedRow.__subclasses__() for row in tx.all(table, table.sealed != "")]
             for row in rows:
                 new.seal(row, tx.vault.open(row))

@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import math
 import secrets
 from contextlib import suppress
 from http import HTTPStatus
@@ -20,9 +21,8 @@ from storage.transaction import Tx
 
 LARGEST_BODY = 2**20
 _HEADER = "X-Telegram-Bot-Api-Secret-Token"
-_KEY = "webhook"
 _COLLECT_SECONDS = 0.1  # Another process cannot wake this one.
-_BACKLOG_SECONDS = 60  # By then, whatever was cleared to be sent has expired.
+_STALL_SECONDS = 3
 
 
 class Webhook:
@@ -50,7 +50,7 @@ class Webhook:
         return web.Response()
 
     async def feed(self, term: Database, intake: Intake) -> None:
-        secret = (await until_stored(lambda: term.write(_secret_for_this_term))).decode()
+        secret = (await until_stored(lambda: term.write(_secret_or_new))).decode()
         try:  # One connection keeps each person's updates in order.
             await patiently(
                 lambda: self._api.bot.set_webhook(
@@ -60,24 +60,33 @@ class Webhook:
         except Rejected as rejection:
             raise Rejected(f"Telegram does not accept TELLER_WEBHOOK_URL: {rejection}") from None
         await intake.recover()
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_BACKLOG_SECONDS):
-                while (await patiently(self._api.bot.get_webhook_info)).pending_update_count:  # noqa: ASYNC110
-                    await asyncio.sleep(_COLLECT_SECONDS)
+        await self._wait_for_backlog()
         await until_stored(intake.collect)
         while True:
             await intake.release()
             await term.woken(inbox.TOPIC, at_latest=_COLLECT_SECONDS)
             await logged(intake.collect)
 
+    async def _wait_for_backlog(self) -> None:
+        """For as long as it keeps arriving."""
+        least = math.inf
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_STALL_SECONDS) as limit:
+                while waiting := (await patiently(self._api.bot.get_webhook_info)).pending_update_count:
+                    if waiting < least:
+                        least = waiting
+                        limit.reschedule(asyncio.get_running_loop().time() + _STALL_SECONDS)
+                    await asyncio.sleep(_COLLECT_SECONDS)
+
 
 def _secret(tx: Tx) -> bytes | None:
-    row = tx.get(StoredKey, _KEY)
+    row = tx.get(StoredKey, StoredKey.WEBHOOK)
     return tx.vault.open(row) if row else None
 
 
-def _secret_for_this_term(tx: Tx) -> bytes:
-    """Random, so that a stolen bot token cannot forge updates, and new each time, so that a leak does not last."""
-    tx.vault.seal(row := StoredKey(name=_KEY), secret := secrets.token_urlsafe(32).encode())
-    tx.put(row)
+def _secret_or_new(tx: Tx) -> bytes:
+    """Random, so that a stolen bot token cannot forge updates. All processes share it."""
+    if (secret := _secret(tx)) is None:
+        tx.vault.seal(row := StoredKey(name=StoredKey.WEBHOOK), secret := secrets.token_urlsafe(32).encode())
+        tx.add(row)
     return secret

@@ -46,5 +46,5 @@ def rotate() -> None:
         raise Refusal("TELLER_NEW_MASTER_KEY is the present key. If the rotation is done, unset it.")
     with database(settings) as db:
         count = rotation.rotate(db, new)
-    typer.echo(f"Resealed {counted(count, 'secret')}. Now put the new key in TELLER_MASTER_KEY, and start the bot.")
+    typer.echo(f"Resealed {counted(count, 'secret')}. Now make the new key the master key, and start the bot.")
     typer.echo("Earlier backups still open with the old key, and only with that. Take a new one.")

@@ -26,6 +26,8 @@ def make_safe(tx: Tx, source: str) -> int:
     for entry in inbox.unhandled(tx):
         inbox.finish(tx, entry.id)
     tx.delete_all(Invitation)
-    reason = "Restored from a backup. Check /members, /addresses and /policy before /unfreeze."
+    reason = "Restored from a backup. The operator lifts this, after checking the members, addresses and policy."
     freezing.freeze(tx, CLI, accounts.all_accounts(tx), reason)
+    for account in accounts.all_accounts(tx):  # Someone revoked since then is an admin again.
+        freezing.leave_to_the_operator(tx, account)
     return len(waiting)

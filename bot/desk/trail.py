@@ -124,7 +124,10 @@ def describe(tx: Tx, event: AuditEvent) -> Text:
 
 
 def short_detail(event: AuditEvent) -> str:
-    detail = "" if event.detail == event.action else " ".join(event.detail.split())
+    """Without what the sentence has said, or what only the export needs."""
+    detail = re.sub(r" \((on [^()]*|request \w+ by \d+)\)", "", " ".join(event.detail.split()))
+    asked, _, result = detail.partition(" → ")
+    detail = result if asked == event.action else detail
     half = _LONGEST_DETAIL // 2
     return detail if len(detail) <= _LONGEST_DETAIL else f"{detail[:half]} … {detail[-half:]}"
 

@@ -1,6 +1,7 @@
 """The audit trail and what guards it."""
 
 from datetime import datetime
+from typing import ClassVar
 
 from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
@@ -37,6 +38,7 @@ class StoredKey(SealedRow, table=True):
     """The secret is a random key, which stays the same when the master key changes."""
 
     __tablename__ = "stored_key"
+    WEBHOOK: ClassVar[str] = "webhook"  # This one is dropped then, and made anew.
 
     name: str = Field(primary_key=True)
 

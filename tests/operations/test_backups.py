@@ -6,10 +6,10 @@ import pytest
 from sqlmodel import SQLModel
 
 from bot.app import open_database
-from bot.settings import validate
+from bot.settings import load_settings, validate
 from exchanges.sandbox import Fault
 from storage import rotation
-from storage.errors import BrokenSeal, WrongMasterKey
+from storage.errors import BrokenSeal, StorageError, WrongMasterKey
 from storage.tables import SealedRow
 from storage.vault import Vault, new_master_key
 from tests.office import OWNER, TREASURER
@@ -62,6 +62,7 @@ async def test_a_backup_of_a_running_bot_is_restored_frozen_and_sends_nothing_tw
         await office.api.expect(OWNER.id, "It did go through")
         assert "expired" in await office.popup(TREASURER, card, data=approve)
         await office.refused(OWNER, "/buy 0.01 BTC", "frozen")
+        await office.refused(OWNER, "/unfreeze", "only `teller unfreeze`")
         await office.ask(OWNER, "/alert BTC above 80000", "Alert 2 set")
         await operator("unfreeze")
         await office.stop()
@@ -131,3 +132,18 @@ async def test_an_interrupted_rotation_loses_nothing(office, monkeypatch):
 def sealed_rows(db):
     with db.reading() as tx:
         return [row for table in SealedRow.__subclasses__() for row in tx.all(table) if row.sealed]
+
+
+async def test_a_live_file_is_not_restored_and_whoever_opened_the_target_earlier_stops(
+    teller, environment, tmp_path, database_url
+):
+    environment.setenv("TELLER_MASTER_KEY", new_master_key())
+    environment.setenv("TELLER_DATABASE_URL", "sqlite:///live.db")
+    with open_database(load_settings()):
+        await teller("backup", "backup.db")
+        environment.setenv("TELLER_DATABASE_URL", database_url)
+        assert "live database" in (await teller("restore", "live.db", ok=False)).err
+    with open_database(load_settings()) as early:
+        await teller("restore", "backup.db")
+        with pytest.raises(StorageError, match="was restored"):
+            await early.begin_term(fenced=True)

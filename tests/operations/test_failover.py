@@ -6,6 +6,7 @@ import pytest
 
 from exchanges.sandbox import Fault
 from storage.tables import Setting
+from storage.vault import new_master_key
 from tests.office import OWNER, Office, end
 from tests.postgres import free_port
 
@@ -86,3 +87,11 @@ async def test_the_bot_rides_out_a_crash_of_the_database(own_postgres, caplog):
         await asyncio.to_thread(own_postgres.start)
         await office.api.expect(OWNER.id, "Order placed", timeout=30)
         assert len(customer.orders) == 1
+
+
+async def test_a_bot_that_is_still_waiting_for_telegram_counts_as_running(office, operator, environment, caplog):
+    environment.setenv("TELLER_NEW_MASTER_KEY", new_master_key())
+    office.api.down = True
+    office.start()
+    await office.until(lambda: caplog.text.count("cannot be reached") > 1)
+    assert "A Teller is running" in (await operator("key", "rotate", ok=False)).err

@@ -8,7 +8,7 @@ from bot.chat.call import Call, Failure
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import by_account, succeeded
 from bot.chat.paging import Item, paged, table_items
-from bot.chat.reply import Block, Reply, bold, code, joined, say, table
+from bot.chat.reply import Block, Reply, Run, bold, code, joined, say, table
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.numbers import show, show_percent, show_value
 from bot.desk.portfolio import Holding, combine, read_holdings, total_value, unpriced
@@ -34,7 +34,12 @@ async def balance(call: Call) -> Reply:
         return [*_tables(holdings), *subtotal] if holdings else [f"No {coin}." if coin else "Empty."]
 
     results = await call.each(read)
-    return paged(call, by_account(results, show_account), above=_headline(results))
+    return paged(
+        call,
+        by_account(results, show_account),
+        above=_headline(results),
+        buttons=[Run("🔄 Refresh", call.as_typed(), call.page)],
+    )
 
 
 async def wallets(call: Call) -> Reply:

@@ -1,6 +1,7 @@
 """What several topics share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
@@ -12,6 +13,7 @@ from bot.desk.markets import DOLLARS, USDT, by_prominence
 from bot.desk.numbers import parse_amount
 from bot.desk.orders.finding import known_markets
 from bot.desk.refusal import Refusal
+from bot.desk.text import listed
 from exchanges.base import Can
 from exchanges.errors import ExchangeError, Unsupported
 from exchanges.registry import listing
@@ -20,6 +22,7 @@ from storage.tables import Account
 T = TypeVar("T")
 
 _SUGGESTED_PAIRS = 6
+_MOST_NAMED = 20
 
 
 def account_title(account: Account) -> str:
@@ -29,13 +32,21 @@ def account_title(account: Account) -> str:
 def by_account(
     results: Sequence[tuple[Account, T | Failure]], show: Callable[[Account, T], Sequence[Item | Block]]
 ) -> list[Item]:
-    """Each account under its own heading, with its error in place of its rows if it failed."""
-    items = []
+    """Each account under its heading, with its error in place of its rows if it failed.
+
+    Accounts with just the same to say share one heading, after the others, so that five "No open orders" hide nothing.
+    """
+    groups: dict[object, tuple[list[Account], Sequence[Item | Block]]] = {}
     for account, result in results:
-        heading = bold(account_title(account))
-        for part in [f"⚠️ {result}"] if isinstance(result, Failure) else show(account, result):
-            item = part if isinstance(part, Item) else Item(part)
-            items.append(Item(item.block, item.button, heading))
+        mark = "ℹ️" if isinstance(result, Unsupported) else "⚠️"
+        parts = [f"{mark} {result}"] if isinstance(result, Failure) else show(account, result)
+        key = account.id if any(isinstance(part, Item) for part in parts) else tuple(parts)
+        groups.setdefault(key, ([], parts))[0].append(account)
+    items = []
+    for accounts, parts in sorted(groups.values(), key=lambda group: len(group[0]) > 1):
+        names = [account.name for account in accounts]
+        heading = bold(listed(names, _MOST_NAMED) if len(names) > 1 else account_title(accounts[0]))
+        items += [replace(part if isinstance(part, Item) else Item(part), heading=heading) for part in parts]
     return items
 
 

@@ -101,6 +101,8 @@ class Unfreeze(Change):
 
     def check(self, tx: Tx, request: Request) -> None:
         for account in self.touches(tx, request):
+            if freezing.is_left_to_the_operator(tx, account):
+                raise Refusal(f"{account.name} was restored from a backup, so only `teller unfreeze` lifts its freeze.")
             if account.frozen_at != self.freezes[account.id]:
                 raise Refusal(f"{account.name} has since been {'frozen again' if account.frozen_at else 'unfrozen'}.")
 

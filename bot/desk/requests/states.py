@@ -93,7 +93,10 @@ def report(tx: Tx, request: Request, actor: int | str, result: Text) -> None:
 
 
 def tell_author(tx: Tx, request: Request, news: Text) -> None:
-    notices.post(tx, place_of(request), Say(text=news, or_else_to=request.author_id), request.account_id)
+    has_orders = request.state == State.DONE and request.kind == "order"
+    buttons = {"📋 Open orders": f"/orders on {request.account_name}"} if has_orders else {}
+    say = Say(text=news, buttons=buttons, or_else_to=request.author_id)
+    notices.post(tx, place_of(request), say, request.account_id)
 
 
 def record(tx: Tx, request: Request, actor: int | str, outcome: str, result: Text | None = None) -> None:

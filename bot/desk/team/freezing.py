@@ -7,7 +7,7 @@ from bot.desk import notices
 from bot.desk.team import access
 from bot.desk.team.access import Place
 from bot.desk.text import listed, text
-from storage.tables import Account
+from storage.tables import Account, Setting
 from storage.transaction import Tx
 
 
@@ -20,11 +20,24 @@ def freeze(tx: Tx, actor: int | str, accounts: Sequence[Account], reason: str = 
     _announce(tx, actor, newly, "🧊 Frozen", reason or "No orders, transfers or withdrawals until /unfreeze.")
 
 
+def leave_to_the_operator(tx: Tx, account: Account) -> None:
+    tx.put(Setting(key=_lock_of(account), value=""))
+
+
+def is_left_to_the_operator(tx: Tx, account: Account) -> bool:
+    return tx.get(Setting, _lock_of(account)) is not None
+
+
 def unfreeze(tx: Tx, actor: int | str, accounts: Sequence[Account]) -> None:
     for account in accounts:
         account.frozen_at = None
+        tx.delete_all(Setting, Setting.key == _lock_of(account))
         tx.audit(actor, "unfreeze", account.name, "done")
     _announce(tx, actor, accounts, "Unfrozen", None)
+
+
+def _lock_of(account: Account) -> str:
+    return f"operator-unfreezes {account.id}"
 
 
 def _announce(tx: Tx, actor: int | str, accounts: Sequence[Account], title: str, line: str | None) -> None:
