@@ -149,11 +149,13 @@ class _Bot:
             log.info("Stopping")
             await watcher.cancel()
             with suppress(TimeoutError):
-                await asyncio.wait_for(dispatcher.finish(), _FAREWELL_SECONDS)
+                async with asyncio.timeout(_FAREWELL_SECONDS):
+                    await dispatcher.finish()
             if intake.caught_up.is_set():
                 await sender.finish()
             with suppress(TimeoutError):
-                await asyncio.wait_for(delivery.finish(), _FAREWELL_SECONDS)
+                async with asyncio.timeout(_FAREWELL_SECONDS):
+                    await delivery.finish()
 
 
 def _start(tx: Tx, settings: Settings) -> None:

@@ -59,9 +59,6 @@ class Listing:
             "Make sure that this address is still the exchange's before you give it a key."
         )
 
-    def check_options(self, options: Mapping[str, str]) -> None:
-        self.options.parse(options)
-
 
 _LISTINGS = (
     Listing("ubitex", "UbitEx", "https://api.ubxai.vip", UbitEx, UbitExOptions, 2025),

@@ -20,6 +20,7 @@ from sqlalchemy.exc import DBAPIError, IntegrityError
 from sqlmodel import Session
 
 from storage import migrations
+from storage.account_cache import AccountCache
 from storage.audit import AuditChain
 from storage.engines import backend_for, parse_url
 from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
@@ -48,6 +49,7 @@ class Database:
         self._writer = ThreadPoolExecutor(1, "db-write")
         self._readers = ThreadPoolExecutor(2, "db-read")
         self._topics: defaultdict[str, asyncio.Event] = defaultdict(asyncio.Event)
+        self._account_cache = AccountCache()
         self._term: str | None = None
         self.superseded = asyncio.Event()
         try:
@@ -124,7 +126,7 @@ class Database:
     @contextmanager
     def _transaction(self, *, write: bool) -> Iterator[Tx]:
         with self._connection(write=write) as connection, Session(connection) as session:
-            yield Tx(session, self.now(), self.vault, self._chain)
+            yield Tx(session, self.now(), self.vault, self._chain, self._account_cache)
             if write:
                 session.flush()
                 connection.commit()

@@ -113,7 +113,10 @@ class _AdvisoryLease:
 
     async def lost(self) -> None:
         with suppress(TimeoutError):
-            while await asyncio.wait_for(self._ask("SELECT true", may_connect=False), _DOUBT_SECONDS):  # noqa: ASYNC110
+            while True:
+                async with asyncio.timeout(_DOUBT_SECONDS):
+                    if not await self._ask("SELECT true", may_connect=False):
+                        return
                 await asyncio.sleep(_BEAT_SECONDS)
 
     def close(self) -> None:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, delete, func
 from sqlmodel import Session, SQLModel, select
 
+from storage.account_cache import AccountCache
 from storage.audit import AuditChain, Record
 from storage.vault import Vault
 
@@ -21,6 +22,7 @@ class Tx:
     now: datetime
     vault: Vault
     chain: AuditChain
+    account_cache: AccountCache
     topics: set[str] = field(default_factory=set)
 
     def get(self, table: type[Row], *key: object) -> Row | None:

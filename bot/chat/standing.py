@@ -28,9 +28,7 @@ class Standing:
 def standing_of(tx: Tx, user_id: int, place: Place) -> Standing:
     member = access.member(tx, user_id)
     theirs = (
-        [account for account in accounts.all_accounts(tx) if member.may(Role.VIEWER, account.id)]
-        if member.roles
-        else []
+        [account for account in accounts.to_look_at(tx) if member.may(Role.VIEWER, account.id)] if member.roles else []
     )
     return Standing(
         member, tx.get(Person, user_id), theirs, None if place.is_private else access.linked_account_ids(tx, place)

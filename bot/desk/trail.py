@@ -66,6 +66,7 @@ _STEPS = {
     "rejected": "rejected {}",
     "expired": "let {} expire",
 }
+_DONE = {"order": "placed an order", "cancel": "cancelled", "transfer": "moved funds", "withdrawal": "withdrew"}
 _ENDINGS = {
     "refused": ", and was refused",
     "failed": ", which failed",
@@ -103,7 +104,7 @@ def is_a_deed() -> ColumnElement[bool]:
     """The rows that say what someone did, without the steps on the way there."""
     action, outcome = col(AuditEvent.action), col(AuditEvent.outcome)
     is_decision = outcome.in_(["awaiting approval", "approved", "rejected"])
-    is_sent = action.in_(["order", "cancel", "transfer", "withdrawal"]) & outcome.in_(["done", "failed", "unknown"])
+    is_sent = action.in_(_DONE) & outcome.in_(["done", "failed", "unknown"])
     return is_decision | is_sent | (action.in_(_DEEDS) & (outcome == "done"))
 
 
@@ -137,6 +138,8 @@ def _deed(event: AuditEvent) -> str:
         return f"sent {event.action}{_ENDINGS.get(event.outcome, '')}"
     if deed := _DEEDS.get(event.action) or _ROUTINE.get(event.action):
         return deed + _ENDINGS.get(event.outcome, "")
+    if event.outcome == "done" and event.action in _DONE:
+        return _DONE[event.action]
     thing = f"{'an' if event.action[0] in 'aeiou' else 'a'} {event.action}"
     return _STEPS[event.outcome].format(thing) if event.outcome in _STEPS else f"recorded {thing}: {event.outcome}"
 

@@ -49,7 +49,7 @@ def _unposted(tx: Tx, read_to: int, limit: int) -> list[AuditEvent]:
 
 def _post(tx: Tx, read_to: int) -> int:
     events = _unposted(tx, read_to, _BATCH)
-    ids = {account.name: account.id for account in accounts.all_accounts(tx)}
+    ids = {account.name: account.id for account in accounts.to_look_at(tx)}
     covering = list(subscriptions.coverage(tx, Feed.ACTIVITY, ids.values()))
     for event in events:
         account_id = ids.get(event.account or "")

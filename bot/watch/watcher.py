@@ -42,7 +42,7 @@ class Watcher:
         await self._tasks.cancel()
 
     async def _round(self) -> None:
-        self._accounts = {account.id: account for account in await self._db.read(accounts.all_accounts)}
+        self._accounts = {account.id: account for account in await self._db.read(accounts.to_look_at)}
         for turn, account_id in enumerate(self._accounts):
             self._tasks.start(account_id, self._watch_account, account_id, turn)
         await self._prices.load_new(self._accounts)

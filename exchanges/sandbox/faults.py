@@ -84,5 +84,6 @@ async def _trickle(request: web.Request, body: bytes, released: asyncio.Event) -
         for byte in body:
             await response.write(bytes([byte]))
             with suppress(TimeoutError):
-                await asyncio.wait_for(released.wait(), _TRICKLE_SECONDS)
+                async with asyncio.timeout(_TRICKLE_SECONDS):
+                    await released.wait()
     return response

@@ -1,5 +1,6 @@
 import stat
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
 from pathlib import Path
@@ -13,7 +14,7 @@ from sqlmodel import SQLModel
 from storage import audit, migrations
 from storage.database import Database
 from storage.errors import NewerDatabase, Unavailable, WrongMasterKey
-from storage.tables import Request, Setting
+from storage.tables import Account, Request, Setting
 from tests.storage.conftest import MASTER_KEY
 
 pytestmark = pytest.mark.both_databases
@@ -109,3 +110,25 @@ def test_a_path_that_is_no_database_is_explained(tmp_path, path, cause):
     (tmp_path / "notes.txt").write_text("Not a database. " * 100)
     with pytest.raises(Unavailable, match=cause):
         Database(f"sqlite:///{tmp_path}/{path}", MASTER_KEY)
+
+
+def test_the_kept_accounts_follow_every_change_from_any_process_and_none_that_was_undone(db, database_url):
+    def names():
+        with db.reading() as tx:
+            return [(account.name, account.policy) for account in tx.account_cache.get(tx.session)]
+
+    with Database(database_url, MASTER_KEY) as other:
+        assert names() == []
+        with other.writing() as tx:
+            tx.add(Account(id="1", name="main", exchange="hibt", url="", created_at=tx.now))
+        assert names() == [("main", {})]
+        with suppress(KeyError), db.writing() as tx:
+            tx.delete(tx.get(Account, "1"))
+            assert tx.account_cache.get(tx.session) == ()
+            raise KeyError
+        with other.writing() as tx:
+            tx.get(Account, "1").policy = {"approvals": "2"}
+        assert names() == [("main", {"approvals": "2"})]
+        with other.writing() as tx:
+            tx.delete(tx.get(Account, "1"))
+        assert names() == []

@@ -18,7 +18,7 @@ async def test_the_trail_reads_as_sentences_and_pages_back_to_its_start(office):
     await office.do(TRADER, "/buy 0.01 BTC at 58000", "Order placed")
     await office.settle()
     last = len(office.audit())
-    page = await office.ask(OWNER, "/audit", f"Trader ({TRADER.id}) completed an order (main).")
+    page = await office.ask(OWNER, "/audit", f"Trader ({TRADER.id}) placed an order (main).")
     seen = re.findall(r"^#(\d+)", page.text, re.MULTILINE)
     while "Older ›" in page.labels:
         page = await office.press(OWNER, page, "Older ›", f"#{int(seen[-1]) - 1} ")

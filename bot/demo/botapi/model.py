@@ -115,7 +115,8 @@ class Press:
 
     async def answered(self, timeout: float = 10) -> str:  # noqa: ASYNC109 - waiting for ever is never wanted
         try:
-            await asyncio.wait_for(self._settled.wait(), timeout)
+            async with asyncio.timeout(timeout):
+                await self._settled.wait()
         except TimeoutError:
             raise TimeoutError(f"The bot did not answer the press within {timeout} s") from None
         return self.answer or ""

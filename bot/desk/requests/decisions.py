@@ -98,11 +98,6 @@ def give_code(tx: Tx, user_id: int, code: str) -> Answer:
     return _approved(tx, request, user_id)
 
 
-def awaits_code(tx: Tx, user_id: int) -> Request | None:
-    prompt = _open_prompt(tx, user_id)
-    return tx.get(Request, prompt.request_id) if prompt else None
-
-
 def _confirmed(tx: Tx, request: Request) -> Answer:
     pipeline.advance(tx, request, request.author_id)
     return _progress(request, "Confirmed")

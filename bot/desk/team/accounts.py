@@ -29,6 +29,11 @@ def all_accounts(tx: Tx) -> Sequence[Account]:
     return tx.all(Account, order_by=Account.name)
 
 
+def to_look_at(tx: Tx) -> Sequence[Account]:
+    """Quicker than `all_accounts`, but the rows are shared, and must not be changed."""
+    return tx.account_cache.get(tx.session)
+
+
 def current(tx: Tx, accounts: Iterable[Account]) -> list[Account]:
     """Accounts that an earlier transaction read, as they are now."""
     return [found for account in accounts if (found := tx.get(Account, account.id))]
