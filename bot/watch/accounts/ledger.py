@@ -17,6 +17,7 @@ _ROUNDING, _DUST = Decimal("1e-4"), Decimal("1e-8")
 class Gap(BaseModel):
     amount: Decimal = ZERO  # Negative if the account has less than its records say.
     slack: Decimal = ZERO  # What rounding and unstated fees could account for.
+    leeway: Decimal = ZERO
     since: datetime | None = None
     is_loss: bool = False
 
@@ -26,9 +27,11 @@ class Ledger(BaseModel):
 
     since: datetime  # Older records change nothing here: what they did is in the first balances, or was reported.
     gaps: dict[str, Gap] = {}
+    # A buy and a sell can cancel out to within their slack before the balance shows either. This lasts for one look.
+    leeway: dict[str, Decimal] = {}
 
     def observe(self, coin: str, change: Decimal) -> None:
-        self.gaps.setdefault(coin, Gap()).amount += change
+        self.gaps.setdefault(coin, Gap(leeway=self.leeway.get(coin, ZERO))).amount += change
 
     def explain(self, coin: str, change: Decimal, give_or_take: Decimal = ZERO) -> None:
         self.observe(coin, -change)
@@ -44,7 +47,9 @@ class Ledger(BaseModel):
         return is_seen
 
     def strike_balance(self, now: datetime) -> None:
-        self.gaps = {coin: gap for coin, gap in self.gaps.items() if abs(gap.amount) > gap.slack}
+        closed = {coin: gap for coin, gap in self.gaps.items() if abs(gap.amount) <= gap.slack + gap.leeway}
+        self.gaps = {coin: gap for coin, gap in self.gaps.items() if coin not in closed}
+        self.leeway = {coin: min(abs(gap.amount), gap.slack) + gap.slack for coin, gap in closed.items() if gap.slack}
         for gap in self.gaps.values():
             if gap.since is None or gap.is_loss != (gap.amount < 0):
                 gap.since, gap.is_loss = now, gap.amount < 0

@@ -97,7 +97,7 @@ class Poller:
         )
         self._polls += 1
         sweeps = self._must_sweep or self._polls % (_RETRY_EVERY if self._unread else SWEEP_EVERY) == 0
-        if not (sweeps or self._lately or memory.ledger.gaps or memory.coins_in_transit):
+        if not (sweeps or self._lately or memory.ledger.gaps or memory.ledger.leeway or memory.coins_in_transit):
             return
 
         self._must_sweep = True  # Should this look be cut short.
