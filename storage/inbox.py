@@ -3,23 +3,30 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from sqlmodel import col
+from sqlalchemy import bindparam, insert, update
+from sqlmodel import col, select
 
 from storage.tables import InboxEntry
 from storage.transaction import Tx
 
 TOPIC = "inbox"
 REPLAY_MEMORY = timedelta(days=3)  # Telegram itself keeps an update for one day.
+# Every update runs these, so they are built once.
+_FIND = select(InboxEntry.id).where(InboxEntry.key == bindparam("key"))
+_ADD = insert(InboxEntry)
+_FINISH = update(InboxEntry).where(col(InboxEntry.id) == bindparam("entry_id")).values(handled=True, sealed="")
 
 
 def store(tx: Tx, key: str, update: bytes) -> InboxEntry | None:
     """Returns `None` for an update that was stored before."""
-    if tx.first(InboxEntry, InboxEntry.key == key):
+    if tx.session.connection().scalar(_FIND, {"key": key}):
         return None
     entry = InboxEntry(key=key, received_at=tx.now)
     tx.vault.seal(entry, update)
+    added = tx.session.connection().execute(_ADD, entry.model_dump(exclude={"id"}))
+    (entry.id,) = added.inserted_primary_key_rows[0]
     tx.wake(TOPIC)
-    return tx.add(entry)
+    return entry
 
 
 def unhandled(tx: Tx, after_id: int = 0) -> Sequence[InboxEntry]:
@@ -33,8 +40,7 @@ def count_attempt(tx: Tx, entry_id: int) -> int:
 
 
 def finish(tx: Tx, entry_id: int) -> None:
-    entry = tx.session.get_one(InboxEntry, entry_id)
-    entry.handled, entry.sealed = True, ""
+    tx.session.connection().execute(_FINISH, {"entry_id": entry_id})
 
 
 def prune(tx: Tx) -> None:

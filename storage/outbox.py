@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from enum import StrEnum, auto
 
+from sqlalchemy import bindparam, delete
 from sqlmodel import col, select
 
 from storage.tables import OutboxEntry, PausedChat
@@ -12,6 +13,7 @@ from storage.transaction import Tx
 TOPIC = "outbox"
 KEPT_FOR = timedelta(days=7)
 WAITS_FOR = timedelta(days=30)  # In a chat that stays closed.
+_RESUME = delete(PausedChat).where(col(PausedChat.chat_id) == bindparam("chat_id"))  # Every command runs it.
 
 
 class Fate(StrEnum):
@@ -60,7 +62,8 @@ def urgent_for(tx: Tx, chat_id: int) -> Sequence[OutboxEntry]:
 
 
 def resume(tx: Tx, chat_id: int) -> None:
-    if tx.delete_all(PausedChat, PausedChat.chat_id == chat_id):
+    tx.session.flush()
+    if tx.session.connection().execute(_RESUME, {"chat_id": chat_id}).rowcount:
         tx.wake(TOPIC)
 
 

@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 
+from sqlalchemy import bindparam
+from sqlmodel import select
+
 from bot.desk.refusal import Refusal, did_you_mean
 from storage.audit import CLI
 from storage.tables import Grant, Link, Owner, Person
@@ -13,6 +16,10 @@ from storage.transaction import Tx
 # Telegram gives these ids to every anonymous admin, channel and automatic forward, so they stand for nobody.
 SHARED_IDS = frozenset({1087968824, 136817688, 777000})
 _LARGEST_ID = 2**52
+
+# Every update runs these, so they are built once.
+_AS_OWNER = select(Owner.user_id).where(Owner.user_id == bindparam("user_id"))
+_GRANTS = select(Grant.account_id, Grant.role).where(Grant.user_id == bindparam("user_id"))
 
 
 class Role(IntEnum):
@@ -75,11 +82,11 @@ def parse_user_id(typed: str) -> int:
 
 
 def member(tx: Tx, user_id: int) -> Member:
-    if tx.get(Owner, user_id):
+    tx.session.flush()
+    connection, who = tx.session.connection(), {"user_id": user_id}
+    if connection.execute(_AS_OWNER, who).first():
         return _owner(user_id)
-    return Member(
-        user_id, {grant.account_id: Role.named(grant.role) for grant in tx.all(Grant, Grant.user_id == user_id)}
-    )
+    return Member(user_id, {account_id: Role.named(role) for account_id, role in connection.execute(_GRANTS, who)})
 
 
 def members(tx: Tx) -> list[Member]:
