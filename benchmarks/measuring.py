@@ -25,15 +25,17 @@ async def new_office(database_url=None):
 async def reply_seconds(office, command, *expected, user=OWNER):
     mark, started = office.api.mark(), time.perf_counter()
     sent = office.api.send(user, command)
-    await office.api.expect(user.id, *expected, since=mark, after_id=sent.id, timeout=120)
-    return time.perf_counter() - started
+    reply = await office.api.expect(user.id, *expected, since=mark, after_id=sent.id, timeout=120)
+    seconds = time.perf_counter() - started
+    assert "partial" not in reply.text, reply.text  # A read that failed would pass for a quick one.
+    return seconds
 
 
-async def replies(office, count, command, *expected):
+async def replies(office, count, command, *expected, user=OWNER):
     """The first tenth warm up, and are left out."""
     times = []
     for _ in range(count + count // 10):
-        times.append(await reply_seconds(office, command, *expected))
+        times.append(await reply_seconds(office, command, *expected, user=user))
         await asyncio.sleep(_PAUSE_SECONDS)
     return times[-count:]
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import Counter
 from contextlib import suppress
 from decimal import Decimal
 from itertools import cycle
@@ -15,7 +16,7 @@ from bot.desk.team.access import Role
 from storage import audit
 from storage.audit import Record
 from storage.tables import Alert
-from tests.office import OWNER, end
+from tests.office import OWNER, TRADER, end
 
 PAIRS = 500
 POLL_SECONDS = 3
@@ -101,7 +102,7 @@ async def many_accounts():
             (processor_seconds(process) - spent) / seconds,
             (office.sandbox.calls["balances"] - polls) / seconds,
         )
-        busy, memory = await replies(office, 400, *command), mebibytes(process)
+        busy, memory = await replies(office, 400, *command), mebibytes(process, "VmHWM")
         await end(process)
 
         await office.spawn(poll_seconds=86400)
@@ -110,7 +111,7 @@ async def many_accounts():
         while calls != (calls := office.sandbox.calls.total()):  # noqa: ASYNC110 - each account is polled once at the start.
             await asyncio.sleep(3)
         idle = await replies(office, 400, *command)
-        yield "500 accounts", f"each polled every {500 / rate:.2f} s, on {share:.2f} cores and {memory:.0f} MiB"
+        yield "500 accounts", f"polled every {500 / rate:.2f} s on average, on {share:.2f} cores and {memory:.0f} MiB"
         yield "A command's p95 meanwhile, against idle", against(p95(busy), p95(idle), "ms")
         yield "Rate limits passed", str(len(office.sandbox.violations))
 
@@ -140,43 +141,59 @@ async def long_trail():
     async with new_office() as short, new_office() as long:
         for office, rows in ((short, 1000), (long, 1_000_000)):
             await office.account(unthrottled=True)
+            office.hire(TRADER)
             _lengthen_trail(office, rows)
         for command in ("verify", "export"):
             (small, _), (large, seconds) = [await _peak(office, "audit", command) for office in (short, long)]
             yield f"audit {command}, peak memory", f"{against(large, small, 'MiB')}, in {seconds:.0f} s"
         for office in (short, long):
             await office.spawn()
-        for command in ("/balance", "/audit", "/audit on main by 7"):
+        for command, expected, user in (
+            ("/balance", "Total", OWNER),
+            ("/audit", "#", OWNER),
+            ("/audit on main by 7", "#", OWNER),
+            ("/audit on main by 99", "Nothing on record", OWNER),
+            ("/audit", "#", TRADER),  # Reads only their own rows.
+        ):
             times = {short: [], long: []}
             for _ in range(4):
                 for office, measured in times.items():
-                    measured += await replies(office, 25, command)
-            yield f"{command}, 1,000,000 rows against 1,000", against(median(times[long]), median(times[short]), "ms")
+                    measured += await replies(office, 25, command, expected, user=user)
+            yield (
+                f"{command} from {user.name}, 1,000,000 rows against 1,000",
+                against(median(times[long]), median(times[short]), "ms"),
+            )
 
 
 async def long_run():
-    people, answered = [User(1000 + number, "Person") for number in range(4)], 0
-    commands = ("/balance on main", "/price BTC", "/orders on main", "/buy 0.001 BTC at 58000 on main", "/whoami")
+    people, answered = [User(1000 + number, "Person") for number in range(4)], Counter()
+    commands = {
+        "/balance on main": "Total",
+        "/price BTC": "60,000",
+        "/orders on main": "No open orders",
+        "/buy 0.001 BTC at 58000 on main": "below market",
+        "/whoami": "trader",
+    }
 
     async def work(user):
-        nonlocal answered
-        for command in cycle(commands):
-            await reply_seconds(office, command, user=user)
-            answered += 1
+        for command, expected in cycle(commands.items()):
+            await reply_seconds(office, command, expected, user=user)
+            answered[expected] += 1
 
     def so_far():
-        return answered + office.sandbox.calls["balances"] - answered * 2 // len(commands)
+        reads_for_commands = answered["Total"] + answered["No open orders"] + answered["below market"]
+        return answered.total() + office.sandbox.calls["balances"] - reads_for_commands
 
     async with new_office() as office:
         await _many_accounts(office, 20, factor=1000)
         office.hire(*people, role=Role.TRADER)
         process, sizes = await office.spawn(poll_seconds=0.1), []
-        working = asyncio.gather(*map(work, people))
-        for mark in range(20_000, 100_001, 20_000):
-            await office.until(lambda mark=mark: so_far() >= mark, 1800)
-            sizes.append(f"{mebibytes(process):.0f}")
-        working.cancel()
-        yield (
-            f"Memory after each 20,000 of 100,000 commands and polls ({answered:,} commands)",
-            f"{', '.join(sizes)} MiB",
-        )
+        async with asyncio.TaskGroup() as group:
+            workers = [group.create_task(work(user)) for user in people]
+            for mark in range(20_000, 100_001, 20_000):
+                await office.until(lambda mark=mark: so_far() >= mark, 1800)
+                sizes.append(f"{mebibytes(process):.0f}")
+            for worker in workers:
+                worker.cancel()
+        what = f"Memory after each 20,000 of 100,000 commands and polls ({answered.total():,} commands)"
+        yield what, f"{', '.join(sizes)} MiB"

@@ -18,6 +18,7 @@ class AccountCache:
 
     def get(self, session: Session) -> Sequence[Account]:
         """Exactly as the transaction would read them, whichever process changed them last."""
+        session.flush()
         version, (kept_version, accounts) = session.connection().execute(_READ_VERSION).scalar(), self._kept
         if version is None or version != kept_version:
             with Session(session.connection()) as own:  # So that a change in `session` cannot reach the kept rows.

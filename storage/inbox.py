@@ -23,8 +23,9 @@ def store(tx: Tx, key: str, update: bytes) -> InboxEntry | None:
         return None
     entry = InboxEntry(key=key, received_at=tx.now)
     tx.vault.seal(entry, update)
-    added = tx.session.connection().execute(_ADD, entry.model_dump(exclude={"id"}))
-    (entry.id,) = added.inserted_primary_key_rows[0]
+    added = tx.session.connection().execute(_ADD, entry.model_dump(exclude={"id"})).inserted_primary_key
+    assert added
+    entry.id = added.id
     tx.wake(TOPIC)
     return entry
 

@@ -1,4 +1,4 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import pytest
@@ -28,6 +28,22 @@ def test_trades_that_nearly_cancel_out_still_explain_the_next_balance(change, is
 def test_they_explain_nothing_after_that(meanwhile):
     ledger = after_a_buy_and_a_sell_that_the_balance_does_not_show_yet()
     for change in (meanwhile, "-1"):
+        ledger.observe("USDT", Decimal(change))
+        ledger.strike_balance(NOW)
+    assert ledger.gaps["USDT"].amount == -1
+
+
+def test_nor_anything_after_a_long_stop():
+    ledger = Ledger.model_validate_json(after_a_buy_and_a_sell_that_the_balance_does_not_show_yet().model_dump_json())
+    ledger.observe("USDT", Decimal(-1))
+    ledger.strike_balance(NOW + timedelta(minutes=2))
+    assert ledger.gaps["USDT"].amount == -1
+
+
+def test_a_single_trade_allows_for_its_fee_once():
+    ledger = Ledger(since=NOW)
+    ledger.explain("USDT", Decimal(600), give_or_take=Decimal(3))
+    for change in (599, -1):
         ledger.observe("USDT", Decimal(change))
         ledger.strike_balance(NOW)
     assert ledger.gaps["USDT"].amount == -1

@@ -10,6 +10,7 @@ from exchanges.model import ZERO
 
 GRACE = timedelta(seconds=5)  # An exchange's lists can lag behind its balances.
 PATIENCE = timedelta(minutes=5)  # With an account that never rests, or lists that cannot be read.
+_LEEWAY_LIFE = timedelta(minutes=1)
 _CLOCK_DOUBT = timedelta(seconds=2)
 _ROUNDING, _DUST = Decimal("1e-4"), Decimal("1e-8")
 
@@ -18,6 +19,7 @@ class Gap(BaseModel):
     amount: Decimal = ZERO  # Negative if the account has less than its records say.
     slack: Decimal = ZERO  # What rounding and unstated fees could account for.
     leeway: Decimal = ZERO
+    signs: set[bool] = set()  # Of the records behind it. With both, they can cancel out.
     since: datetime | None = None
     is_loss: bool = False
 
@@ -29,13 +31,15 @@ class Ledger(BaseModel):
     gaps: dict[str, Gap] = {}
     # A buy and a sell can cancel out to within their slack before the balance shows either. This lasts for one look.
     leeway: dict[str, Decimal] = {}
+    leeway_until: datetime | None = None
 
     def observe(self, coin: str, change: Decimal) -> None:
-        self.gaps.setdefault(coin, Gap(leeway=self.leeway.get(coin, ZERO))).amount += change
+        self.gaps.setdefault(coin, Gap()).amount += change
 
     def explain(self, coin: str, change: Decimal, give_or_take: Decimal = ZERO) -> None:
         self.observe(coin, -change)
         self.gaps[coin].slack += give_or_take + abs(change) * _ROUNDING + _DUST
+        self.gaps[coin].signs.add(change > 0)
 
     def explain_if_seen(self, coin: str, change: Decimal, give_or_take: Decimal, now: datetime | None) -> bool:
         """For a change that the balance may not show. With `now`, only a gap that has lasted can be that change."""
@@ -47,9 +51,14 @@ class Ledger(BaseModel):
         return is_seen
 
     def strike_balance(self, now: datetime) -> None:
+        if self.leeway_until and now <= self.leeway_until:
+            for coin in self.leeway.keys() & self.gaps.keys():
+                self.gaps[coin].leeway += self.leeway[coin]
         closed = {coin: gap for coin, gap in self.gaps.items() if abs(gap.amount) <= gap.slack + gap.leeway}
         self.gaps = {coin: gap for coin, gap in self.gaps.items() if coin not in closed}
-        self.leeway = {coin: min(abs(gap.amount), gap.slack) + gap.slack for coin, gap in closed.items() if gap.slack}
+        two_way = {coin: gap for coin, gap in closed.items() if len(gap.signs) == 2}
+        self.leeway = {coin: min(abs(gap.amount), gap.slack) + gap.slack for coin, gap in two_way.items()}
+        self.leeway_until = now + _LEEWAY_LIFE if two_way else None
         for gap in self.gaps.values():
             if gap.since is None or gap.is_loss != (gap.amount < 0):
                 gap.since, gap.is_loss = now, gap.amount < 0
