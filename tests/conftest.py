@@ -1,3 +1,4 @@
+import gc
 import logging
 
 import pytest
@@ -9,6 +10,10 @@ pytest_plugins = ["tests.command_line", "tests.postgres"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Keeps each test's collection quick.
 
 
 def pytest_generate_tests(metafunc):
@@ -29,6 +34,7 @@ def database_url(database_kind, tmp_path, new_postgres):
 @pytest.fixture
 async def office(database_url, caplog):
     """Whatever a test does, the bot must break no rule of Telegram's or of an exchange, and hit no bug of its own."""
+    gc.collect()  # What an earlier test left may log as it goes, and is not this test's doing.
     async with Office(database_url) as office:
         yield office
     assert office.api.violations == []

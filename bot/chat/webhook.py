@@ -43,7 +43,7 @@ class Webhook:
             if not isinstance(update := await request.json(), dict):
                 return web.Response(status=HTTPStatus.BAD_REQUEST)
             await self._reception.store(self._db, self._reception.read([update]))
-        except (ValueError, RecursionError):
+        except (ValueError, RecursionError, ConnectionError, web.RequestPayloadError):
             return web.Response(status=HTTPStatus.BAD_REQUEST)
         except Unavailable:
             return web.Response(status=HTTPStatus.SERVICE_UNAVAILABLE)

@@ -1,3 +1,4 @@
+import asyncio
 import json
 import logging
 import sqlite3
@@ -68,6 +69,21 @@ async def test_the_webhook_takes_only_telegrams_updates_and_says_200_only_once_t
     assert [await status(update), await status(update)] == [200, 200]
     with office.db.reading() as tx:
         assert tx.count(InboxEntry) == before + 1
+
+
+async def test_an_update_that_is_cut_short_is_no_error_of_tellers(office, port, by_webhook, caplog):
+    office.start(**by_webhook)
+    await office.ask(OWNER, "/whoami", "admin")
+    with office.db.reading() as tx:
+        secret = b"X-Telegram-Bot-Api-Secret-Token: " + webhook._secret(tx)
+    _, writer = await asyncio.open_connection("127.0.0.1", port)
+    writer.write(
+        b"\r\n".join([b"POST /telegram HTTP/1.1", b"Host: 127.0.0.1", secret, b"Content-Length: 99", b"", b"{"])
+    )
+    await office.ask(OWNER, "/whoami", "admin")
+    writer.close()
+    await office.ask(OWNER, "/whoami", "admin")
+    assert [record for record in caplog.records if record.levelno >= logging.ERROR] == []
 
 
 async def test_by_webhook_too_a_freeze_in_the_backlog_goes_first_and_polling_can_take_over_again(office, by_webhook):
