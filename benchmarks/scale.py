@@ -153,7 +153,7 @@ async def long_trail():
             ("/audit", "#", OWNER),
             ("/audit on main by 7", "#", OWNER),
             ("/audit on main by 99", "Nothing on record", OWNER),
-            ("/audit", "#", TRADER),  # Reads only their own rows.
+            ("/audit", "your own actions", TRADER),
         ):
             times = {short: [], long: []}
             for _ in range(4):
