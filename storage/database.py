@@ -80,7 +80,7 @@ class Database:
             yield tx
 
     async def begin_term(self, *, fenced: bool) -> Self:
-        """The database as the acting bot is to use it. If `fenced`, it takes no write once another term has begun."""
+        """The database as the acting bot is to use it. If `fenced`, it runs nothing once another term has begun."""
         term = copy.copy(self)
         term._term, term.superseded = secrets.token_hex(8) if fenced else None, asyncio.Event()
 
@@ -92,24 +92,24 @@ class Database:
         return term
 
     async def read(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        def run() -> T:
-            with self.reading() as tx:
-                return work(tx, *args, **kwargs)
-
-        return await asyncio.get_running_loop().run_in_executor(self._readers, run)
+        return await self._run(lambda tx: work(tx, *args, **kwargs), write=False)
 
     async def write(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        return await self._run(lambda tx: work(tx, *args, **kwargs), write=True)
+
+    async def _run(self, work: Callable[[Tx], T], *, write: bool) -> T:
         def run() -> tuple[T, set[str]] | None:
-            with self._transaction(write=True) as tx:
+            with self._transaction(write=write) as tx:
                 if self._term and tx.session.get_one(Setting, _TERM).value != self._term:
                     return None
-                return work(tx, *args, **kwargs), tx.topics
+                return work(tx), tx.topics
 
-        while (done := await asyncio.get_running_loop().run_in_executor(self._writer, run)) is None:
+        threads = self._writer if write else self._readers
+        while (done := await asyncio.get_running_loop().run_in_executor(threads, run)) is None:
             self.superseded.set()
             await asyncio.Future()  # An error could be caught, and its caller act on. This waits to be cancelled.
         result, topics = done
-        for topic in topics:
+        for topic in topics if write else ():
             self.wake(topic)
         return result
 

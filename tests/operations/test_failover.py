@@ -54,9 +54,7 @@ async def test_a_standby_takes_over_and_nothing_is_sent_twice(office, operator, 
         active.send_signal(signal.SIGCONT)
         await becomes(first, "standby")
     await office.do(OWNER, "/buy 0.02 BTC at 58000", "Order placed", "0.02")
-    # Counted in the trail, since a chat message can repeat around a takeover.
-    placed = [event for event in office.audit() if (event.action, event.outcome) == ("order", "done")]
-    assert (office.sandbox.calls["place"], len(placed)) == (2, 2)
+    assert (office.sandbox.calls["place"], office.shown(OWNER.id).count("Order placed")) == (2, 2)
     await operator("audit", "verify")
     await end(active)
     assert "Traceback" not in office.log_file.read_text()
@@ -68,7 +66,7 @@ async def test_once_another_term_has_begun_no_write_of_the_old_one_goes_through(
     await office.db.begin_term(fenced=True)
     late = asyncio.create_task(old.write(lambda tx: tx.put(Setting(key="who", value="old, too late"))))
     await old.superseded.wait()
-    assert (late.done(), await old.read(lambda tx: tx.get(Setting, "who").value)) == (False, "old, in time")
+    assert (late.done(), await office.db.read(lambda tx: tx.get(Setting, "who").value)) == (False, "old, in time")
     late.cancel()
 
 

@@ -1,3 +1,4 @@
+import asyncio
 import stat
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -132,3 +133,13 @@ def test_the_kept_accounts_follow_every_change_from_any_process_and_none_that_wa
         with other.writing() as tx:
             tx.delete(tx.get(Account, "1"))
         assert names() == []
+
+
+async def test_a_superseded_process_cannot_read_what_there_is_to_send(office):
+    old = await office.db.begin_term(fenced=True)
+    await office.db.begin_term(fenced=True)
+    reading = asyncio.create_task(old.read(lambda _: "mail"))
+    noticing = asyncio.create_task(old.superseded.wait())
+    ended, _ = await asyncio.wait([reading, noticing], return_when=asyncio.FIRST_COMPLETED)
+    reading.cancel()
+    assert ended == {noticing}
