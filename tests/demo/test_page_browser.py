@@ -175,3 +175,9 @@ async def test_the_page_says_when_the_demo_stops_and_keeps_what_was_typed(api, b
     await browser_page.get_by_label("Send", exact=True).click()
     await expect(browser_page.get_by_role("status")).to_contain_text("Not sent")
     await expect(browser_page.get_by_role("combobox")).to_have_value("/balance")
+
+
+async def test_nothing_can_be_typed_before_the_page_is_connected(api, chat_page, browser_page):
+    await browser_page.route_web_socket("**/socket", lambda _: None)  # Accepted, and never answered.
+    await browser_page.goto(chat_page.url)
+    await expect(browser_page.get_by_placeholder("Connecting…")).to_be_disabled()

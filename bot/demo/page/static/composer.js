@@ -31,6 +31,7 @@ export class Composer {
   }
 
   open({ name, suggestions }) {
+    this.#input.disabled = false; // Until now there was nobody to send as.
     this.#input.placeholder = `Message as ${name}`;
     byId("suggestions").replaceChildren(...suggestions.map((text) => button("chip", () => this.#post(text), text)));
     if (matchMedia("(pointer: fine)").matches) this.#input.focus(); // On a phone, that would raise the keyboard.
