@@ -1,13 +1,12 @@
 """A command on its way to its handler. By now access is settled: it offers only accounts that the person may use."""
 
-import asyncio
 from collections.abc import Awaitable, Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.chat import cards
 from bot.chat.command import Command, CommandTable
+from bot.chat.gathering import Failure, or_failure, read_all, unless_failed
 from bot.chat.incoming import Incoming
 from bot.chat.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
 from bot.chat.standing import Standing
@@ -19,17 +18,13 @@ from bot.desk.requests import pipeline
 from bot.desk.requests.plan import Draft
 from bot.desk.team.access import Member, Place, Role
 from exchanges.base import Exchange
-from exchanges.errors import ExchangeError, OutcomeUnknown
 from exchanges.model import Market
-from storage.errors import BrokenSeal
 from storage.tables import Account
 from storage.transaction import Tx
 
 P = ParamSpec("P")
 T = TypeVar("T")
-Failure = Refusal | ExchangeError | BrokenSeal
 
-PATIENCE_SECONDS = 4  # After the last account that answered.
 _MOST_CHOICES = 24
 
 
@@ -85,7 +80,7 @@ class Call:
         Nor does a slow one hold them up, unless `waits_for_all` says that the read is slow by its nature.
         """
         accounts = self.all_accounts()
-        results = await _read_all(read, accounts, None if waits_for_all else PATIENCE_SECONDS)
+        results = await read_all(read, accounts, waits_for_all=waits_for_all)
         if len(accounts) == 1 and isinstance(results[0], Failure):
             raise results[0]
         pairs = list(zip(accounts, results, strict=True))
@@ -103,12 +98,14 @@ class Call:
 
     async def market(self, typed: str, *, any_account: bool = False) -> tuple[Account, Market]:
         """An account that trades the pair. Market data is the same for all, so it can take `any_account`."""
+
+        def read(account: Account) -> Awaitable[Market]:
+            return market_of(self.exchange(account), typed)
+
         for account in filter(self._is_chosen, self.all_accounts()):
-            if not isinstance(
-                market := await _or_failure(lambda one: market_of(self.exchange(one), typed), account), Refusal
-            ):
-                return self.one_account([account]), _unless_failed(market)
-        found = await self.each(lambda account: market_of(self.exchange(account), typed))
+            if not isinstance(market := await or_failure(read, account), Refusal):
+                return self.one_account([account]), unless_failed(market)
+        found = await self.each(read)
         self.failures = []
         # An exchange that did not answer may trade the pair, so it must not make another the only one that does.
         fitting = {account.id: (account, result) for account, result in found if not isinstance(result, Refusal)}
@@ -118,7 +115,7 @@ class Call:
             account, _ = min(fitting.values(), key=lambda pair: isinstance(pair[1], Failure))
             fitting = {account.id: fitting[account.id]}
         account = self.one_account([account for account, _ in fitting.values()])
-        return account, _unless_failed(fitting[account.id][1])
+        return account, unless_failed(fitting[account.id][1])
 
     async def change(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         result = await self.desk.db.write(work, *args, **kwargs)
@@ -177,39 +174,3 @@ class Call:
         if self.place.is_private and self.member.may(Role.VIEWER, None):
             return "No exchange account is connected yet. The operator adds one with: teller account add NAME EXCHANGE"
         return "You have no role on any account that is linked to this chat."
-
-
-async def _read_all(
-    read: Callable[[Account], Awaitable[T]], accounts: Sequence[Account], patience: float | None
-) -> list[T | Failure]:
-    if len(accounts) == 1:
-        return [await _or_failure(read, accounts[0])]
-    tasks = [asyncio.create_task(_or_failure(read, account)) for account in accounts]
-    try:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(None) as limit:
-                for next_done in asyncio.as_completed(tasks):
-                    if not isinstance(await next_done, Failure) and patience:
-                        limit.reschedule(asyncio.get_running_loop().time() + patience)
-        return [
-            task.result()
-            if task.done()
-            else OutcomeUnknown(f"Its exchange is slow. To wait for it, add: on {account.name}")
-            for account, task in zip(accounts, tasks, strict=True)
-        ]
-    finally:
-        for task in tasks:
-            task.cancel()
-
-
-async def _or_failure(read: Callable[[Account], Awaitable[T]], account: Account) -> T | Failure:
-    try:
-        return await read(account)
-    except (Refusal, ExchangeError, BrokenSeal) as failure:
-        return failure
-
-
-def _unless_failed(result: T | Failure) -> T:
-    if isinstance(result, Failure):
-        raise result
-    return result

@@ -27,10 +27,9 @@ class Pacer:
     def count(self, chat_id: int) -> None:
         now = _now()
         if len(self._by_chat) > _MOST_CHATS:
-            for idle in [
-                chat for chat, times in self._by_chat.items() if not times or times[-1] < now - _GROUP.seconds
-            ]:
-                del self._by_chat[idle]
+            idle = [chat for chat, times in self._by_chat.items() if not times or times[-1] < now - _GROUP.seconds]
+            for chat in idle:
+                del self._by_chat[chat]
         self._overall.append(now)
         self._by_chat[chat_id].append(now)
 

@@ -41,6 +41,12 @@ class Words:
     def next(self) -> str | None:
         return self.left.pop(0) if self.left else None
 
+    def last(self) -> str | None:
+        """The next word, which nothing may follow."""
+        word = self.next()
+        self.end()
+        return word
+
     def symbol(self) -> str | None:
         """The next word, or the next two or three if they are a pair with spaces round its slash."""
         word = self.next()

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import by_account
+from bot.chat.commands.common import by_account, optional_coin
 from bot.chat.paging import paged
 from bot.chat.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.chat.words import NotUnderstood
 from bot.desk.changes.controls import AddAddress
 from bot.desk.funds import addresses
-from bot.desk.funds.addresses import Destination, parse_coin
+from bot.desk.funds.addresses import Destination
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
 from bot.desk.text import show_time
@@ -29,8 +29,7 @@ _QUESTIONS = (
 
 
 async def list_addresses(call: Call) -> Reply:
-    coin = parse_coin(typed) if (typed := call.words.next()) else None
-    call.words.end()
+    coin = optional_coin(call)
     books = await call.desk.db.read(addresses.saved_on, call.all_accounts())
 
     def show_saved(entry: SavedAddress) -> Block:
@@ -41,14 +40,13 @@ async def list_addresses(call: Call) -> Reply:
         )
 
     async def read(account: Account) -> Sequence[Block]:
-        blocks = [show_saved(entry) for entry in books[account.id] if coin in (None, entry.coin)] or [
-            "No saved addresses."
-        ]
+        saved = [show_saved(entry) for entry in books[account.id] if coin in (None, entry.coin)]
         try:
             approved = await call.exchange(account).approved_addresses(coin) if coin else []
         except Unsupported:
             approved = []
-        return [*blocks, *(["Approved at the exchange:", *map(_address_lines, approved)] if approved else [])]
+        there = ["Approved at the exchange:", *map(_address_lines, approved)] if approved else []
+        return [*(saved or ["No saved addresses."]), *there]
 
     return paged(call, by_account(await call.each(read), lambda _, blocks: blocks))
 
@@ -97,8 +95,7 @@ async def _add(call: Call) -> Reply:
 
 
 async def _remove(call: Call) -> Reply:
-    label = call.words.next()
-    call.words.end()
+    label = call.words.last()
     books = await call.desk.db.read(addresses.saved_on, call.all_accounts())
     saved = [(account, entry.label) for account in call.accounts for entry in books[account.id]]
     if label is None:

@@ -47,12 +47,11 @@ async def set_alert(call: Call) -> Reply:
         marked_value=value,
     )
     await call.change(rules.add, alert)
+    already = f"⚠️ It is already {condition} that. The alert waits until it goes back and crosses again."
     return say(
         bold(f"Alert {alert.id} set: {rules.describe(alert)}"),
         now,
-        None
-        if alert.armed
-        else f"⚠️ It is already {condition} that. The alert waits until it goes back and crosses again.",
+        None if alert.armed else already,
         f"It repeats, at most every {show_duration(rules.COOLDOWN)}." if repeats else "It fires once.",
         buttons=[Run("Remove it", f"/unalert {alert.id}"), Run("All alerts", "/alerts")],
     )

@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Sequence
 
 from bot.chat import pictures
-from bot.chat.call import Call, Failure
+from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import by_account, succeeded
+from bot.chat.commands.common import by_account, optional_coin
+from bot.chat.gathering import Failure, succeeded
 from bot.chat.paging import Item, paged, table_items
 from bot.chat.reply import Block, Reply, Run, bold, code, joined, say, table
-from bot.desk.funds.addresses import parse_coin
 from bot.desk.numbers import show, show_percent, show_value
 from bot.desk.portfolio import Holding, combine, read_holdings, total_value, unpriced
 from bot.desk.team.access import Role
@@ -23,8 +23,7 @@ _LARGEST_SHOWN = 12
 
 
 async def balance(call: Call) -> Reply:
-    coin = parse_coin(typed) if (typed := call.words.next()) else None
-    call.words.end()
+    coin = optional_coin(call)
 
     async def read(account: Account) -> list[Holding]:
         return [holding for holding in await read_holdings(call.exchange(account)) if coin in (None, holding.coin)]
@@ -81,19 +80,12 @@ async def portfolio(call: Call) -> Reply:
     headline = [*_headline(results), f"Spot wallets of {counted(len(succeeded(results)), 'account')}."]
     if not total:
         return say(*headline)
+    largest, rest = holdings[:_LARGEST_SHOWN], holdings[_LARGEST_SHOWN:]
     cells = [
-        (
-            holding.coin,
-            show(holding.total),
-            show_percent(holding.value / total) if holding.value is not None else "unpriced",
-        )
-        for holding in holdings[:_LARGEST_SHOWN]
+        (one.coin, show(one.total), "unpriced" if one.value is None else show_percent(one.value / total))
+        for one in largest
     ]
-    more = (
-        [f"And {counted(len(holdings) - _LARGEST_SHOWN, 'smaller coin')}: see /balance."]
-        if len(holdings) > _LARGEST_SHOWN
-        else []
-    )
+    more = [f"And {counted(len(rest), 'smaller coin')}: see /balance."] if rest else []
     shares = [(holding.coin, holding.value) for holding in holdings if holding.value]
     is_partial = bool(unpriced(everything) or call.failures)
     picture = await asyncio.to_thread(

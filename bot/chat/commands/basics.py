@@ -95,8 +95,7 @@ async def list_accounts(call: Call) -> Reply:
 
 
 async def use(call: Call) -> Reply:
-    typed = call.words.next()
-    call.words.end()
+    typed = call.words.last()
     if typed is None:
         raise call.guide(
             "Use which account by default?", [Run(one.name, f"/use {one.name}") for one in call.all_accounts()]

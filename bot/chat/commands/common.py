@@ -5,7 +5,8 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.chat.call import Call, Failure
+from bot.chat.call import Call
+from bot.chat.gathering import Failure
 from bot.chat.paging import Item
 from bot.chat.reply import Block, Run, bold
 from bot.desk.funds.addresses import parse_coin
@@ -50,8 +51,9 @@ def by_account(
     return items
 
 
-def succeeded(results: Sequence[tuple[Account, T | Failure]]) -> list[tuple[Account, T]]:
-    return [(account, result) for account, result in results if not isinstance(result, Failure)]
+def optional_coin(call: Call) -> str | None:
+    """For a command whose only argument is a coin, which may be left out."""
+    return parse_coin(typed) if (typed := call.words.last()) else None
 
 
 async def pair_or_ask(call: Call, *others: str | None) -> str:
@@ -69,9 +71,8 @@ async def _likely_pairs(call: Call) -> list[str]:
         markets = by_prominence(market for market in (await call.exchange(account).markets()).values() if market.active)
     except ExchangeError:
         markets = []
-    return list(dict.fromkeys([*known[:3], *(market.symbol for market in markets[:_SUGGESTED_PAIRS])]))[
-        :_SUGGESTED_PAIRS
-    ]
+    symbols = dict.fromkeys([*known[:3], *(market.symbol for market in markets[:_SUGGESTED_PAIRS])])
+    return list(symbols)[:_SUGGESTED_PAIRS]
 
 
 async def coin_or_ask(call: Call, account: Account, *others: str) -> str:

@@ -81,8 +81,7 @@ def _ask_key(name: str, listing: Listing, host: str) -> Ask:
 
 
 async def disconnect(call: Call) -> Reply:
-    typed = call.words.next()
-    call.words.end()
+    typed = call.words.last()
     if typed is None:
         buttons = [Run(account.name, f"/disconnect {account.name}") for account in call.all_accounts()]
         raise call.guide("Disconnect which account?", buttons)

@@ -62,13 +62,9 @@ async def list_subscriptions(call: Call) -> Reply:
         ]
 
     items = await call.desk.db.read(show)
-    buttons = [
-        Run("Subscribe", call.other("subscribe")),
-        *([Run("Unsubscribe", call.other("unsubscribe"))] * bool(items)),
-    ]
-    return paged(
-        call, items, above=[bold("Subscriptions here" if items else "No subscriptions here.")], buttons=buttons
-    )
+    title = bold("Subscriptions here" if items else "No subscriptions here.")
+    verbs = ["subscribe", "unsubscribe"] if items else ["subscribe"]
+    return paged(call, items, above=[title], buttons=[Run(verb.title(), call.other(verb)) for verb in verbs])
 
 
 async def show_or_schedule_digest(call: Call) -> Reply:
@@ -81,8 +77,7 @@ async def show_or_schedule_digest(call: Call) -> Reply:
     if not call.member.may(Role.ADMIN, None):
         raise Refusal("The digest's time is the whole team's, so it takes the admin role on all accounts.")
     call.words.flag("at")
-    at, zone = _parse_time(call.words.next() or ""), call.words.next()
-    call.words.end()
+    at, zone = _parse_time(call.words.next() or ""), call.words.last()
     schedule = await call.change(digest.reschedule, call.member.id, at, zone and _parse_zone(zone))
     return say(f"The digest now comes daily at {schedule}.")
 

@@ -7,7 +7,7 @@ from datetime import timedelta
 from bot.chat import pictures
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import account_title, amount_in, by_account, coin_or_ask, one_that_can
+from bot.chat.commands.common import account_title, amount_in, by_account, coin_or_ask, one_that_can, optional_coin
 from bot.chat.paging import Item, paged, table_items
 from bot.chat.reply import Block, Reply, Run, blocks_of, bold, code, joined, lines
 from bot.desk.funds.addresses import parse_coin
@@ -63,8 +63,7 @@ async def withdrawals(call: Call) -> Reply:
 
 
 async def _movements(call: Call, noun: str, read: Callable[[Exchange, str], Awaitable[list[Movement]]]) -> Reply:
-    named = parse_coin(typed) if (typed := call.words.next()) else None
-    call.words.end()
+    named = optional_coin(call)
 
     async def of_held_coin(exchange: Exchange, coin: str) -> list[Movement]:
         try:
@@ -121,8 +120,7 @@ async def transfer(call: Call) -> Reply:
     refuse_if_frozen(account)
     exchange = call.exchange(account)
     source, target = call.words.after("from"), call.words.after("to")
-    amount, coin = call.words.next(), call.words.next()
-    call.words.end()
+    amount, coin = call.words.next(), call.words.last()
     if not (source or target):
         others = [wallet for wallet in await exchange.wallets() if wallet != SPOT]
         routes = [route for other in others for route in ((SPOT, other), (other, SPOT))]

@@ -4,9 +4,10 @@ import asyncio
 from decimal import Decimal
 
 from bot.chat import pictures
-from bot.chat.call import Call, Failure
+from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import pair_or_ask, succeeded
+from bot.chat.commands.common import pair_or_ask
+from bot.chat.gathering import Failure, succeeded
 from bot.chat.paging import Item, paged, table_items
 from bot.chat.reply import Block, Reply, Run, bold, lines, rows, say, table
 from bot.desk.markets import by_prominence, market_of
@@ -26,9 +27,10 @@ _FEW_MARKETS = 5
 
 def _one_per_exchange(call: Call) -> None:
     """Accounts on one exchange see the same markets, so one of them answers for all."""
-    call.accounts = list({(account.exchange, account.url): account for account in reversed(call.accounts)}.values())[
-        ::-1
-    ]
+    first_on: dict[tuple[str, str], Account] = {}
+    for account in call.accounts:
+        first_on.setdefault((account.exchange, account.url), account)
+    call.accounts = list(first_on.values())
 
 
 async def price(call: Call) -> Reply:
@@ -106,8 +108,7 @@ async def trades(call: Call) -> Reply:
 async def chart(call: Call) -> Reply:
     account, market = await call.market(await pair_or_ask(call), any_account=True)
     exchange = call.exchange(account)
-    typed = call.words.next() or "1h"
-    call.words.end()
+    typed = call.words.last() or "1h"
     interval = {"60m": "1h", "24h": "1d", "7d": "1w", "30d": "1mo"}.get(typed.lower(), typed.lower())
     if exchange.intervals and interval not in exchange.intervals:
         raise Refusal(f"{exchange.title} has no {typed} candles. It has {', '.join(exchange.intervals)}.")

@@ -3,9 +3,10 @@
 from collections.abc import Awaitable, Callable, Sequence
 from typing import TypeVar
 
-from bot.chat.call import Call, Failure
+from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import account_title, by_account, succeeded
+from bot.chat.commands.common import account_title, by_account
+from bot.chat.gathering import Failure, succeeded
 from bot.chat.paging import Item, paged
 from bot.chat.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.markets import market_of
@@ -65,12 +66,8 @@ async def list_open(call: Call) -> Reply:
     results = await _open_orders(call)
 
     def show_order(account: Account, order: Order) -> Item:
-        return Item(
-            _order_lines(order),
-            _cancel_button(
-                call, account, order, f"Cancel {describe(order).replace(order.side.title(), order.side, 1)}"
-            ),
-        )
+        label = f"Cancel {describe(order).replace(order.side.title(), order.side, 1)}"
+        return Item(_order_lines(order), _cancel_button(call, account, order, label))
 
     with_several = [
         account
@@ -95,21 +92,15 @@ async def fills(call: Call) -> Reply:
         notes: list[Block] = [show_time(fill.time)]
         notes += [f"fee {show(fill.fee)} {fill.fee_coin or ''}".strip()] if fill.fee else []
         trade = f"{fill.side.title()} {show(fill.size)} {fill.symbol} at {show(fill.price)}"
-        return Item(
-            lines(
-                trade,
-                joined("  ", " · ".join(notes)),
-                joined("  order ", code(fill.order_id)) if fill.order_id else None,
-            )
-        )
+        order = joined("  order ", code(fill.order_id)) if fill.order_id else None
+        return Item(lines(trade, joined("  ", " · ".join(notes)), order))
 
     items = _items(await _listed(call, call.desk.orders.fills), show_fill, "No fills.")
     return paged(call, items, above=[f"Fills of the last {HISTORY.days} days."])
 
 
 async def show_order(call: Call) -> Reply:
-    order_id = call.words.next()
-    call.words.end()
+    order_id = call.words.last()
     if order_id is None:
         raise call.guide(
             "Which order? Type its id.",
@@ -120,14 +111,13 @@ async def show_order(call: Call) -> Reply:
     placer = await call.desk.db.read(who_placed, account.id, order)
     market = await market_of(call.exchange(account), order.symbol)
     average = round_down(order.filled_total / order.filled, market.price_step) if order.filled else None
+    filled = f"Filled {show(order.filled)} {market.base}{f' at {show(average)}' if average else ''}"
     button = _cancel_button(call, account, order, "Cancel it")
     return say(
         bold(describe(order)),
         f"On {account_title(account)}: {order.status}",
         joined("Order ", code(order.id)),
-        f"Filled {show(order.filled)} {market.base}{f' at {show(average)}' if average else ''}"
-        if order.filled
-        else None,
+        filled if order.filled else None,
         f"Fee {show(order.fee)} {order.fee_coin or ''}" if order.fee else None,
         f"Placed {show_time(order.time)}" if order.time else None,
         f"By {placer}" if placer else "Not placed through Teller",

@@ -6,7 +6,7 @@ from itertools import chain
 
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.commands.common import succeeded
+from bot.chat.gathering import succeeded
 from bot.chat.reply import Block, File, Reply, Run, blocks_of, bold, lines, say
 from bot.chat.words import NotUnderstood
 from bot.desk import trail

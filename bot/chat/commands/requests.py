@@ -38,8 +38,7 @@ def _take_code(tx: Tx, user_id: int, code: str) -> Answer:
 
 
 async def resolve(call: Call) -> Reply:
-    request_id, verdict = call.words.next(), call.words.next()
-    call.words.end()
+    request_id, verdict = call.words.next(), call.words.last()
     requests = await call.desk.db.read(pending.visible_to, call.member, call.place, call.all_accounts())
     unknown = {request.id: request for request in requests if request.state == State.UNKNOWN}
     if request_id is None and unknown:
@@ -56,8 +55,7 @@ async def resolve(call: Call) -> Reply:
 
 
 async def list_pending(call: Call) -> list[Reply]:
-    wanted = call.words.next()
-    call.words.end()
+    wanted = call.words.last()
 
     def show(tx: Tx) -> list[Reply]:
         requests = pending.visible_to(tx, call.member, call.place, call.accounts)

@@ -24,8 +24,7 @@ _HOW_TO_ADD = "/address add saves one, and /addresses lists them."
 
 async def withdraw(call: Call) -> Reply:
     label, internal = call.words.after("to"), call.words.flag("internal")
-    amount, coin = call.words.next(), call.words.next()
-    call.words.end()
+    amount, coin = call.words.next(), call.words.last()
     account, to = await _destination(call, label, amount, coin, internal)
     refuse_if_frozen(account)
     if amount is None:
