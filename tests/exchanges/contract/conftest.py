@@ -48,15 +48,17 @@ SUBJECTS = {
 
 
 class Clock:
+    """Moves a millisecond each time that it is read, so a slow machine cannot make a signature stale."""
+
     def __init__(self):
-        self._offset = timedelta()
+        self._time = datetime(2026, 3, 10, 12, 34, 56, tzinfo=UTC)
 
     def __call__(self):
-        return datetime.now(UTC) + self._offset
+        return self.advance(milliseconds=1)
 
     def advance(self, **span):
-        self._offset += timedelta(**span)
-        return self()
+        self._time += timedelta(**span)
+        return self._time
 
 
 @pytest.fixture(params=SUBJECTS)
@@ -90,7 +92,7 @@ def customer(sandbox):
 
 @pytest.fixture
 async def open_exchange(name, subject, sandbox, customer, clock):
-    hosts = Hosts(now=clock, retry_delays=(0, 0))
+    hosts = Hosts(timeout=60, now=clock, retry_delays=(0, 0))
 
     def open_exchange(credentials=CREDENTIALS, options=subject.unthrottled):
         return connect(hosts, Connection(name, sandbox.url, subject.needs | options, credentials))

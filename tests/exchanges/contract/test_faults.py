@@ -1,6 +1,8 @@
 import asyncio
 from datetime import timedelta
 from decimal import Decimal
+from itertools import islice
+from unittest.mock import patch
 
 import pytest
 
@@ -89,5 +91,13 @@ async def test_the_default_rate_limits_are_kept(open_exchange, market, customer,
     """The sandbox records a violation if they are not."""
     sandbox.enforce_rate_limits = True
     exchange = open_exchange(options={})
-    await asyncio.gather(*(exchange.place(market, limit(50000 + number)) for number in range(subject.burst + 2)))
-    assert len(customer.orders) == subject.burst + 2
+    loop = asyncio.get_running_loop()
+    time = loop.time()
+    with patch.object(loop, "time", lambda: time):  # The limits run on the loop's time, on both sides.
+        placing = [asyncio.create_task(exchange.place(market, limit(50000 + n))) for n in range(subject.burst + 2)]
+        for placed in islice(asyncio.as_completed(placing), subject.burst):
+            await placed
+        while not all(task.done() for task in placing):
+            time += 0.002
+            await asyncio.sleep(0)
+    assert len(set(await asyncio.gather(*placing))) == len(customer.orders) == subject.burst + 2
