@@ -16,7 +16,7 @@ from exchanges.ccxt.paging import read_list
 from exchanges.ccxt.quirks import FUNDING, QUIRKS, ClientIds, Quirks
 from exchanges.ccxt.session import Session
 from exchanges.ccxt.structures import checked
-from exchanges.common.adapter import Link, held_coins
+from exchanges.common.adapter import Link, non_empty
 from exchanges.common.market_data import latest, no_price
 from exchanges.common.paging import newest_first
 from exchanges.common.wire import plain
@@ -171,7 +171,7 @@ class Ccxt(Exchange):
         # ccxt reads a reply of the wrong form as an empty account, so that has to be seen twice.
         reply = first if (first := await read()).get("total") else await read()
         funds = checked(dict[str, structures.Funds], {coin: reply[coin] for coin in reply.get("total") or ()})
-        return held_coins(
+        return non_empty(
             Balance(coin=coin.upper(), free=one.total or ZERO if one.free is None else one.free, held=one.used or ZERO)
             for coin, one in funds.items()
         )

@@ -14,7 +14,7 @@ from exchanges.ccxt.paging import Row, read_list
 from exchanges.ccxt.quirks import ClientIds
 from exchanges.ccxt.session import Session
 from exchanges.ccxt.structures import Accepted, FillRow, OrderRow, checked
-from exchanges.common.adapter import named
+from exchanges.common.adapter import require_market
 from exchanges.common.codes import NO_ORDER
 from exchanges.common.fields import is_id
 from exchanges.common.paging import closed, newest_first
@@ -111,7 +111,7 @@ class Orders:
         return [row for row in rows if ":" not in (row.get("symbol") or "")]  # That marks a derivative.
 
     def _symbol(self, market: Market | None) -> str | None:
-        return None if market is None and self.need_no_market else named(market).id
+        return None if market is None and self.need_no_market else require_market(market).id
 
     def _unrounded(self, what: str, market: Market, number: Decimal | None) -> str | None:
         """ccxt rounds what it is given, and what was confirmed must be what is sent."""

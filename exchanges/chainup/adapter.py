@@ -11,7 +11,15 @@ from exchanges.base import Can
 from exchanges.chainup import replies
 from exchanges.chainup.replies import Counted, Rows
 from exchanges.chainup.wire import ChainUpOptions, ChainUpWire
-from exchanges.common.adapter import HttpExchange, Link, check_good_till_cancelled, held_coins, named, sole_amount
+from exchanges.common.adapter import (
+    HttpExchange,
+    Link,
+    check_good_till_cancelled,
+    if_found,
+    non_empty,
+    require_market,
+    sole_amount,
+)
 from exchanges.common.codes import NO_ORDER
 from exchanges.common.fields import Amount, Readable
 from exchanges.common.market_data import CandleColumns, latest, no_price, prices_of, to_candle
@@ -97,16 +105,18 @@ class ChainUp(HttpExchange):
 
     async def balances(self, wallet: str = SPOT) -> list[Balance]:
         await self._check_is_spot(wallet)
-        return held_coins(row.to_balance() for row in (await self._get("/user/account", replies.Account)).coin_list)
+        return non_empty(row.to_balance() for row in (await self._get("/user/account", replies.Account)).coin_list)
 
     async def open_orders(self, market: Market | None) -> list[Order]:
-        return await history(lambda number, _: self._orders_page("new_order", named(market), number), None)
+        return await history(lambda number, _: self._orders_page("new_order", require_market(market), number), None)
 
     async def past_orders(self, market: Market | None, since: datetime | None = None) -> list[Order]:
-        return closed(await history(lambda number, _: self._orders_page("all_order", named(market), number), since))
+        return closed(
+            await history(lambda number, _: self._orders_page("all_order", require_market(market), number), since)
+        )
 
     async def order(self, market: Market | None, order_id: str) -> Order:
-        pair = named(market)
+        pair = require_market(market)
         if not (order_id.isascii() and order_id.isdecimal()):
             raise NotFound(NO_ORDER.sentence)
         info = await self._get("/order_info", replies.OrderInfo, symbol=pair.id, order_id=order_id)
@@ -122,21 +132,18 @@ class ChainUp(HttpExchange):
         return info.order_info.to_order(pair, info.order_info.status_once_closed(), info.trade_list)
 
     async def orders(self, market: Market | None, order_ids: Sequence[str]) -> list[Order]:
-        pair, ids, listed = named(market), dict.fromkeys(order_ids), {}
+        pair, ids, listed = require_market(market), dict.fromkeys(order_ids), {}
         if len(ids) > _FEW_ORDERS:
             still_open, recent = await asyncio.gather(self.open_orders(pair), self._orders_page("all_order", pair, 1))
             listed = {order.id: order for order in (*still_open, *closed(recent.rows))}
 
         async def find(order_id: str) -> Order | None:
-            try:
-                return listed.get(order_id) or await self.order(pair, order_id)
-            except NotFound:
-                return None
+            return listed.get(order_id) or await if_found(self.order(pair, order_id))
 
         return [order for order in await asyncio.gather(*map(find, ids)) if order]
 
     async def fills(self, market: Market | None, since: datetime | None = None) -> list[Fill]:
-        pair = named(market)
+        pair = require_market(market)
 
         async def fetch(number: int, _: Fill | None) -> Page[Fill]:
             reply = await self._page("/all_trade", Counted[replies.FillRow], pair, number, sort=_NEWEST_FIRST)

@@ -1,19 +1,22 @@
 """What every HTTP adapter does in the same way."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Awaitable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from typing import TypeVar
 
 from exchanges.base import Exchange
-from exchanges.errors import NotSent, Unsupported
+from exchanges.errors import NotFound, NotSent, Unsupported
 from exchanges.http.client import Client, Wire
 from exchanges.http.host import Host
 from exchanges.model import SPOT, Balance, Credentials, Market, NewOrder, TimeInForce
 
+T = TypeVar("T")
+
 LISTS_LIFE_SECONDS = 600
-LARGEST_BATCH = 100
+_LARGEST_BATCH = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,15 +58,26 @@ class HttpExchange(Exchange):
             raise Unsupported("showing the balances of wallets other than spot")
 
 
-def named(market: Market | None) -> Market:
+def require_market(market: Market | None) -> Market:
     if market is None:
         raise Unsupported("looking through every pair at once")
     return market
 
 
 def check_batch(size: int) -> None:
-    if not 0 < size <= LARGEST_BATCH:
-        raise NotSent(f"A batch holds from 1 to {LARGEST_BATCH} orders.")
+    if not 0 < size <= _LARGEST_BATCH:
+        raise NotSent(f"A batch holds from 1 to {_LARGEST_BATCH} orders.")
+
+
+def in_batches(ids: Sequence[str]) -> list[Sequence[str]]:
+    return [ids[start : start + _LARGEST_BATCH] for start in range(0, len(ids), _LARGEST_BATCH)]
+
+
+async def if_found(read: Awaitable[T]) -> T | None:
+    try:
+        return await read
+    except NotFound:
+        return None
 
 
 def check_good_till_cancelled(order: NewOrder) -> None:
@@ -79,5 +93,5 @@ def sole_amount(order: NewOrder, *, is_total: bool) -> Decimal:
     return amount
 
 
-def held_coins(balances: Iterable[Balance]) -> list[Balance]:
+def non_empty(balances: Iterable[Balance]) -> list[Balance]:
     return [balance for balance in balances if balance.free or balance.held]

@@ -13,15 +13,13 @@ from exchanges.model import Order, OrderStatus
 MOST_PAGES = 1000
 
 
-class Record(Protocol):
-    @property
-    def id(self) -> str: ...
+class Dated(Protocol):
     @property
     def time(self) -> datetime | None: ...
 
 
 T = TypeVar("T")
-R = TypeVar("R", bound=Record)
+R = TypeVar("R", bound=Dated)
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,15 +4,21 @@ import asyncio
 from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta
 from decimal import Decimal
-from operator import attrgetter
 from typing import TypeVar
 
 from exchanges.base import Can
-from exchanges.common.adapter import HttpExchange, Link, check_good_till_cancelled, held_coins, named, sole_amount
+from exchanges.common.adapter import (
+    HttpExchange,
+    Link,
+    check_good_till_cancelled,
+    if_found,
+    non_empty,
+    require_market,
+    sole_amount,
+)
 from exchanges.common.fields import EPOCH, Id, Readable, Time
 from exchanges.common.market_data import Depth, latest, no_price
 from exchanges.common.paging import closed, newest_first
-from exchanges.errors import NotFound
 from exchanges.hibt import replies
 from exchanges.hibt.wire import HibtOptions, HibtWire
 from exchanges.http.client import Call
@@ -75,14 +81,8 @@ class Hibt(HttpExchange):
         return Ticker(last=last)
 
     async def prices(self, markets: Collection[Market]) -> dict[str, Decimal]:
-        async def price(market: Market) -> Decimal | None:
-            try:
-                return (await self.ticker(market)).last
-            except NotFound:
-                return None
-
-        found = await asyncio.gather(*map(price, markets))
-        return {market.symbol: last for market, last in zip(markets, found, strict=True) if last}
+        tickers = await asyncio.gather(*(if_found(self.ticker(market)) for market in markets))
+        return {market.symbol: ticker.last for market, ticker in zip(markets, tickers, strict=True) if ticker}
 
     async def depth(self, market: Market) -> Book:
         call = Call("GET", "/market/depth", {"symbol": market.id, "depth": _LEVELS}, signed=False)
@@ -100,14 +100,14 @@ class Hibt(HttpExchange):
     # Orders.
 
     async def open_orders(self, market: Market | None) -> list[Order]:
-        pair = named(market)
+        pair = require_market(market)
         buys, sells = await asyncio.gather(
             *(self._orders("/trade/openOrder", pair, direction=direction) for direction in _DIRECTIONS.values())
         )
         return newest_first((buys | sells).values())
 
     async def past_orders(self, market: Market | None, since: datetime | None = None) -> list[Order]:
-        pair, end = named(market), await self._client.now() + _CLOCK_DOUBT
+        pair, end = require_market(market), await self._client.now() + _CLOCK_DOUBT
         start = min(max(since or EPOCH, end - _HISTORY), end - _CLOCK_DOUBT)
         orders = await self._orders("/trade/history", pair, startTime=start, endTime=end)
         return closed(newest_first(orders.values(), since))
@@ -130,16 +130,16 @@ class Hibt(HttpExchange):
 
     async def balances(self, wallet: str = SPOT) -> list[Balance]:
         await self._check_is_spot(wallet)
-        return held_coins(row.to_balance() for row in await self._ask("/account/balance", list[replies.BalanceRow]))
+        return non_empty(row.to_balance() for row in await self._ask("/account/balance", list[replies.BalanceRow]))
 
     async def ledger(self, coin: str, since: datetime) -> list[LedgerEntry]:
         end = await self._client.now() + _CLOCK_DOUBT
         bills = await self._ask("/account/bill", list[replies.Bill], coin=coin, startTime=since, endTime=end)
-        return sorted((bill.to_entry() for bill in bills), key=attrgetter("time"), reverse=True)
+        return newest_first(bill.to_entry() for bill in bills)
 
     async def rebates(self) -> list[Rebate]:
         rows = await self._ask("/account/rebateInfo", list[replies.RebateRow])
-        return sorted((row.to_rebate() for row in rows), key=attrgetter("time"), reverse=True)
+        return newest_first(row.to_rebate() for row in rows)
 
     async def profile(self) -> Profile:
         return (await self._ask("/account/uInfo", replies.UserInfo)).to_profile()

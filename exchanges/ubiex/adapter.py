@@ -5,25 +5,24 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from operator import itemgetter
 from typing import TypeVar
 
-from exchanges.base import STREAMS, Can
+from exchanges.base import Can
 from exchanges.common.adapter import (
-    LARGEST_BATCH,
     HttpExchange,
     Link,
     check_batch,
     check_good_till_cancelled,
-    held_coins,
-    named,
+    in_batches,
+    non_empty,
+    require_market,
     sole_amount,
 )
 from exchanges.common.codes import NO_ORDER, error_for
 from exchanges.common.fields import Coin, Readable
 from exchanges.common.market_data import Depth, latest, no_price, prices_of, to_candle
 from exchanges.common.options import ScaledRates
-from exchanges.common.paging import Page, history, walk
+from exchanges.common.paging import Page, history, newest_first, walk
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, NotFound, NotPermitted, NotSent, Unsupported
 from exchanges.http.client import Call
@@ -71,8 +70,17 @@ _DEFAULT_PAGE_SIZE = 10
 
 
 class Ubiex(HttpExchange):
-    capabilities = (
-        frozenset(Can) - STREAMS - {Can.CLIENT_IDS, Can.PAST_ORDERS, Can.FILLS, Can.ANY_MARKET, Can.CANCEL_ALL}
+    capabilities = frozenset(
+        {
+            Can.ALL_PRICES,
+            Can.GET_ORDER,
+            Can.PLACE_BATCH,
+            Can.CANCEL_BATCH,
+            Can.TRANSFER,
+            Can.FUNDING_RECORDS,
+            Can.WITHDRAW,
+            Can.WITHDRAW_INTERNAL,
+        }
     )
     market_buy = MarketBuy.NEVER
     intervals = tuple(_PERIODS)
@@ -106,8 +114,7 @@ class Ubiex(HttpExchange):
 
     async def trades(self, market: Market) -> list[Trade]:
         rows = await self._public("getTrades", list[replies.TradeColumns], market=market.id)
-        newest_first = sorted(rows, key=itemgetter(0), reverse=True)
-        return [Trade(price=price, size=size, side=side, time=time) for time, price, size, side in newest_first]
+        return newest_first(Trade(price=price, size=size, side=side, time=time) for time, price, size, side in rows)
 
     async def candles(self, market: Market, interval: str, count: int) -> list[Candle]:
         self.check_interval(interval)
@@ -117,7 +124,7 @@ class Ubiex(HttpExchange):
     # Orders.
 
     async def open_orders(self, market: Market | None) -> list[Order]:
-        pair = named(market)
+        pair = require_market(market)
 
         async def fetch(number: int, _: Order | None) -> Page[Order]:
             rows = await self._get(
@@ -128,15 +135,15 @@ class Ubiex(HttpExchange):
         return await history(fetch, None)
 
     async def order(self, market: Market | None, order_id: str) -> Order:
-        pair = named(market)
-        row = (await self._get("getOrder", replies.OrderOrNull, market=pair.id, id=_checked(order_id))).root
+        pair = require_market(market)
+        row = (await self._get("getOrder", replies.OrderOrNull, market=pair.id, id=_checked_id(order_id))).root
         if row is None:
             raise NotFound(NO_ORDER.sentence)
         return row.to_order(pair)
 
     async def orders(self, market: Market | None, order_ids: Sequence[str]) -> list[Order]:
-        pair, ids = named(market), list(filter(_ORDER_ID.fullmatch, dict.fromkeys(order_ids)))
-        batches = (batch(ids[start : start + LARGEST_BATCH]) for start in range(0, len(ids), LARGEST_BATCH))
+        pair, ids = require_market(market), list(filter(_ORDER_ID.fullmatch, dict.fromkeys(order_ids)))
+        batches = map(batch, in_batches(ids))
         pages = await asyncio.gather(
             *(self._get("getBatchOrders", list[replies.OrderRow], market=pair.id, data=data) for data in batches)
         )
@@ -146,7 +153,7 @@ class Ubiex(HttpExchange):
         if order.price is None and order.side is Side.BUY:
             raise Unsupported("market buys, since its document does not say which coin sizes them")
         terms = {"price": order.price or 0, "number": _size(order), "entrustType": int(order.price is None)}
-        return (await self._post("order", replies.Placed, market=market.id, type=_SIDES[order.side], **terms)).id
+        return (await self._act("order", replies.Placed, market=market.id, type=_SIDES[order.side], **terms)).id
 
     async def place_batch(self, market: Market, orders: Sequence[NewOrder]) -> list[str]:
         check_batch(len(orders))
@@ -157,16 +164,16 @@ class Ubiex(HttpExchange):
             for order in orders
         )
         return checks.lined_up(
-            orders, await self._post("batchOrder", list[replies.PlacedInBatch], market=market.id, data=data)
+            orders, await self._act("batchOrder", list[replies.PlacedInBatch], market=market.id, data=data)
         )
 
     async def cancel(self, market: Market, order_id: str) -> None:
-        await self._post("cancel", object, market=market.id, id=_checked(order_id))
+        await self._act("cancel", object, market=market.id, id=_checked_id(order_id))
 
     async def cancel_batch(self, market: Market, order_ids: Sequence[str]) -> Mapping[str, ExchangeError]:
         check_batch(len(order_ids))
-        data = batch(map(_checked, order_ids))
-        rows = await self._post("batchCancel", list[replies.CancelledInBatch], market=market.id, data=data)
+        data = batch(map(_checked_id, order_ids))
+        rows = await self._act("batchCancel", list[replies.CancelledInBatch], market=market.id, data=data)
         checks.check_all_answered(order_ids, rows)
         return {
             row.id: error_for(CODES, row.code, row.msg, self._credentials) for row in rows if row.code != _CANCELLED
@@ -181,12 +188,12 @@ class Ubiex(HttpExchange):
         await self.check_wallets(wallet)
         name, account = ("getBalance", None) if wallet == SPOT else ("getFunds", _WALLETS[wallet])
         rows = await self._get(name, dict[Coin, replies.Funds], account=account)
-        return held_coins(Balance(coin=coin, free=row.available, held=row.freeze) for coin, row in rows.items())
+        return non_empty(Balance(coin=coin, free=row.available, held=row.freeze) for coin, row in rows.items())
 
     async def transfer(self, coin: str, amount: Decimal, source: str, target: str, client_id: str) -> None:
         await self.check_wallets(source, target)
         ends = {"from": _WALLETS[source], "to": _WALLETS[target]}
-        await self._post("transfer", object, coin=coin.lower(), amount=amount, safePwd=self._password(), **ends)
+        await self._act("transfer", object, coin=coin.lower(), amount=amount, safePwd=self._password(), **ends)
 
     async def deposit_addresses(self, coin: str, network: str | None = None) -> list[Address]:
         reply = await self._get("getPayInAddress", Records[replies.AddressRow], coin=coin.lower())
@@ -261,11 +268,11 @@ class Ubiex(HttpExchange):
     async def _get(self, name: str, shape: type[T], /, **params: object) -> T:
         return await self._client.read(Call("GET", TRADE + name, params), shape)
 
-    async def _post(self, name: str, shape: type[T], /, **params: object) -> T:
+    async def _act(self, name: str, shape: type[T], /, **params: object) -> T:
         return await self._client.act(Call("POST", TRADE + name, params), shape)
 
 
-def _checked(order_id: str) -> str:
+def _checked_id(order_id: str) -> str:
     if not _ORDER_ID.fullmatch(order_id):
         raise NotFound(NO_ORDER.sentence)
     return order_id

@@ -4,12 +4,11 @@ import asyncio
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from itertools import chain as joined
 from operator import attrgetter
 from typing import TypeVar
 
-from exchanges.base import STREAMS, Can
-from exchanges.common.adapter import LARGEST_BATCH, HttpExchange, Link, check_batch, held_coins
+from exchanges.base import Can
+from exchanges.common.adapter import HttpExchange, Link, check_batch, in_batches, non_empty
 from exchanges.common.codes import NO_ORDER
 from exchanges.common.fields import Id, Readable, is_id
 from exchanges.common.market_data import Depth, latest, no_price, prices_of
@@ -49,7 +48,21 @@ _INTERNAL = "internal transfers between its users"
 
 
 class UbitEx(HttpExchange):
-    capabilities = frozenset(Can) - STREAMS - {Can.PLACE_BATCH, Can.WITHDRAW_INTERNAL}
+    capabilities = frozenset(
+        {
+            Can.ALL_PRICES,
+            Can.GET_ORDER,
+            Can.CLIENT_IDS,
+            Can.PAST_ORDERS,
+            Can.FILLS,
+            Can.ANY_MARKET,
+            Can.CANCEL_BATCH,
+            Can.CANCEL_ALL,
+            Can.TRANSFER,
+            Can.FUNDING_RECORDS,
+            Can.WITHDRAW,
+        }
+    )
     market_buy = MarketBuy.EITHER
     intervals = ("1m", "3m", "5m", "15m", "30m", "1h", "2h", "4h", "6h", "8h", "12h", "1d", "3d", "1w", "1mo")
 
@@ -69,20 +82,20 @@ class UbitEx(HttpExchange):
 
     async def ticker(self, market: Market) -> Ticker:
         for row in await self._get("/public/ticker", list[replies.TickerRow], symbol=market.id):
-            if row.s == market.id and row.c:
-                return row.to_ticker(row.c)
+            if row.symbol == market.id and row.last:
+                return row.to_ticker(row.last)
         raise no_price(market)
 
     async def prices(self, markets: Collection[Market]) -> dict[str, Decimal]:
         rows = await self._get("/public/ticker", Readable[list[replies.PriceRow]])
-        return prices_of(markets, {row.s: row.c for row in rows})
+        return prices_of(markets, {row.symbol: row.last for row in rows})
 
     async def depth(self, market: Market) -> Book:
         return (await self._get("/public/depth", Depth, symbol=market.id, limit=_LEVELS)).to_book()
 
     async def trades(self, market: Market) -> list[Trade]:
         rows = await self._get("/public/trade/recent", list[replies.TradeRow], symbol=market.id, limit=_TRADES)
-        return [Trade(price=row.p, size=row.q, time=row.t) for row in sorted(rows, key=attrgetter("t"), reverse=True)]
+        return newest_first(row.to_trade() for row in rows)
 
     async def candles(self, market: Market, interval: str, count: int) -> list[Candle]:
         self.check_interval(interval)
@@ -101,11 +114,11 @@ class UbitEx(HttpExchange):
 
     async def orders(self, market: Market | None, order_ids: Sequence[str]) -> list[Order]:
         ids = [order_id for order_id in dict.fromkeys(order_ids) if is_id(order_id)]
-        batches = (",".join(ids[start : start + LARGEST_BATCH]) for start in range(0, len(ids), LARGEST_BATCH))
+        batches = map(",".join, in_batches(ids))
         pages = await asyncio.gather(
             *(self._get("/batch-order", list[replies.OrderRow], orderIds=batch) for batch in batches)
         )
-        return [row.to_order() for row in joined(*pages)]
+        return [row.to_order() for page in pages for row in page]
 
     async def order_by_client_id(self, market: Market, client_id: str) -> Order:
         return (await self._get("/order", replies.OrderRow, clientOrderId=client_id)).to_order()
@@ -159,14 +172,13 @@ class UbitEx(HttpExchange):
 
     async def balances(self, wallet: str = SPOT) -> list[Balance]:
         await self._check_is_spot(wallet)
-        return held_coins(asset.to_balance() for asset in (await self._get("/balances", replies.Assets)).assets)
+        return non_empty(asset.to_balance() for asset in (await self._get("/balances", replies.Assets)).assets)
 
     async def transfer(self, coin: str, amount: Decimal, source: str, target: str, client_id: str) -> None:
         await self.check_wallets(source, target)
-        params = {"bizId": client_id, "from": source.upper(), "to": target.upper()}
-        await self._client.act(
-            Call("POST", "/balance/transfer", params | {"currency": coin.lower(), "amount": amount}), Id
-        )
+        ends = {"from": source.upper(), "to": target.upper()}
+        params = {"bizId": client_id, **ends, "currency": coin.lower(), "amount": amount}
+        await self._client.act(Call("POST", "/balance/transfer", params), Id)
 
     async def deposit_addresses(self, coin: str, network: str | None = None) -> list[Address]:
         async def address_on(chain: Chain) -> Address:
@@ -193,7 +205,7 @@ class UbitEx(HttpExchange):
             return await history(fetch, since)
 
         lists = await asyncio.gather(*map(made_on, await self._coins.chains(coin)))
-        return newest_first({movement.id: movement for movement in joined(*lists)}.values())
+        return newest_first({movement.id: movement for made in lists for movement in made}.values())
 
     async def withdrawal_terms(self, to: Address, *, internal: bool = False) -> WithdrawalTerms:
         if internal:

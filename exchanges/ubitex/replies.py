@@ -35,6 +35,7 @@ from exchanges.model import (
     OrderStatus,
     Ticker,
     TimeInForce,
+    Trade,
 )
 from exchanges.networks import network_name
 
@@ -115,38 +116,43 @@ class Symbols(Shape):
 
 
 class PriceRow(Shape):
-    s: Text
-    c: Maybe[Positive] = None
+    symbol: Text = Field(alias="s")
+    last: Maybe[Positive] = Field(None, alias="c")
 
 
 class TickerRow(PriceRow):
-    bp: Maybe[Positive] = None
-    ap: Maybe[Positive] = None
-    h: Maybe[Positive] = None
+    bid: Maybe[Positive] = Field(None, alias="bp")
+    ask: Maybe[Positive] = Field(None, alias="ap")
+    high: Maybe[Positive] = Field(None, alias="h")
     low: Maybe[Positive] = Field(None, alias="l")
-    q: Maybe[Amount] = None
-    cr: Maybe[Number] = None
+    volume: Maybe[Amount] = Field(None, alias="q")
+    change: Maybe[Number] = Field(None, alias="cr")
 
     def to_ticker(self, last: Decimal) -> Ticker:
-        return Ticker(last=last, bid=self.bp, ask=self.ap, high=self.h, low=self.low, volume=self.q, change=self.cr)
+        return Ticker(
+            last=last, bid=self.bid, ask=self.ask, high=self.high, low=self.low, volume=self.volume, change=self.change
+        )
 
 
 class CandleRow(Shape):
-    t: Time
-    o: Amount
-    h: Amount
+    time: Time = Field(alias="t")
+    open: Amount = Field(alias="o")
+    high: Amount = Field(alias="h")
     low: Amount = Field(alias="l")
-    c: Amount
-    q: Amount
+    close: Amount = Field(alias="c")
+    volume: Amount = Field(alias="q")
 
     def to_candle(self) -> Candle:
-        return Candle(time=self.t, open=self.o, high=self.h, low=self.low, close=self.c, volume=self.q)
+        return Candle(**dict(self))
 
 
 class TradeRow(Shape):
-    t: Time
-    p: Amount
-    q: Amount
+    time: Time = Field(alias="t")
+    price: Amount = Field(alias="p")
+    size: Amount = Field(alias="q")
+
+    def to_trade(self) -> Trade:
+        return Trade(**dict(self))
 
 
 class Asset(Shape):
