@@ -4,11 +4,14 @@ This module does not import ccxt, which is an extra and slow to load.
 """
 
 from importlib.util import find_spec
+from typing import Any
 
 from exchanges.base import Exchange
 from exchanges.common.adapter import Link
 from exchanges.common.options import ScaledRates
 from exchanges.errors import NotSent
+
+Library = Any  # An instance of one of ccxt's classes, which have no usable types.
 
 PREFIX = "ccxt:"
 

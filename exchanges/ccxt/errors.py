@@ -19,12 +19,13 @@ from exchanges.errors import (
 from exchanges.model import Credentials
 
 _UNCLEAR = (OutcomeUnknown, "The exchange gave no clear answer.")
+_TOO_FAST = (RateLimited, "The exchange is getting too many requests. Try again shortly.")
 # The first that fits counts, so each comes before the classes that it inherits from.
 _MEANINGS: tuple[tuple[type[Exception], tuple[type[ExchangeError], str]], ...] = (
     (ccxt.DuplicateOrderId, _UNCLEAR),
     (ccxt.InvalidNonce, (ClockRejected, "The exchange refused the request's time. Is the key in use elsewhere?")),
-    (ccxt.RateLimitExceeded, (RateLimited, "The exchange is getting too many requests. Try again shortly.")),
-    (ccxt.DDoSProtection, (RateLimited, "The exchange is getting too many requests. Try again shortly.")),
+    (ccxt.RateLimitExceeded, _TOO_FAST),
+    (ccxt.DDoSProtection, _TOO_FAST),
     (ccxt.PermissionDenied, (NotPermitted, "The key may not do that. Check its permissions at the exchange.")),
     (ccxt.AccountSuspended, (NotPermitted, "The exchange has suspended the account. See its own site.")),
     (ccxt.AuthenticationError, (KeyRejected, "The exchange refused the key. Check it, and its IP addresses.")),
@@ -56,8 +57,7 @@ def stopped_by_ccxt(error: Exception, credentials: Credentials) -> ExchangeError
 
 
 def _quote(error: Exception, credentials: Credentials) -> str:
-    words = re.sub(r"\w+://\S+", "", credentials.scrub(str(error))).partition(" ")[
-        2
-    ]  # It starts with the exchange's id.
+    text = re.sub(r"\w+://\S+", "", credentials.scrub(str(error)))
+    _exchange_id, _, words = text.partition(" ")
     said = re.search(r'"(?:msg|message|retMsg|sMsg|error)": ?\[?"([^"]+)', words)
     return " ".join(re.sub(r"[\w%+/=-]{40,}", "…", said[1] if said else words).split())[:_LONGEST_QUOTE]

@@ -36,21 +36,20 @@ class _Saved(BaseModel):
     tag: str | None = None
     memo: str | None = None
 
+    def to_address(self, coin: str, network: str) -> Address:
+        return Address(coin=coin, network=network, address=self.address, memo=self.tag or self.memo, name=self.key)
+
 
 class KrakenFunding(Funding):
     async def deposit_addresses(self, coin: str, network: str | None) -> list[Address]:
-        code = await self.code_of(coin)
-        methods = {
-            one.method: one for one in checked(list[_Method], await self._session.read("fetch_deposit_methods", code))
-        }
-        if network:
-            methods = dict(
-                [one_network(coin, network, methods, {key: {one.our_network} for key, one in methods.items()})]
-            )
+        code = await self._code_of(coin)
+        rows = await self._session.read("fetch_deposit_methods", code)
+        networks = {row.method: row.our_network for row in checked(list[_Method], rows)}
+        names = {method: {name} for method, name in networks.items()}
         found = []
-        for name, method in methods.items():
-            row = checked(AddressRow, await self._session.read("fetch_deposit_address", code, {"method": name}))
-            found.append(Address(coin=coin, network=method.our_network, address=row.address, memo=row.tag))
+        for method in [one_network(coin, network, names)] if network else networks:
+            row = checked(AddressRow, await self._session.read("fetch_deposit_address", code, {"method": method}))
+            found.append(Address(coin=coin, network=networks[method], address=row.address, memo=row.tag))
         return found
 
     async def approved_addresses(self, coin: str) -> list[Address]:
@@ -60,35 +59,28 @@ class KrakenFunding(Funding):
         saved = await self._saved(to.coin)
         fitting = [(address, method) for address, method in saved if address == to and to.name in (None, address.name)]
         if not fitting:
-            there = (
-                ", ".join(f"{one.name} on {one.network}" for one, _ in saved if one.address == to.address) or "nothing"
-            )
+            there = ", ".join(f"{one.name} on {one.network}" for one, _ in saved if one.address == to.address)
             raise NotPermitted(
                 f"Kraken has no verified address {f'named {to.name} ' if to.name else ''}with this network and memo. "
-                f"It has this address as: {there}. Save it on Kraken's own site first."
+                f"It has this address as: {there or 'nothing'}. Save it on Kraken's own site first."
             )
         address, method = fitting[0]
         fee = method.fee.fee if isinstance(method.fee, _Fee) else method.fee
         return WithdrawalTerms(route=address.name or "", fee=fee, fee_from_amount=True, minimum=method.minimum)
 
-    async def withdraw(self, code: str, to: Address, amount: Decimal, route: str) -> WithdrawalReceipt:
+    async def withdraw(self, to: Address, amount: Decimal, route: str) -> WithdrawalReceipt:
         """The address goes too, and Kraken refuses if the name has since been given to another."""
-        return await self._send(code, amount, to, {"key": route}, None)
+        return await self._send(await self._code_to_send(to.coin), amount, to, {"key": route}, None)
 
     async def _saved(self, coin: str) -> list[tuple[Address, _Method]]:
-        code, library = await self.code_of(coin), self._session.library
+        code, library = await self._code_of(coin), self._session.library
         if code not in library.currencies:
             raise NotFound(f"Kraken has no coin {coin}.")
         asset = {"asset": library.currencies[code]["id"]}
         methods = checked(list[_Method], (await self._session.read("privatePostWithdrawMethods", asset)).get("result"))
         saved = checked(list[_Saved], (await self._session.read("privatePostWithdrawAddresses", asset)).get("result"))
         return [
-            (
-                Address(
-                    coin=coin, network=method.our_network, address=one.address, memo=one.tag or one.memo, name=one.key
-                ),
-                method,
-            )
+            (one.to_address(coin, method.our_network), method)
             for one in saved
             for method in methods
             if one.verified and one.method == method.method

@@ -6,20 +6,18 @@ no limit on a reply's size. So every request that it makes comes to the `Errand`
 
 import asyncio
 import re
-from contextvars import ContextVar
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from functools import cache
-from typing import Any, Protocol
+from typing import Any
 
 import ccxt.async_support
 import ccxt.pro
 
-from exchanges.ccxt import PREFIX
+from exchanges.ccxt import PREFIX, Library
+from exchanges.ccxt.errand import CURRENT_ERRAND
+from exchanges.common.wire import to_milliseconds
 from exchanges.errors import NotSent
 from exchanges.model import Credentials
-
-Library = Any  # An instance of one of ccxt's classes, which have no usable types.
 
 _FOR_SPOT_ONLY = {
     "defaultType": "spot",
@@ -30,18 +28,8 @@ _FOR_SPOT_ONLY = {
 _CREDENTIALS = {"apiKey", "secret", "password"}
 
 
-class Errand(Protocol):
-    def now(self) -> datetime: ...
-
-    async def request(self, library: Library, path: str, api: Any, method: str, params: Any, config: Any) -> Any: ...
-
-
-ERRAND: ContextVar[Errand] = ContextVar("errand")
-
-
 @dataclass(frozen=True, slots=True)
 class About:
-    title: str
     host: str
     needs_password: bool
 
@@ -49,20 +37,19 @@ class About:
 class _OverOurTransport:
     """Comes before ccxt's class."""
 
-    number: type = str  # So that no amount is ever a float.
     counts_calls = False  # Each call's nonce must be higher than the last one that the exchange saw.
-    timeout_on_exit = 0
+    timeout_on_exit = 0  # ccxt otherwise sleeps as it closes.
 
     async def fetch2(
         self, path: str, api: Any = "public", method: str = "GET", params: Any = None, config: Any = None
     ) -> Any:
-        return await ERRAND.get().request(self, path, api, method, params or {}, config or {})
+        return await CURRENT_ERRAND.get().request(self, path, api, method, params or {}, config or {})
 
     async def fetch(self, *_: object, **__: object) -> Any:
         raise NotSent("ccxt wanted to make a request that Teller cannot check.")
 
     def milliseconds(self) -> int:
-        errand = ERRAND.get(None)
+        errand = CURRENT_ERRAND.get(None)
         return to_milliseconds(errand.now()) if errand else int(ccxt.Exchange.milliseconds())
 
     def seconds(self) -> int:
@@ -73,10 +60,6 @@ class _OverOurTransport:
         return super().incrementing_nonce()  # type: ignore[misc]
 
 
-def to_milliseconds(time: datetime) -> int:
-    return (time - datetime.fromtimestamp(0, time.tzinfo)) // timedelta(milliseconds=1)
-
-
 def exchange_ids() -> list[str]:
     return list(ccxt.async_support.exchanges)
 
@@ -85,13 +68,12 @@ def open_library(exchange_id: str, url: str, credentials: Credentials | None, *,
     """`url` replaces the origin of every address, unless it is the exchange's name."""
     if exchange_id not in exchange_ids():
         raise NotSent(f"The installed ccxt has no exchange {exchange_id}.")
-    keys = (
-        {"apiKey": credentials.key, "secret": credentials.secret, "password": credentials.password}
-        if credentials
-        else {}
-    )
-    library = _class_for(exchange_id)(keys | {"options": _FOR_SPOT_ONLY})
-    library.number, library.turnstile = str, asyncio.Lock()
+    config: dict[str, object] = {"options": _FOR_SPOT_ONLY}
+    if credentials:
+        config |= {"apiKey": credentials.key, "secret": credentials.secret, "password": credentials.password}
+    library = _class_for(exchange_id)(config)
+    library.number = str  # So that no amount is ever a float.
+    library.turnstile = asyncio.Lock()  # Where it counts calls, they go through this one at a time.
     listing = library.options.get("fetchMarkets")
     if isinstance(listing, dict) and isinstance(listing.get("types"), list) and "spot" in listing["types"]:
         listing["types"] = ["spot"]
@@ -111,7 +93,7 @@ def about(exchange_id: str, url: str, *, testnet: bool) -> About:
     if others := {name for name, is_needed in library.requiredCredentials.items() if is_needed} - _CREDENTIALS:
         raise NotSent(f"{library.name} signs with a {', '.join(sorted(others))}, which Teller does not hold.")
     urls = re.findall(r"https?://([^/']+)", library.implode_hostname(str(library.urls["api"])))
-    return About(library.name, urls[0] if urls else exchange_id, bool(library.requiredCredentials.get("password")))
+    return About(urls[0] if urls else exchange_id, bool(library.requiredCredentials.get("password")))
 
 
 @cache

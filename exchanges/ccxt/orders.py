@@ -1,16 +1,15 @@
 """Orders and fills through ccxt."""
 
 import asyncio
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
 
 import ccxt
 from pydantic.alias_generators import to_snake
 
-from exchanges.ccxt.paging import Row, read_list
+from exchanges.ccxt.paging import Pager, Row
 from exchanges.ccxt.quirks import ClientIds
 from exchanges.ccxt.session import Session
 from exchanges.ccxt.structures import Accepted, FillRow, OrderRow, checked
@@ -23,7 +22,9 @@ from exchanges.errors import InvalidRequest, NotFound, NotSent, Unsupported
 from exchanges.model import Fill, Market, NewOrder, Order, TimeInForce
 
 _LISTS = ("fetchOpenOrders", "fetchClosedOrders", "fetchMyTrades", "fetchOrder")
-_LASTING: dict[TimeInForce, dict[str, object]] = {
+_WHOLE_HISTORIES = ("fetchOrders", "fetchCanceledAndClosedOrders")
+_PARTS_OF_HISTORY = ("fetchClosedOrders", "fetchCanceledOrders")
+_TIMES_IN_FORCE: dict[TimeInForce, dict[str, object]] = {
     TimeInForce.GTC: {},
     TimeInForce.IOC: {"timeInForce": "IOC"},
     TimeInForce.FOK: {"timeInForce": "FOK"},
@@ -33,33 +34,32 @@ _FEW_ORDERS = 2  # More than this are first looked for among the open ones.
 
 
 class Orders:
-    def __init__(self, session: Session, features: Mapping[str, Any]) -> None:
-        self._session, self._features = session, features
-        has = session.library.has
+    def __init__(self, session: Session) -> None:
+        self._session = session
         # "Closed" means filled to ccxt, and on many exchanges leaves the cancelled out.
-        whole = [name for name in ("fetchOrders", "fetchCanceledAndClosedOrders") if has.get(name) is True]
-        parts = [name for name in ("fetchClosedOrders", "fetchCanceledOrders") if has.get(name)]
-        self.history_methods = whole[:1] or parts
-        traits = [features.get(name) for name in _LISTS]
+        whole = [name for name in _WHOLE_HISTORIES if session.library.has.get(name) is True]  # Not "emulated".
+        self.history_methods = whole[:1] or list(filter(session.has, _PARTS_OF_HISTORY))
+        traits = [session.features.get(name) for name in _LISTS]
         self.need_no_market = all(one is not None and not one.get("symbolRequired") for one in traits)
 
     async def open(self, market: Market | None) -> list[Order]:
-        return newest_first(_orders(await self._list("fetchOpenOrders", market, None)))
+        return newest_first(_orders(_spot(await self._pager("fetchOpenOrders", market).current())))
 
     async def past(self, market: Market | None, since: datetime | None) -> list[Order]:
-        lists = await asyncio.gather(*(self._list(method, market, since) for method in self.history_methods))
-        return closed(newest_first({order.id: order for rows in lists for order in _orders(rows)}.values(), since))
+        pagers = [self._pager(method, market) for method in self.history_methods]
+        lists = await asyncio.gather(*(pager.history(since) for pager in pagers))
+        orders = {order.id: order for rows in lists for order in _orders(_spot(rows))}
+        return closed(newest_first(orders.values(), since))
 
     async def fills(self, market: Market | None, since: datetime | None) -> list[Fill]:
-        rows = checked(list[FillRow], await self._list("fetchMyTrades", market, since))
+        rows = checked(list[FillRow], _spot(await self._pager("fetchMyTrades", market).history(since)))
         return newest_first((row.to_fill() for row in rows), since)
 
     async def by_id(self, market: Market | None, order_id: str) -> Order:
         if is_id(order_id):  # People type these, and ccxt can put one in a path.
             with suppress(InvalidRequest):  # An id that is not of the exchange's form.
-                return checked(
-                    OrderRow, await self._session.read("fetch_order", order_id, self._symbol(market))
-                ).to_order()
+                row = await self._session.read("fetch_order", order_id, self._symbol(market))
+                return checked(OrderRow, row).to_order()
         raise NotFound(NO_ORDER.sentence)
 
     async def by_ids(self, market: Market | None, order_ids: Sequence[str]) -> list[Order]:
@@ -85,7 +85,7 @@ class Orders:
         await self._session.ready_to_act()
         size = self._unrounded("amount", market, order.size)
         price, total = self._unrounded("price", market, order.price), self._unrounded("cost", market, order.total)
-        params = {self._session.quirks.client_id_field: order.client_id, **_LASTING[order.time_in_force]}
+        params = {self._session.quirks.client_id_field: order.client_id, **_TIMES_IN_FORCE[order.time_in_force]}
         if total:
             reply = await self._session.act("create_market_buy_order_with_cost", market.id, total, params)
         else:
@@ -97,18 +97,24 @@ class Orders:
         if not is_id(order_id):
             raise NotFound(NO_ORDER.sentence)
         reply = await self._session.act("cancel_order", order_id, market.id)
-        result = (reply.get("info") or {}).get("result") if isinstance(reply.get("info"), dict) else None
-        if not (isinstance(result, dict) and result.get("count")):  # Kraken counts them, and names none.
-            checked(Accepted, reply)
+        match reply:
+            case {"info": {"result": {"count": count}}} if count:  # Kraken counts them, and names none.
+                return
+        checked(Accepted, reply)
 
-    async def _list(self, feature: str, market: Market | None, since: datetime | None) -> list[Row]:
-        traits = (
-            self._features.get(feature)
-            or (self._features.get("fetchClosedOrders") if feature in self.history_methods else None)
-            or {}
+    def _pager(self, method: str, market: Market | None) -> Pager:
+        features = self._session.features
+        stand_in = features.get("fetchClosedOrders") if method in self.history_methods else None
+        traits = features.get(method) or stand_in or {}
+        return Pager(
+            self._session,
+            to_snake(method),
+            self._symbol(market),
+            self._session.quirks.paging,
+            page_size=traits.get("limit"),
+            days_kept=traits.get("daysBack"),
+            days_at_once=traits.get("untilDays"),
         )
-        rows = await read_list(self._session, to_snake(feature), self._symbol(market), since, traits)
-        return [row for row in rows if ":" not in (row.get("symbol") or "")]  # That marks a derivative.
 
     def _symbol(self, market: Market | None) -> str | None:
         return None if market is None and self.need_no_market else require_market(market).id
@@ -121,6 +127,10 @@ class Orders:
             if Decimal(getattr(self._session.library, f"{what}_to_precision")(market.id, plain(number))) == number:
                 return plain(number)
         raise NotSent(f"The exchange does not take {plain(number)} as it is, so nothing was sent. Try fewer digits.")
+
+
+def _spot(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if ":" not in (row.get("symbol") or "")]  # That marks a derivative.
 
 
 def _orders(rows: object) -> list[Order]:

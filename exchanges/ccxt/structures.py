@@ -12,6 +12,7 @@ from exchanges.common.fields import Time
 from exchanges.http.transport import unexpected_form
 from exchanges.model import (
     ZERO,
+    Balance,
     Book,
     Candle,
     Fill,
@@ -135,6 +136,10 @@ class Funds(Structure):
     free: Number | None = None
     used: Number | None = None
     total: Number | None = None
+
+    def to_balance(self, coin: str) -> Balance:
+        free = self.total if self.free is None else self.free
+        return Balance(coin=coin.upper(), free=free or ZERO, held=self.used or ZERO)
 
 
 class TradeRow(Structure):

@@ -45,7 +45,11 @@ async def walk(
         if brought_nothing or has_all or not page.may_have_more or is_far_enough(page.rows):
             return list(found.values())
         last = page.rows[-1]
-    raise OutcomeUnknown(f"The exchange's list had not ended after {MOST_PAGES:,} pages.")
+    raise endless()
+
+
+def endless() -> OutcomeUnknown:
+    return OutcomeUnknown(f"The exchange's list had not ended after {MOST_PAGES:,} pages.")
 
 
 async def history(

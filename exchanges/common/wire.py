@@ -10,10 +10,14 @@ from exchanges.common.fields import EPOCH
 from exchanges.http.transport import Reply, unexpected_form
 
 
+def to_milliseconds(time: datetime) -> int:
+    return (time - EPOCH) // timedelta(milliseconds=1)
+
+
 def plain(value: object) -> str:
     """Decimals keep every digit and never take an exponent. Times are in milliseconds."""
     if isinstance(value, datetime):
-        return str((value - EPOCH) // timedelta(milliseconds=1))
+        return str(to_milliseconds(value))
     return f"{value:f}" if isinstance(value, Decimal) else str(value)
 
 

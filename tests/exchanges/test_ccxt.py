@@ -114,7 +114,7 @@ async def test_what_ccxt_would_round_or_reroute_is_not_sent(office, adapter):
     route = (await binance.withdrawal_terms(to)).route
     with pytest.raises(NotSent, match="would change the amount"):
         await binance.withdraw(to, Decimal("20.0000009"), route)
-    binance._library.options["networks"]["TRC20"] = "ETH"
+    binance._session.library.options["networks"]["TRC20"] = "ETH"
     with pytest.raises(NotSent, match="would not name the network"):
         await binance.withdraw(to, Decimal(20), route)
     assert office.sandbox.calls["place"] + office.sandbox.calls["withdraw"] == 0
@@ -122,7 +122,7 @@ async def test_what_ccxt_would_round_or_reroute_is_not_sent(office, adapter):
 
 async def test_ccxts_own_retries_are_out_of_the_way(office, adapter):
     binance = await adapter("ccxt:binance")
-    binance._library.options["maxRetriesOnFailure"] = 3
+    binance._session.library.options["maxRetriesOnFailure"] = 3
     office.sandbox.inject("place", Fault.VAGUE_ERROR)
     order = NewOrder(side=Side.SELL, client_id="a", size=Decimal("0.1"))
     with pytest.raises(OutcomeUnknown, match=r"no clear answer\. It said: Timeout waiting"):
