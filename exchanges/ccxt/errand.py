@@ -17,7 +17,7 @@ from exchanges.ccxt import PREFIX, CcxtOptions, Library
 from exchanges.ccxt.errors import stopped_by_ccxt, what_the_exchange_said
 from exchanges.ccxt.quirks import Quirks
 from exchanges.common.adapter import Link
-from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown
+from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, Refused
 from exchanges.http.caller import Caller
 from exchanges.http.host import Limit
 from exchanges.http.transport import unexpected_form
@@ -91,8 +91,12 @@ class Errand:
 
     def _ending(self, error: Exception) -> ExchangeError:
         ending = self._translated(error)
-        if self.acts and isinstance(ending, NotSent) and any(method != "GET" for method, _ in self._sent):
-            return OutcomeUnknown(str(ending))
+        if not self.acts or isinstance(ending, OutcomeUnknown):
+            return ending
+        # A refusal answers the last request, and says nothing of those before it.
+        unrefused = self._sent[:-1] if isinstance(ending, Refused) else self._sent
+        if any(method != "GET" for method, _ in unrefused):
+            return OutcomeUnknown(f"The call took several requests, and a later one failed. {ending}")
         return ending
 
     def _translated(self, error: Exception) -> ExchangeError:

@@ -1,0 +1,48 @@
+"""The ccxt adapter on its own, without the bot around it."""
+
+from decimal import Decimal
+
+import pytest
+
+from exchanges.errors import OutcomeUnknown
+from exchanges.http.host import Hosts
+from exchanges.model import Credentials, NewOrder, Side
+from exchanges.registry import Connection, connect
+from exchanges.sandbox import Fault, Sandbox
+
+CREDENTIALS = Credentials("ccxt-key", "ccxtsecret00")
+SELL = NewOrder(side=Side.SELL, client_id="ours1", size=Decimal("0.1"))
+
+
+@pytest.fixture
+async def sandbox():
+    async with Sandbox("ccxt:binance") as sandbox:
+        yield sandbox
+    assert sandbox.violations == []
+
+
+@pytest.fixture
+def customer(sandbox):
+    return sandbox.open_account(CREDENTIALS.key, CREDENTIALS.secret, balances={"BTC": Decimal(1)})
+
+
+@pytest.fixture
+async def binance(sandbox, customer):
+    hosts = Hosts()
+    yield connect(hosts, Connection("ccxt:binance", sandbox.url, {"rate-factor": "999"}, CREDENTIALS))
+    await hosts.aclose()
+
+
+@pytest.mark.parametrize("fault", [Fault.REFUSE, Fault.TOO_MANY])
+async def test_a_refusal_that_follows_an_accepted_order_is_not_a_no(binance, sandbox, customer, monkeypatch, fault):
+    library = binance._session.library
+    create_order = library.create_order
+
+    async def create_and_read_back(symbol, *terms):
+        return await library.fetch_order((await create_order(symbol, *terms))["id"], symbol)
+
+    monkeypatch.setattr(library, "create_order", create_and_read_back)
+    sandbox.inject("order", fault)
+    with pytest.raises(OutcomeUnknown):
+        await binance.place((await binance.markets())["BTC/USDT"], SELL)
+    assert len(customer.orders) == 1
