@@ -60,7 +60,7 @@ class Session:
         return catalog
 
     async def read(self, method: str, *arguments: object, signed: bool = True, check: Check | None = None) -> Any:
-        """The result may be shared, so it must not be changed."""
+        """The result may be shared among callers with the same `check`, so it must not be changed."""
         await self.catalog()
         if signed and method != self.quirks.learns_by:
             await self._learn()
@@ -68,7 +68,7 @@ class Session:
         async def attempt(skew: timedelta) -> Any:
             return await Errand(self._route, skew, check=check).run(self.library, method, *arguments)
 
-        return await self._caller.read((self._id, method, repr(arguments)), attempt, signed=signed)
+        return await self._caller.read((self._id, method, repr(arguments), check), attempt, signed=signed)
 
     async def act(self, method: str, *arguments: object, check: Check | None = None) -> Any:
         async def attempt(skew: timedelta) -> Any:

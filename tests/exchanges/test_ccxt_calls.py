@@ -1,5 +1,6 @@
 """The ccxt adapter on its own, without the bot around it."""
 
+import asyncio
 from decimal import Decimal
 
 import pytest
@@ -46,3 +47,9 @@ async def test_a_refusal_that_follows_an_accepted_order_is_not_a_no(binance, san
     with pytest.raises(OutcomeUnknown):
         await binance.place((await binance.markets())["BTC/USDT"], SELL)
     assert len(customer.orders) == 1
+
+
+async def test_two_who_ask_for_a_deposit_address_at_once_both_get_it(binance):
+    first, second = await asyncio.gather(*(binance.deposit_addresses("USDT", "TRC20") for _ in range(2)))
+    assert [address.network for address in first] == ["TRC20"]
+    assert second == first
