@@ -48,6 +48,13 @@ class _OverOurTransport:
     async def fetch(self, *_: object, **__: object) -> Any:
         raise NotSent("ccxt wanted to make a request that Teller cannot check.")
 
+    def watch(self, url: str, *arguments: Any, **keywords: Any) -> Any:
+        """ccxt makes futures that nobody may await. When a stream drops, asyncio would log each as an error."""
+        for future in self.client(url).futures.values():  # type: ignore[attr-defined]
+            future.remove_done_callback(_mark_as_seen)  # So that they do not pile up on one that lasts.
+            future.add_done_callback(_mark_as_seen)
+        return super().watch(url, *arguments, **keywords)  # type: ignore[misc]
+
     def milliseconds(self) -> int:
         errand = CURRENT_ERRAND.get(None)
         return to_milliseconds(errand.now()) if errand else int(ccxt.Exchange.milliseconds())
@@ -100,6 +107,11 @@ def about(exchange_id: str, url: str, *, testnet: bool) -> About:
 def _class_for(exchange_id: str) -> type:
     theirs = getattr(ccxt.pro if exchange_id in ccxt.pro.exchanges else ccxt.async_support, exchange_id)
     return type(exchange_id, (_OverOurTransport, theirs), {})
+
+
+def _mark_as_seen(future: asyncio.Future[Any]) -> None:
+    if not future.cancelled():
+        future.exception()
 
 
 def _moved(urls: Any, origin: str) -> Any:

@@ -1,15 +1,17 @@
 """The ccxt adapter on its own, without the bot around it."""
 
 import asyncio
+import gc
 from decimal import Decimal
 
 import pytest
 
-from exchanges.errors import OutcomeUnknown
+from exchanges.errors import ExchangeError, OutcomeUnknown
 from exchanges.http.host import Hosts
 from exchanges.model import Credentials, NewOrder, Side
 from exchanges.registry import Connection, connect
 from exchanges.sandbox import Fault, Sandbox
+from exchanges.sandbox.protocols.binance import Binance
 
 CREDENTIALS = Credentials("ccxt-key", "ccxtsecret00")
 SELL = NewOrder(side=Side.SELL, client_id="ours1", size=Decimal("0.1"))
@@ -53,3 +55,23 @@ async def test_two_who_ask_for_a_deposit_address_at_once_both_get_it(binance):
     first, second = await asyncio.gather(*(binance.deposit_addresses("USDT", "TRC20") for _ in range(2)))
     assert [address.network for address in first] == ["TRC20"]
     assert second == first
+
+
+@pytest.fixture
+def streams_close_at_once(monkeypatch):
+    async def say_nothing(self, asked):
+        for message in ():
+            yield message
+
+    monkeypatch.setattr(Binance, "_stream_orders", say_nothing)
+
+
+@pytest.mark.usefixtures("streams_close_at_once")
+async def test_a_stream_that_closes_while_signing_in_logs_no_error(binance, caplog):
+    gc.collect()  # What an earlier test left may log as it goes.
+    caplog.clear()
+    with pytest.raises(ExchangeError):
+        await anext(binance.stream_orders())
+    await asyncio.sleep(0)
+    gc.collect()
+    assert [record.getMessage() for record in caplog.records if record.name == "asyncio"] == []
