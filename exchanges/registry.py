@@ -5,11 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
-from ipaddress import ip_address
 from typing import Any
 from urllib.parse import urlsplit
-
-import httpx
 
 from exchanges import ccxt
 from exchanges.base import Exchange
@@ -25,9 +22,10 @@ from exchanges.model import Credentials
 from exchanges.ubiex.adapter import Ubiex
 from exchanges.ubitex.adapter import UbitEx
 from exchanges.ubitex.wire import UbitExOptions
+from exchanges.urls import check_url
 
-_PORTS = range(1, 2**16)
-_ACRONYM = 3
+_LONGEST_ACRONYM = 3
+_TESTNET = ":testnet"
 
 
 @dataclass(frozen=True)
@@ -79,12 +77,12 @@ def listing(name: str) -> Listing:
     wanted = name.strip().lower()
     if re.fullmatch(rf"{ccxt.PREFIX}[a-z0-9]{{1,30}}", wanted):
         exchange_id = wanted.removeprefix(ccxt.PREFIX)
-        title = exchange_id.upper() if len(exchange_id) <= _ACRONYM else exchange_id.title()
+        title = exchange_id.upper() if len(exchange_id) <= _LONGEST_ACRONYM else exchange_id.title()
         return Listing(wanted, title, wanted, partial(ccxt.open_adapter, exchange_id), ccxt.CcxtOptions)
     for entry in _LISTINGS:
         if entry.name == wanted:
             return entry
-    hint = "".join(f" Did you mean {nearest}?" for nearest in get_close_matches(wanted, names(), n=1))
+    hint = _did_you_mean(wanted, names())
     raise ValueError(
         f"There is no exchange named {name!r}.{hint} The exchanges are: {', '.join(names())}, and ccxt:ID."
     )
@@ -101,71 +99,45 @@ class Candidate:
 
 def examine(name: str, url: str | None, options: Mapping[str, str]) -> Candidate:
     """Checks what a person chose, without I/O. Raises `ValueError`."""
+    try:
+        return _examine(name, url, options)
+    except NotSent as error:  # ccxt is missing, or cannot serve this exchange.
+        raise ValueError(str(error)) from None
+
+
+def _examine(name: str, url: str | None, options: Mapping[str, str]) -> Candidate:
     if name.strip().lower().rstrip(":") == "ccxt":
-        raise ValueError(f"Name the exchange as ccxt:ID. The ids are: {', '.join(_ccxt_ids())}.")
+        raise ValueError(f"Name the exchange as ccxt:ID. The ids are: {', '.join(ccxt.exchange_ids())}.")
     entry = listing(name)
     parsed = entry.options.parse({**entry.guesses[0], **options})
-    if (address := _checked(url) if url else entry.default_url) is None:
+    if isinstance(parsed, ccxt.CcxtOptions):
+        return _examine_ccxt(entry, url, parsed)
+    if (address := check_url(url) if url else entry.default_url) is None:
         raise ValueError(f"{entry.name} needs --url, the exchange's API address.")
-    if not isinstance(parsed, ccxt.CcxtOptions):
-        return Candidate(entry, address, urlsplit(address).netloc)
+    return Candidate(entry, address, urlsplit(address).netloc)
 
-    exchange_id, ids = entry.name.removeprefix(ccxt.PREFIX), _ccxt_ids()
-    if exchange_id not in ids:
-        hint = "".join(f" Did you mean ccxt:{nearest}?" for nearest in get_close_matches(exchange_id, ids, n=1))
-        raise ValueError(f"ccxt has no exchange {exchange_id}.{hint} Its ids are: {', '.join(ids)}.")
-    from exchanges.ccxt.library import about
 
+def _examine_ccxt(entry: Listing, url: str | None, options: ccxt.CcxtOptions) -> Candidate:
     # Accounts at one address share its markets and prices, so the test network needs an address of its own.
-    address = f"{address}:testnet" if parsed.testnet and address == entry.name else address
-    try:
-        found = about(exchange_id, address, testnet=parsed.testnet)
-    except NotSent as error:
-        raise ValueError(str(error)) from None
+    usual = f"{entry.name}{_TESTNET}" if options.testnet else entry.name
+    address = check_url(url) if url and url not in (entry.name, usual) else usual
+    exchange_id, ids = entry.name.removeprefix(ccxt.PREFIX), ccxt.exchange_ids()
+    if exchange_id not in ids:
+        hint = _did_you_mean(exchange_id, ids, ccxt.PREFIX)
+        raise ValueError(f"ccxt has no exchange {exchange_id}.{hint} Its ids are: {', '.join(ids)}.")
+    found = ccxt.about(exchange_id, address, options)
     label = "Passphrase" if found.needs_password else None
     return Candidate(replace(entry, password_label=label, needs_password=found.needs_password), address, found.host)
 
 
-def _ccxt_ids() -> list[str]:
-    try:
-        ccxt.require_ccxt()
-    except NotSent as error:
-        raise ValueError(str(error)) from None
-    from exchanges.ccxt.library import exchange_ids
-
-    return exchange_ids()
-
-
-def _checked(url: str) -> str:
-    return url if re.fullmatch(rf"{ccxt.PREFIX}[a-z0-9]+(:testnet)?", url) else check_url(url)
-
-
-def check_url(url: str) -> str:
-    """The address in one spelling, with no final slash. Errors do not repeat it, since it could hold a password."""
-    text = url.strip()
-    try:
-        parsed = httpx.URL(text)
-        is_address = bool(parsed.host) and "%" not in parsed.host and (parsed.port is None or parsed.port in _PORTS)
-    except (httpx.InvalidURL, ValueError):
-        is_address = False
-    if not is_address or parsed.scheme not in ("https", "http"):
-        raise ValueError("The exchange's address should be a URL such as https://api.example.com.")
-    if any(mark in text for mark in "@?#"):
-        raise ValueError("The exchange's address cannot have a user name, a password, a query or a fragment.")
-    if parsed.scheme == "http" and not _is_loopback(parsed.host):
-        raise ValueError("The exchange's address must use https. Plain http is for loopback only.")
-    return str(parsed.copy_with(scheme=parsed.scheme)).rstrip("/")
-
-
 def connect(hosts: Hosts, connection: Connection, *, background: bool = False) -> Exchange:
     """Does no I/O. A background adapter's calls give way to the others'."""
-    entry, url = listing(connection.exchange), _checked(connection.url)
+    entry = listing(connection.exchange)
+    is_ccxts_own = entry.name.startswith(ccxt.PREFIX) and connection.url.removesuffix(_TESTNET) == entry.name
+    url = connection.url if is_ccxts_own else check_url(connection.url)
     link = Link(entry.title, hosts.get(url), url, connection.credentials, background)
     return entry.adapter(link, entry.options.parse(connection.options))
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def _did_you_mean(typed: str, known: Sequence[str], prefix: str = "") -> str:
+    return "".join(f" Did you mean {prefix}{nearest}?" for nearest in get_close_matches(typed, known, n=1))

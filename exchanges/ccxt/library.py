@@ -6,14 +6,13 @@ no limit on a reply's size. So every request that it makes comes to the `Errand`
 
 import asyncio
 import re
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import ccxt.async_support
 import ccxt.pro
 
-from exchanges.ccxt import PREFIX, Library
+from exchanges.ccxt import PREFIX, About, Library
 from exchanges.ccxt.errand import CURRENT_ERRAND
 from exchanges.common.wire import to_milliseconds
 from exchanges.errors import NotSent
@@ -26,12 +25,6 @@ _FOR_SPOT_ONLY = {
     "maxRetriesOnFailure": 0,
 }
 _CREDENTIALS = {"apiKey", "secret", "password"}
-
-
-@dataclass(frozen=True, slots=True)
-class About:
-    host: str
-    needs_password: bool
 
 
 class _OverOurTransport:

@@ -1,6 +1,7 @@
 import pytest
 
-from exchanges.registry import check_url, listing, names
+from exchanges.registry import examine, listing, names
+from exchanges.urls import check_url
 
 
 def test_listings():
@@ -60,3 +61,17 @@ def test_a_bad_address_is_refused_and_not_repeated(url, words):
     with pytest.raises(ValueError, match=words) as caught:
         check_url(url)
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "url"), [("ccxt:binance", "ccxt:binance:testnet"), ("ccxt:binance", "ccxt:okx"), ("hibt", "ccxt:okx")]
+)
+def test_an_address_that_would_not_be_the_one_called_is_refused(name, url):
+    with pytest.raises(ValueError, match="should be a URL"):
+        examine(name, url, {})
+
+
+def test_a_test_networks_address_can_be_used_again():
+    testnet = {"testnet": "true"}
+    first = examine("ccxt:binance", None, testnet)
+    assert examine("ccxt:binance", first.url, testnet).host == first.host
