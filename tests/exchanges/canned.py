@@ -68,10 +68,10 @@ class Canned:
         """An adapter that shares no cache, rate limit or pause with any other."""
         return connect(self.hosts, Connection(name, f"{self.url}/{next(self._numbers)}", {}, CREDENTIALS))
 
-    def route_of(self, sent):
+    def route_of(self, method, path):
         def fits(route):
-            method, _, end = route.rpartition(" ")
-            return sent.path.endswith(end) and method in ("", sent.method)
+            wanted, _, end = route.rpartition(" ")
+            return path.endswith(end) and wanted in ("", method)
 
         return max(filter(fits, self.replies), key=len, default=None)
 
@@ -81,8 +81,8 @@ class Canned:
     async def _serve(self, request):
         body = b"" if request.content_type == "multipart/form-data" else await request.read()
         params = {**request.query, **await request.post()}
-        self.sent.append(sent := Sent(request.method, request.path, dict(request.headers), params, body))
-        if (route := self.route_of(sent)) is None:
+        self.sent.append(Sent(request.method, request.path, dict(request.headers), params, body))
+        if (route := self.route_of(request.method, request.path)) is None:
             raise web.HTTPNotFound
         reply = self.replies[route]
         reply = await reply(request) if callable(reply) else reply

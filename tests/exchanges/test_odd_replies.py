@@ -1,12 +1,15 @@
 """Whatever JSON comes back, an adapter gives an answer or an `ExchangeError`."""
 
+import json
 from contextlib import suppress
 from decimal import Decimal
 from random import Random
 
+import httpx
 import pytest
 
 from exchanges.errors import ExchangeError, OutcomeUnknown, Unsupported
+from exchanges.http.transport import Transport
 from exchanges.model import Address
 from tests.exchanges.canned import LIMIT_BUY, NOW, btc_usdt, status
 from tests.exchanges.samples import MARKET_IDS, SAMPLES, TRON
@@ -61,8 +64,9 @@ async def routes_used(canned, name):
         canned.sent.clear()
         with suppress(Unsupported):
             await getattr(canned.stranger(name), method)(*arguments)
-        for route in map(canned.route_of, canned.sent):
-            if route not in used or route == canned.route_of(canned.sent[-1]):
+        routes = [canned.route_of(sent.method, sent.path) for sent in canned.sent]
+        for route in routes:
+            if route not in used or route == routes[-1]:
                 used[route] = (method, arguments)
     return used
 
@@ -79,9 +83,14 @@ def spoiled(value, rng):
             yield from ([*value[:index], odd, *value[index + 1 :]] for odd in spoiled(item, rng))
 
 
-async def test_no_other_exception_escapes(canned, name):
-    rng = Random(1)
-    for route, (method, arguments) in (await routes_used(canned, name)).items():
+async def test_no_other_exception_escapes(canned, name, monkeypatch):
+    async def fetch(_, request, *, repeatable):  # Thousands of replies are too slow over a socket.
+        route = canned.route_of(request.method, request.url.path)
+        return httpx.Response(200 if route else 404), json.dumps(canned.replies.get(route)).encode()
+
+    rng, routes = Random(1), await routes_used(canned, name)
+    monkeypatch.setattr(Transport, "fetch", fetch)
+    for route, (method, arguments) in routes.items():
         for reply in spoiled(SAMPLES[name][route], rng):
             canned.replies = SAMPLES[name] | {route: reply}
             with suppress(ExchangeError):
