@@ -10,7 +10,7 @@ from functools import partial
 from random import Random
 from typing import Self
 
-from aiohttp import web
+from aiohttp import WSMsgType, web
 
 from exchanges.sandbox.customer import Customer
 from exchanges.sandbox.engine.clock import Clock
@@ -42,9 +42,9 @@ class Sandbox:
         self.down = False  # 503 for everything.
         self.calls: Counter[str] = Counter()  # Requests that arrived, by `Operation`, whatever came of them.
         self.violations: list[str] = []  # Rate limits passed, malformed requests and unknown paths.
-
         self.requests: deque[str] = deque(maxlen=100)  # The latest, as they came: method, path and query, and body.
-        self.streams_up = True
+        self.streams_up = True  # If not, WebSockets are closed and refused.
+
         self._port = port
         self._clock = Clock(now or partial(datetime.now, UTC))
         self._engine = Engine(self._clock, PROTOCOLS[protocol].order_ids())
@@ -165,9 +165,12 @@ class Sandbox:
             raise web.HTTPServiceUnavailable
         socket = web.WebSocketResponse()
         await socket.prepare(request)
-        self.calls["stream"] += 1
         with suppress(ConnectionError):
-            async for message in stream(await socket.receive_json()):
+            asked = await socket.receive()
+            if asked.type is not WSMsgType.TEXT:  # The client left before it subscribed.
+                return socket
+            self.calls["stream"] += 1  # Only now, so that whatever a test does next is streamed.
+            async for message in stream(asked.json()):
                 if socket.closed or not self.streams_up:
                     break
                 if message:
@@ -208,18 +211,17 @@ class Sandbox:
             await asyncio.sleep(self.latency)
 
     def _admit(self, endpoint: Endpoint, call: Call) -> None:
-        user = None
         if endpoint.signed:
             call.account = self._api.authenticate(call)
-            user = call.account.user_id
-        if not self.enforce_rate_limits:
-            return
+        if self.enforce_rate_limits:
+            self._check_rate(endpoint, call.account.user_id if endpoint.signed else None)
+
+    def _check_rate(self, endpoint: Endpoint, user: int | None) -> None:
         if user in self._locked_until and self._clock.now() < self._locked_until[user]:
             raise Refusal(Reason.TOO_FAST, "the account is locked")
+        now = asyncio.get_running_loop().time()
         for scope, limit in self._api.limits(endpoint, user):
-            if not self._meter.admit(
-                scope, limit._replace(calls=limit.calls * self.rate_factor), asyncio.get_running_loop().time()
-            ):
+            if not self._meter.admit(scope, limit._replace(calls=limit.calls * self.rate_factor), now):
                 if user and self._api.lockout:
                     self._locked_until[user] = self._clock.now() + self._api.lockout
                 raise Refusal(Reason.TOO_FAST, f"the limit is {limit}")

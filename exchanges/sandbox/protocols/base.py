@@ -50,6 +50,7 @@ class Operation(StrEnum):
 
 Handler = Callable[[Any, Call], object]
 Stream = Callable[[Any], AsyncIterator[object]]  # Takes the client's first message. `None` is nothing to send yet.
+Codes = Mapping[Reason | tuple[Operation, Reason], str]  # A pair overrides the reason's usual code.
 Limits = Iterable[tuple[Hashable, Limit]]
 
 
@@ -79,7 +80,7 @@ class Api(ABC):
     body_types: ClassVar[Collection[str]] = (FORM,)
     order_id_prefix: ClassVar[str] = ""
     first_order_id: ClassVar[int]
-    codes: ClassVar[Mapping[Reason | tuple[Operation, Reason], str]]
+    codes: ClassVar[Codes]
     other_code: ClassVar[str]  # For a reason that has no code of its own.
     throttles_with_429: ClassVar[bool] = False
     lockout: ClassVar[timedelta | None] = None  # For an account that passes a rate limit.

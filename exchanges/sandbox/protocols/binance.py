@@ -3,17 +3,18 @@
 import hmac
 from collections.abc import AsyncIterator, Iterable, Mapping
 from datetime import timedelta
-from typing import Any, TypeVar
+from typing import Any
 
 from exchanges.model import INTERVALS, SPOT, Side, TimeInForce
 from exchanges.sandbox.engine.chains import Chain, chains_of
 from exchanges.sandbox.engine.market import Market
-from exchanges.sandbox.engine.records import Account, Destination, Fill, Movement, Order, Ticket
+from exchanges.sandbox.engine.records import Account, Destination, Order, Ticket
 from exchanges.sandbox.engine.refusal import Reason, Refusal
 from exchanges.sandbox.limits import Limit
 from exchanges.sandbox.protocols import binance_shapes as shapes
 from exchanges.sandbox.protocols.base import (
     Api,
+    Codes,
     Endpoint,
     Limits,
     Operation,
@@ -23,14 +24,12 @@ from exchanges.sandbox.protocols.base import (
     sign_pairs,
     signed,
 )
-from exchanges.sandbox.protocols.wire import Call, Json, decode, milliseconds, plain
-
-R = TypeVar("R", Order, Fill, Movement)
+from exchanges.sandbox.protocols.wire import Call, Json, Record, decode, milliseconds, plain
 
 _SPANS = {name.replace("mo", "M"): span for name, span in INTERVALS.items() if name != "1y"}
 _TRANSFERS = {"MAIN_FUNDING": (SPOT, "funding"), "FUNDING_MAIN": ("funding", SPOT)}
 _LASTING = {"GTC": TimeInForce.GTC, "IOC": TimeInForce.IOC, "FOK": TimeInForce.FOK}
-_CODES: Mapping[Reason | tuple[Operation, Reason], str] = {
+_CODES: Codes = {
     Reason.UNKNOWN_KEY: "-2014 API-key format invalid.",
     Reason.DISABLED_KEY: "-2015 Invalid API-key, IP, or permissions for action.",
     Reason.BAD_SIGNATURE: "-1022 Signature for this request is not valid.",
@@ -87,10 +86,8 @@ class Binance(Api):
         if call.has("symbol"):
             return shapes.ticker(self._market(call), self.now_ms())
         names = decode(call.text("symbols").encode(), list) if call.has("symbols") else None
-        return [
-            shapes.ticker(one, self.now_ms())
-            for one in (map(self.market, names) if names else self.engine.markets.values())
-        ]
+        markets = map(self.market, names) if names else self.engine.markets.values()
+        return [shapes.ticker(market, self.now_ms()) for market in markets]
 
     @public("GET /api/v3/depth", Operation.DEPTH)
     def depth(self, call: Call) -> Json:
@@ -99,16 +96,7 @@ class Binance(Api):
 
     @public("GET /api/v3/aggTrades", Operation.TRADES)
     def trades(self, call: Call) -> list[Json]:
-        return [
-            {
-                "a": one.id,
-                "p": plain(one.price),
-                "q": plain(one.size),
-                "T": milliseconds(one.time),
-                "m": one.side is Side.SELL,
-            }
-            for one in reversed(self._market(call).trades)
-        ]
+        return [shapes.trade(trade) for trade in reversed(self._market(call).trades)]
 
     @public("GET /api/v3/klines", Operation.CANDLES)
     def candles(self, call: Call) -> object:
@@ -125,14 +113,9 @@ class Binance(Api):
 
     @signed("POST /sapi/v1/asset/transfer", Operation.TRANSFER)
     def transfer(self, call: Call) -> Json:
-        ends = call.choice("type", _TRANSFERS)
-        return {
-            "tranId": int(
-                self.engine.funding.transfer(
-                    call.account, self.coin(call.text("asset")), call.amount("amount"), *ends
-                ).id
-            )
-        }
+        coin, (source, target) = self.coin(call.text("asset")), call.choice("type", _TRANSFERS)
+        transfer = self.engine.funding.transfer(call.account, coin, call.amount("amount"), source, target)
+        return {"tranId": int(transfer.id)}
 
     @signed("POST /api/v3/order", Operation.PLACE)
     def place(self, call: Call) -> Json:
@@ -165,9 +148,8 @@ class Binance(Api):
     @signed("GET /api/v3/allOrders", Operation.PAST_ORDERS)
     def all_orders(self, call: Call) -> list[Json]:
         symbol = self._market(call).symbol
-        return list(
-            map(shapes.order, _page(call, (one for one in call.account.orders.values() if one.symbol == symbol)))
-        )
+        orders = (order for order in call.account.orders.values() if order.symbol == symbol)
+        return list(map(shapes.order, _page(call, orders)))
 
     @signed("GET /api/v3/myTrades", Operation.FILLS)
     def fills(self, call: Call) -> list[Json]:
@@ -211,8 +193,8 @@ class Binance(Api):
         params = dict(asked["params"])
         account = self.engine.account(params["apiKey"])
         check_signature(params.pop("signature"), sign_pairs(account.secret, params.items()))
-        yield {"id": asked["id"], "status": 200, "result": {"subscriptionId": 0}}
         told = len(account.fills)
+        yield {"id": asked["id"], "status": 200, "result": {"subscriptionId": 0}}
         while True:
             new, told = account.fills[told:], len(account.fills)
             for fill in new:
@@ -220,10 +202,9 @@ class Binance(Api):
             yield None
 
     async def _stream_tickers(self, asked: Any) -> AsyncIterator[object]:
+        markets = [self.market(name.partition("@")[0].upper()) for name in asked["params"]]
+        told = {market: market.price for market in markets}
         yield {"id": asked["id"], "result": None}
-        told = {
-            market: market.price for market in (self.market(name.partition("@")[0].upper()) for name in asked["params"])
-        }
         while True:
             for market in [market for market, price in told.items() if market.price != price]:
                 told[market] = market.price
@@ -243,14 +224,10 @@ class Binance(Api):
 
     def _chain(self, call: Call) -> Chain:
         """The real API takes a missing network for the coin's usual one, which Teller must never rely on."""
-        return call.choice(
-            "network", {shapes.network_id(chain): chain for chain in chains_of(self.coin(call.text("coin")))}
-        )
+        chains = chains_of(self.coin(call.text("coin")))
+        return call.choice("network", {shapes.network_id(chain): chain for chain in chains})
 
 
-def _page(call: Call, records: Iterable[R]) -> list[R]:
+def _page(call: Call, records: Iterable[Record]) -> list[Record]:
     """The oldest since a time."""
-    start, end = call.integer("startTime", 0), call.integer("endTime", 10**14)
-    return [record for record in records if start <= milliseconds(record.time) <= end][
-        : call.integer("limit", 500, most=1000)
-    ]
+    return call.in_period(records)[: call.integer("limit", 500, most=1000)]

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from exchanges.model import ZERO, MovementStatus, OrderStatus, Side, TimeInForce
 from exchanges.sandbox.engine.chains import Chain
-from exchanges.sandbox.engine.market import Market
+from exchanges.sandbox.engine.market import Market, Trade
 from exchanges.sandbox.engine.records import Account, Fill, Movement, Order
 from exchanges.sandbox.protocols.wire import Json, milliseconds, plain
 
@@ -15,7 +15,13 @@ _STATES = {
     OrderStatus.CANCELLED: "CANCELED",
     OrderStatus.EXPIRED: "EXPIRED",
 }
-_WITHDRAWAL_STATES = dict(zip(MovementStatus, (2, 4, 6, 5, 1), strict=True))
+_WITHDRAWAL_STATES = {
+    MovementStatus.REVIEW: 2,
+    MovementStatus.PENDING: 4,
+    MovementStatus.DONE: 6,
+    MovementStatus.FAILED: 5,
+    MovementStatus.CANCELLED: 1,
+}
 
 
 def name_of(pair: str) -> str:
@@ -51,6 +57,16 @@ def ticker(market: Market, now: int) -> Json:
         "symbol": name_of(market.symbol),
         "closeTime": now,
         **{name: plain(value) for name, value in prices.items()},
+    }
+
+
+def trade(record: Trade) -> Json:
+    return {
+        "a": record.id,
+        "p": plain(record.price),
+        "q": plain(record.size),
+        "T": milliseconds(record.time),
+        "m": record.side is Side.SELL,
     }
 
 
@@ -101,7 +117,7 @@ def execution_report(record: Fill) -> Json:
     whole = order(record.order)
     short = {"s": "symbol", "i": "orderId", "c": "clientOrderId", "S": "side", "o": "type", "X": "status", "p": "price"}
     short |= {"q": "origQty", "z": "executedQty", "Z": "cummulativeQuoteQty", "O": "time", "T": "updateTime"}
-    trade = {
+    last = {
         "x": "TRADE",
         "t": int(record.id),
         "l": plain(record.size),
@@ -109,7 +125,7 @@ def execution_report(record: Fill) -> Json:
         "Y": plain(record.total),
     }
     fee = {"n": plain(record.fee), "N": record.order.received_coin}
-    return {"e": "executionReport", **{letter: whole[name] for letter, name in short.items()}, **trade, **fee}
+    return {"e": "executionReport", **{letter: whole[name] for letter, name in short.items()}, **last, **fee}
 
 
 def network(chain: Chain) -> Json:

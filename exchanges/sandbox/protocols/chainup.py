@@ -1,6 +1,6 @@
 """Upex and UniDax, which run the ChainUp platform: forms, an MD5 signature, and time in seconds."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from decimal import Decimal
 from hashlib import md5
@@ -13,6 +13,7 @@ from exchanges.sandbox.engine.refusal import Reason, Refusal
 from exchanges.sandbox.limits import Limit
 from exchanges.sandbox.protocols.base import (
     Api,
+    Codes,
     Endpoint,
     Limits,
     Operation,
@@ -33,7 +34,7 @@ _SIDES = {side.upper(): side for side in Side}
 _SPANS = {str(n): timedelta(minutes=n) for n in (1, 5, 15, 30, 60, 1440, 10_080, 43_200)}
 _STATES = {OrderStatus.OPEN: 1, OrderStatus.FILLED: 2, OrderStatus.CANCELLED: 4, OrderStatus.EXPIRED: 6}
 _PARTLY_FILLED = 3
-_CODES: Mapping[Reason | tuple[Operation, Reason], str] = {
+_CODES: Codes = {
     Reason.TOO_SMALL: "6",
     Reason.TOO_CHEAP: "6",
     Reason.TOO_LARGE: "7",

@@ -1,6 +1,6 @@
 """Hibt: forms, a signature in the headers, amounts as JSON numbers, and one code for every trading error."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -11,6 +11,7 @@ from exchanges.sandbox.engine.refusal import Reason, Refusal
 from exchanges.sandbox.limits import Limit
 from exchanges.sandbox.protocols.base import (
     Api,
+    Codes,
     Endpoint,
     Limits,
     Operation,
@@ -40,7 +41,7 @@ _SPANS = {
     "1mon": INTERVALS["1mo"],
     "1year": INTERVALS["1y"],
 }
-_CODES: Mapping[Reason | tuple[Operation, Reason], str] = {
+_CODES: Codes = {
     Reason.TOO_FAST: "1001",
     Reason.BAD_SIGNATURE: "1101",
     Reason.MALFORMED: "2001",

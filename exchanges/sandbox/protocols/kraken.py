@@ -6,19 +6,27 @@ from base64 import b64decode, b64encode
 from collections.abc import AsyncIterator, Iterable, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import TypeVar
 
 from exchanges.model import ZERO, MovementStatus, OrderStatus, Side, TimeInForce
 from exchanges.sandbox.engine.chains import Chain, chains_of
 from exchanges.sandbox.engine.core import Engine
+from exchanges.sandbox.engine.history import Candle
 from exchanges.sandbox.engine.market import Market
 from exchanges.sandbox.engine.records import Account, Destination, Fill, Movement, Order, Ticket
 from exchanges.sandbox.engine.refusal import Reason, Refusal
 from exchanges.sandbox.limits import Limit
-from exchanges.sandbox.protocols.base import Api, Endpoint, Limits, Operation, Stream, check_signature, public, signed
-from exchanges.sandbox.protocols.wire import Call, Json, plain
-
-R = TypeVar("R", Order, Fill, Movement)
+from exchanges.sandbox.protocols.base import (
+    Api,
+    Codes,
+    Endpoint,
+    Limits,
+    Operation,
+    Stream,
+    check_signature,
+    public,
+    signed,
+)
+from exchanges.sandbox.protocols.wire import Call, Json, Record, plain
 
 _PAGE = 50
 _LONGEST_CLIENT_ID = 18
@@ -31,8 +39,14 @@ _STATES = {
     OrderStatus.CANCELLED: "canceled",
     OrderStatus.EXPIRED: "expired",
 }
-_MOVEMENT_STATES = dict(zip(MovementStatus, ("Initial", "Settled", "Success", "Failure", "Failure"), strict=True))
-_CODES: Mapping[Reason | tuple[Operation, Reason], str] = {
+_MOVEMENT_STATES = {
+    MovementStatus.REVIEW: "Initial",
+    MovementStatus.PENDING: "Settled",
+    MovementStatus.DONE: "Success",
+    MovementStatus.FAILED: "Failure",
+    MovementStatus.CANCELLED: "Failure",
+}
+_CODES: Codes = {
     Reason.UNKNOWN_KEY: "EAPI:Invalid key",
     Reason.DISABLED_KEY: "EAPI:Invalid key",
     Reason.BAD_SIGNATURE: "EAPI:Invalid key",
@@ -133,11 +147,7 @@ class Kraken(Api):
     @public("GET /public/OHLC", Operation.CANDLES)
     def candles(self, call: Call) -> Json:
         candles = self._market(call).candles(call.choice("interval", _SPANS), 120)
-        return {
-            call.text("pair"): [
-                [int(one.time.timestamp()), *map(plain, (*one[1:5], one.close, one.volume)), 1] for one in candles
-            ]
-        }
+        return {call.text("pair"): list(map(_candle, candles))}
 
     @signed("POST /private/BalanceEx", Operation.BALANCES)
     def balances(self, call: Call) -> Json:
@@ -199,9 +209,8 @@ class Kraken(Api):
     @signed("POST /private/DepositAddresses", Operation.DEPOSIT_ADDRESSES)
     def deposit_addresses(self, call: Call) -> list[Json]:
         chain = call.choice("method", {_method(chain): chain for chain in self._chains(call)})
-        return [
-            {"address": chain.deposit_address(call.account.user_id), "tag": chain.deposit_memo(call.account.user_id)}
-        ]
+        user = call.account.user_id
+        return [{"address": chain.deposit_address(user), "tag": chain.deposit_memo(user)}]
 
     @signed("POST /private/DepositStatus", Operation.DEPOSITS)
     def deposits(self, call: Call) -> list[Json]:
@@ -276,11 +285,17 @@ def _seconds(time: datetime) -> Decimal:
     return round(Decimal(time.timestamp()), 4)
 
 
+def _candle(candle: Candle) -> list[object]:
+    average, trades = candle.close, 1
+    figures = (candle.open, candle.high, candle.low, candle.close, average, candle.volume)
+    return [int(candle.time.timestamp()), *map(plain, figures), trades]
+
+
 def _tagged(call: Call, orders: Iterable[Order]) -> list[Order]:
     return [order for order in orders if call.optional("cl_ord_id") in (None, order.client_id)]
 
 
-def _page(call: Call, records: list[R], size: int) -> list[R]:
+def _page(call: Call, records: list[Record], size: int) -> list[Record]:
     """The newest first."""
     start, skipped = call.decimal("start") if call.has("start") else ZERO, call.integer("ofs", 0)
     return [record for record in reversed(records) if _seconds(record.time) >= start][skipped : skipped + size]

@@ -1,7 +1,7 @@
 """UBIEX: forms, the signature as a parameter, no envelope on market data, and a withdrawal that is a GET."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
 
 from exchanges.model import INTERVALS, SPOT, ZERO, MovementStatus, OrderStatus, Side
@@ -13,6 +13,7 @@ from exchanges.sandbox.engine.trading import FEE_RATE
 from exchanges.sandbox.limits import Limit
 from exchanges.sandbox.protocols.base import (
     Api,
+    Codes,
     Endpoint,
     Limits,
     Operation,
@@ -43,7 +44,7 @@ _MOVEMENT_STATES = {
     MovementStatus.REVIEW: 4,
     MovementStatus.PENDING: 5,
 }
-_CODES: Mapping[Reason | tuple[Operation, Reason], str] = {
+_CODES: Codes = {
     Reason.NO_FUNDS: "103",
     Reason.TOO_FAST: "106",
     Reason.FORBIDDEN: "107",

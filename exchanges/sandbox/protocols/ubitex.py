@@ -1,19 +1,19 @@
 """UbitEx: JSON bodies, a signature in the headers, and amounts as strings."""
 
 import hmac
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import TypeVar
 
 from exchanges.model import INTERVALS, OrderStatus, Side
 from exchanges.sandbox.engine.chains import Chain, chains_of
 from exchanges.sandbox.engine.market import Market
-from exchanges.sandbox.engine.records import Account, Destination, Fill, Movement, Order, Ticket
+from exchanges.sandbox.engine.records import Account, Destination, Order, Ticket
 from exchanges.sandbox.engine.refusal import Reason, Refusal
 from exchanges.sandbox.limits import Limit
 from exchanges.sandbox.protocols import ubitex_shapes as shapes
 from exchanges.sandbox.protocols.base import (
     Api,
+    Codes,
     Endpoint,
     Limits,
     Operation,
@@ -22,9 +22,8 @@ from exchanges.sandbox.protocols.base import (
     public,
     signed,
 )
-from exchanges.sandbox.protocols.wire import JSON, PAGE_CAP, Call, Json, milliseconds, plain
+from exchanges.sandbox.protocols.wire import JSON, PAGE_CAP, Call, Json, Record, milliseconds, plain
 
-Record = TypeVar("Record", Order, Fill, Movement)
 Rows = Sequence[tuple[str, Json]]  # Each record's id and its shape in a reply, newest first.
 
 _HEADER_CODES = {
@@ -40,7 +39,7 @@ _SIDES = {side.upper(): side for side in Side}
 _WALLETS = {name: name.lower() for name in ("SPOT", "FINANCE", "FUTURES_U", "UB_CARD")}
 _SPOT_ONLY = {"SPOT": None}
 _SPANS = {name.replace("mo", "M"): span for name, span in INTERVALS.items() if name != "1y"}
-_CODES: Mapping[Reason | tuple[Operation, Reason], str] = {
+_CODES: Codes = {
     Reason.UNKNOWN_KEY: "AUTH_101",
     Reason.DISABLED_KEY: "AUTH_102",
     Reason.BAD_SIGNATURE: "AUTH_103",
@@ -205,12 +204,12 @@ class UbitEx(Api):
     @signed("GET /history-order", Operation.PAST_ORDERS)
     def past_orders(self, call: Call) -> Json:
         closed = (order for order in call.account.orders.values() if order.status is not OrderStatus.OPEN)
-        rows = [(order.id, shapes.order(order)) for order in _in_period(call, closed)]
+        rows = [(order.id, shapes.order(order)) for order in _newest_first(call, closed)]
         return _page(call, _matching(call, rows, "symbol", "side", "type", "state"))
 
     @signed("GET /trade", Operation.FILLS)
     def fills(self, call: Call) -> Json:
-        rows = [(fill.id, shapes.fill(fill)) for fill in _in_period(call, call.account.fills)]
+        rows = [(fill.id, shapes.fill(fill)) for fill in _newest_first(call, call.account.fills)]
         return _page(call, _matching(call, rows, "symbol", "orderId"))
 
     @signed("DELETE /order/{orderId}", Operation.CANCEL)
@@ -240,7 +239,7 @@ class UbitEx(Api):
 
     @signed("GET /deposit/history", Operation.DEPOSITS)
     def deposits(self, call: Call) -> Json:
-        deposits = _in_period(call, call.account.deposits)
+        deposits = _newest_first(call, call.account.deposits)
         rows = _matching(call, [(deposit.id, shapes.movement(deposit)) for deposit in deposits], "currency", "chain")
         if not (page := call.page(rows, "size")):
             return {"hasPrev": None, "hasNext": None, "items": None}
@@ -249,7 +248,7 @@ class UbitEx(Api):
     @signed("GET /withdraw/history", Operation.WITHDRAWALS)
     def withdrawals(self, call: Call) -> Json:
         chain = self._chain(call)
-        rows = [(w.id, shapes.movement(w)) for w in _in_period(call, call.account.withdrawals) if w.chain == chain]
+        rows = [(w.id, shapes.movement(w)) for w in _newest_first(call, call.account.withdrawals) if w.chain == chain]
         return _page(call, _matching(call, rows, "status"))
 
     @signed("POST /withdraw", Operation.WITHDRAW)
@@ -296,9 +295,8 @@ class UbitEx(Api):
         return [order for order in orders if symbol in (None, order.symbol) and side in (None, order.side)]
 
 
-def _in_period(call: Call, records: Iterable[Record]) -> list[Record]:
-    start, end = call.integer("startTime", 0), call.integer("endTime", 10**14)
-    return [record for record in records if start <= milliseconds(record.time) <= end][::-1]
+def _newest_first(call: Call, records: Iterable[Record]) -> list[Record]:
+    return call.in_period(records)[::-1]
 
 
 def _matching(call: Call, rows: Rows, *names: str) -> Rows:

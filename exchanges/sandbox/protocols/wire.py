@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -11,10 +11,11 @@ from urllib.parse import parse_qsl
 
 from aiohttp import web
 
-from exchanges.sandbox.engine.records import Account
+from exchanges.sandbox.engine.records import Account, Fill, Movement, Order
 from exchanges.sandbox.engine.refusal import Reason, Refusal
 
 T = TypeVar("T")
+Record = TypeVar("Record", Order, Fill, Movement)
 Json = dict[str, object]
 
 JSON = "application/json"
@@ -71,6 +72,10 @@ class Fields:
         if (text := self.text(name)) not in options:
             raise Refusal(Reason.MALFORMED, f"{name} is not one of {', '.join(options)}")
         return options[text]
+
+    def in_period(self, records: Iterable[Record]) -> list[Record]:
+        start, end = self.integer("startTime", 0), self.integer("endTime", 10**14)
+        return [record for record in records if start <= milliseconds(record.time) <= end]
 
     def page(self, items: Sequence[T], size_name: str = "pageSize", cap: int = PAGE_CAP) -> Sequence[T]:
         size = min(cap, self.integer(size_name, 10, least=1))
