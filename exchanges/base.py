@@ -49,9 +49,6 @@ class Can(Enum):
     STREAM_PRICES = auto()
 
 
-STREAMS = frozenset({Can.STREAM_ORDERS, Can.STREAM_PRICES})
-
-
 class Exchange(ABC):
     """One account on one exchange.
 

@@ -16,10 +16,10 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any, Self, TypeVar
 
-import httpx
 from telegram import Bot, error
-from telegram.request import HTTPXRequest
 from telegram.warnings import PTBUserWarning
+
+from bot.chat.transport import Transport
 
 T = TypeVar("T")
 
@@ -101,7 +101,7 @@ class TelegramApi:
     def __init__(self, token: str, origin: str) -> None:
         # The library advises its own getUpdates over the raw one, and warns of a change to `retry_after`'s type.
         warnings.filterwarnings("ignore", ".*(do_api_request|retry_after)", PTBUserWarning)
-        self._http = HTTPXRequest(read_timeout=15, pool_timeout=30, httpx_kwargs={"verify": httpx.create_ssl_context()})
+        self._http = Transport(origin)
         self.bot = Bot(token, base_url=f"{origin}/bot", request=self._http, get_updates_request=self._http)
         self.username = ""
 

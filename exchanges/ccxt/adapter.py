@@ -14,10 +14,10 @@ from exchanges.ccxt.kraken import KrakenFunding
 from exchanges.ccxt.orders import Orders
 from exchanges.ccxt.quirks import FUNDING, ClientIds
 from exchanges.ccxt.session import Session
-from exchanges.ccxt.structures import checked
 from exchanges.common.adapter import Link, non_empty
 from exchanges.common.market_data import latest, no_price
 from exchanges.errors import Unsupported
+from exchanges.http.shapes import checked
 from exchanges.model import (
     INTERVALS,
     SPOT,

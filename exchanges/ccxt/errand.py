@@ -20,7 +20,7 @@ from exchanges.common.adapter import Link
 from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, Refused
 from exchanges.http.caller import Caller
 from exchanges.http.host import Limit
-from exchanges.http.transport import unexpected_form
+from exchanges.http.shapes import unexpected_form
 
 Check = Callable[[list[str]], None]  # Is shown each request's values, and raises `NotSent` to stop it.
 

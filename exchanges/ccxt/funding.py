@@ -11,10 +11,11 @@ from exchanges.ccxt.errand import Check
 from exchanges.ccxt.paging import Pager
 from exchanges.ccxt.quirks import Paging
 from exchanges.ccxt.session import Session
-from exchanges.ccxt.structures import Accepted, AddressRow, MovementRow, Network, Range, checked
+from exchanges.ccxt.structures import Accepted, AddressRow, MovementRow, Network, Range
 from exchanges.common.paging import newest_first
 from exchanges.common.wire import plain
 from exchanges.errors import NotFound, NotPermitted, NotSent, Unsupported
+from exchanges.http.shapes import checked
 from exchanges.model import SPOT, Address, Movement, WithdrawalReceipt, WithdrawalTerms
 from exchanges.networks import is_known, network_name
 

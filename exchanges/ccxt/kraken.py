@@ -6,8 +6,9 @@ from decimal import Decimal
 from pydantic import BaseModel
 
 from exchanges.ccxt.funding import Funding, one_network
-from exchanges.ccxt.structures import AddressRow, Number, checked
+from exchanges.ccxt.structures import AddressRow, Number
 from exchanges.errors import NotFound, NotPermitted
+from exchanges.http.shapes import checked
 from exchanges.model import Address, WithdrawalReceipt, WithdrawalTerms
 from exchanges.networks import network_name
 

@@ -12,13 +12,14 @@ from pydantic.alias_generators import to_snake
 from exchanges.ccxt.paging import Pager, Row
 from exchanges.ccxt.quirks import ClientIds
 from exchanges.ccxt.session import Session
-from exchanges.ccxt.structures import Accepted, FillRow, OrderRow, checked
+from exchanges.ccxt.structures import Accepted, FillRow, OrderRow
 from exchanges.common.adapter import require_market
 from exchanges.common.codes import NO_ORDER
 from exchanges.common.fields import is_id
 from exchanges.common.paging import closed, newest_first
 from exchanges.common.wire import plain
 from exchanges.errors import InvalidRequest, NotFound, NotSent, Unsupported
+from exchanges.http.shapes import checked
 from exchanges.model import Fill, Market, NewOrder, Order, TimeInForce
 
 _LISTS = ("fetchOpenOrders", "fetchClosedOrders", "fetchMyTrades", "fetchOrder")

@@ -9,12 +9,12 @@ from exchanges.ccxt import CcxtOptions, Library
 from exchanges.ccxt.errand import Check, Errand, Route
 from exchanges.ccxt.library import open_library
 from exchanges.ccxt.quirks import QUIRKS, Quirks
-from exchanges.ccxt.structures import MarketRow, checked, times_in_force
+from exchanges.ccxt.structures import MarketRow, times_in_force
 from exchanges.common.adapter import LISTS_LIFE_SECONDS, Link
 from exchanges.common.fields import EPOCH
 from exchanges.errors import ExchangeError, NotSent
 from exchanges.http.caller import Caller
-from exchanges.http.transport import unexpected_form
+from exchanges.http.shapes import checked, unexpected_form
 from exchanges.model import SPOT, Market
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import cache
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, TypeAdapter, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 from pydantic.alias_generators import to_camel
 
 from exchanges.common.fields import Time
-from exchanges.http.transport import unexpected_form
+from exchanges.http.shapes import checked
 from exchanges.model import (
     ZERO,
     Balance,
@@ -29,7 +28,6 @@ from exchanges.model import (
 )
 from exchanges.networks import network_name
 
-T = TypeVar("T")
 Number = Annotated[Decimal, BeforeValidator(str)]
 
 _FINEST = Decimal("1e-8")
@@ -40,19 +38,6 @@ _ORDER_STATUSES = {
     "expired": OrderStatus.EXPIRED,
 }
 _MOVEMENT_STATUSES = {"ok": MovementStatus.DONE, "failed": MovementStatus.FAILED, "canceled": MovementStatus.CANCELLED}
-
-
-def checked(shape: type[T], data: object) -> T:
-    try:
-        value: T = _validator(shape).validate_python(data)  # type: ignore[arg-type]
-    except ValidationError:
-        raise unexpected_form() from None
-    return value
-
-
-@cache
-def _validator(shape: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(shape)
 
 
 class Structure(BaseModel):

@@ -7,7 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from exchanges.common.fields import EPOCH
-from exchanges.http.transport import Reply, unexpected_form
+from exchanges.http.shapes import unexpected_form
+from exchanges.http.transport import Reply
 
 
 def to_milliseconds(time: datetime) -> int:

@@ -3,18 +3,17 @@
 from collections.abc import Awaitable, Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cache, partial
+from functools import partial
 from typing import Any, Protocol, TypeVar, cast
 
 import httpx
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
-from exchanges.errors import (
-    NotSent,
-)
+from exchanges.errors import NotSent
 from exchanges.http.caller import Caller
 from exchanges.http.host import Host, Limit
-from exchanges.http.transport import Reply, unexpected_form
+from exchanges.http.shapes import checked, unexpected_form
+from exchanges.http.transport import Reply
 from exchanges.model import Credentials
 
 T = TypeVar("T")
@@ -76,12 +75,6 @@ class Client:
                 raise NotSent("The request, or the key, has text that cannot be sent. Check what was typed.") from None
             reply = await self._host.transport.send(request, repeatable=repeatable)
         try:
-            data: T = _validator(cast(Hashable, shape)).validate_python(self._wire.decode(call, reply))
-        except ValidationError:
+            return checked(shape, self._wire.decode(call, reply))
+        except ValidationError:  # The envelope itself.
             raise unexpected_form() from None
-        return data
-
-
-@cache
-def _validator(shape: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(shape)

@@ -2,10 +2,12 @@
 
 import asyncio
 import json
+import ssl
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from typing import Any, NoReturn
 
 import httpx
@@ -33,7 +35,7 @@ class Transport:
     def __init__(self, timeout: float, on_call: OnCall | None = None) -> None:
         self._on_call = on_call
         self.timeout = timeout
-        tls = httpx.create_ssl_context()
+        tls = tls_context()
         self._pooled = AiohttpTransport(verify=tls, limits=httpx.Limits(max_connections=None, keepalive_expiry=30))
         # aiohttp repeats a GET or DELETE when a kept-alive connection drops, and one exchange withdraws by GET.
         # httpx's own transport never repeats, and on a new connection it knows when nothing was sent.
@@ -87,8 +89,10 @@ class Transport:
         await self._single_use.aclose()
 
 
-def unexpected_form() -> OutcomeUnknown:
-    return OutcomeUnknown("The exchange's answer did not have the expected form.")
+@cache
+def tls_context() -> ssl.SSLContext:
+    """Loading the certificates takes 50 ms."""
+    return httpx.create_ssl_context()
 
 
 def _check_status(response: httpx.Response) -> None:

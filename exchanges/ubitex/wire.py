@@ -16,7 +16,8 @@ from exchanges.common.wire import hmac_sha256, open_envelope, plain, sorted_text
 from exchanges.errors import OutcomeUnknown
 from exchanges.http.client import Call
 from exchanges.http.host import Limit
-from exchanges.http.transport import Reply, unexpected_form
+from exchanges.http.shapes import unexpected_form
+from exchanges.http.transport import Reply
 from exchanges.ubitex.codes import CODES
 
 _PREFIX = "/v1/spot"
