@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+import logging
 import os
 import sys
 from dataclasses import dataclass
@@ -46,7 +47,10 @@ def teller(environment, capsys):
         assert (result.status == 0) == ok, result
         return result
 
-    return teller
+    root = logging.getLogger()
+    environment.setattr(root, "handlers", list(root.handlers))  # The command sets up its own, on this test's stderr.
+    yield teller
+    root.setLevel(logging.WARNING)
 
 
 @pytest.fixture

@@ -81,11 +81,11 @@ async def end(process):
 
 
 class Office:
-    def __init__(self, database_url, history=None):
+    def __init__(self, database_url, history=None, master_key=None):
         self.clock = Clock()
         self.api = BotApi(TOKEN, username="teller_test_bot", now=self.clock, history=history)
         self.values = {
-            "master_key": new_master_key(),
+            "master_key": master_key or new_master_key(),
             "bot_token": TOKEN,
             "owners": [OWNER.id],
             "database_url": database_url,
