@@ -22,7 +22,7 @@ from sqlmodel import Session
 from storage import migrations
 from storage.account_cache import AccountCache
 from storage.audit import AuditChain
-from storage.engines import backend_for, parse_url
+from storage.engines import Sqlite, backend_for, parse_url
 from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
 from storage.tables import AuditHead, Setting, StoredKey
 from storage.transaction import Tx
@@ -93,6 +93,13 @@ class Database:
 
     async def read(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         return await self._run(lambda tx: work(tx, *args, **kwargs), write=False)
+
+    async def glance(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """A read of a few rows by key. SQLite never makes a reader wait, and is done sooner than a thread can start."""
+        if not isinstance(self.backend, Sqlite):
+            return await self.read(work, *args, **kwargs)
+        with self.reading() as tx:
+            return work(tx, *args, **kwargs)
 
     async def write(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         return await self._run(lambda tx: work(tx, *args, **kwargs), write=True)

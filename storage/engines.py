@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url
@@ -51,8 +52,10 @@ class Sqlite:
 
     def _check_file(self) -> None:
         # SQLite would go on committing to a deleted file, and every such commit would be lost.
-        if not (self.path.exists() and self.path.stat().st_ino == self._inode):
-            raise Unavailable("The database file was deleted or replaced while Teller was running.")
+        with suppress(OSError):
+            if self.path.stat().st_ino == self._inode:
+                return
+        raise Unavailable("The database file was deleted or replaced while Teller was running.")
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:

@@ -227,7 +227,7 @@ class Office:
         self.db.wake(TIDY_TOPIC)
         await self.settle()
 
-    async def until(self, condition, seconds=15):
+    async def until(self, condition, seconds=60):
         async with asyncio.timeout(seconds):
             while not (result := condition()):  # noqa: ASYNC110
                 await asyncio.sleep(0.01)

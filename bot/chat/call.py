@@ -165,8 +165,7 @@ class Call:
         return lines("For example:", *examples) if examples else None
 
     def _is_chosen(self, account: Account) -> bool:
-        person = self.standing.person
-        return person is not None and person.chosen_account_id == account.id
+        return account.id == self.standing.chosen_account_id
 
     def _why_no_account(self) -> str:
         if self.standing.visible:

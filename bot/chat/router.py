@@ -46,8 +46,8 @@ class Router:
 
     async def respond(self, incoming: Incoming) -> Response:
         """Nothing is shown unless its audit row was committed: this raises `Unavailable` instead."""
-        standing = await self._desk.db.read(standing_of, incoming.user_id, incoming.place)
-        if standing.is_member and not (standing.person and standing.person.name == incoming.name):
+        standing = await self._desk.db.glance(standing_of, incoming.user_id, incoming.place)
+        if standing.is_member and standing.name != incoming.name:
             await self._desk.db.write(_note_name, incoming)
         response = Response("press" if incoming.press_id else "message")
         try:

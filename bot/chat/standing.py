@@ -3,16 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sqlalchemy import bindparam
+from sqlmodel import select
+
 from bot.desk.team import access, accounts
 from bot.desk.team.access import Member, Place, Role
 from storage.tables import Account, Person
 from storage.transaction import Tx
 
+# Every update runs this, so it is built once.
+_PERSON = select(Person.name, Person.chosen_account_id).where(Person.user_id == bindparam("user_id"))
+
 
 @dataclass(frozen=True, slots=True)
 class Standing:
     member: Member
-    person: Person | None
+    name: str | None  # As last seen.
+    chosen_account_id: str | None
     theirs: Sequence[Account]  # All that they may see.
     linked: set[str] | None  # The ids that this group may see; `None` in private.
 
@@ -27,9 +34,7 @@ class Standing:
 
 def standing_of(tx: Tx, user_id: int, place: Place) -> Standing:
     member = access.member(tx, user_id)
-    theirs = (
-        [account for account in accounts.to_look_at(tx) if member.may(Role.VIEWER, account.id)] if member.roles else []
-    )
-    return Standing(
-        member, tx.get(Person, user_id), theirs, None if place.is_private else access.linked_account_ids(tx, place)
-    )
+    name, chosen_account_id = tx.session.connection().execute(_PERSON, {"user_id": user_id}).first() or (None, None)
+    theirs = [account for account in accounts.to_look_at(tx) if member.may(Role.VIEWER, account.id)]
+    linked = None if place.is_private else access.linked_account_ids(tx, place)
+    return Standing(member, name, chosen_account_id, theirs, linked)

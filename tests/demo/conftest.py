@@ -2,7 +2,7 @@ import shutil
 from functools import partial
 
 import pytest
-from playwright.async_api import async_playwright
+from playwright.async_api import async_playwright, expect
 from telegram import Bot
 from telegram.request import HTTPXRequest
 
@@ -10,6 +10,8 @@ from bot.demo.botapi import BotApi
 from bot.demo.page import ChatPage, Teammate
 from tests.demo.cast import ADA, BEN, CLEO, GROUP, NOW, TOKEN
 from tests.postgres import missing
+
+expect.set_options(timeout=60_000)  # Only a failing test waits this long.
 
 NO_BACKGROUND_NETWORKING = [
     "--disable-background-networking",

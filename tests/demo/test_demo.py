@@ -52,14 +52,14 @@ async def test_two_teammates_withdraw_on_the_page(tmp_path, browser_page):
     async with teller(tmp_path, "demo") as process:
         await page.goto(re.search(r"http://127\.0\.0\.1:\d+", (await process.stdout.readline()).decode())[0])
         await send("/chart BTC")
-        await expect(page.locator(".bubble img")).to_be_visible(timeout=60_000)
+        await expect(page.locator(".bubble img")).to_be_visible()
         await send("/withdraw 250 USDT to cold")
         await sign("Confirm")
         await expect(page.get_by_text("It now waits for approval")).to_be_visible()
         await page.get_by_role("button", name="Treasurer treasurer").click()
         await sign("Approve")
         await page.get_by_role("button", name="Owner admin").click()
-        await expect(page.get_by_text("Withdrawal accepted")).to_be_visible(timeout=15_000)
+        await expect(page.get_by_text("Withdrawal accepted")).to_be_visible()
 
 
 async def test_a_newcomer_with_a_token_gets_the_sandbox_in_their_own_chat(tmp_path):

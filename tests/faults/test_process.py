@@ -13,7 +13,7 @@ async def test_an_update_in_hand_survives_kill_9_and_sigterm_finishes_what_is_in
     await end(process)
 
     process = await office.spawn(poll_seconds=3600)
-    await office.api.expect(OWNER.id, "BTC/USDT", timeout=60)
+    await office.api.expect(OWNER.id, "BTC/USDT")
     office.sandbox.inject("place", Fault.HANG)
     await office.do(OWNER, "/buy 0.01 BTC at 58000")
     await office.until(lambda: customer.orders)

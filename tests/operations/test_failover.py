@@ -85,7 +85,7 @@ async def test_the_bot_rides_out_a_crash_of_the_database(own_postgres, caplog):
         await office.until(lambda: "No longer active" in caplog.text)
         office.api.press(OWNER, preview, "Confirm")
         await asyncio.to_thread(own_postgres.start)
-        await office.api.expect(OWNER.id, "Order placed", timeout=30)
+        await office.api.expect(OWNER.id, "Order placed")
         assert len(customer.orders) == 1
 
 

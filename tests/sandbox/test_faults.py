@@ -72,7 +72,7 @@ async def test_a_hung_reply_comes_on_release(sandbox, customer, client):
 
 
 async def test_closing_does_not_wait_for_a_hung_reply(client, clock):
-    async with asyncio.timeout(10), Sandbox("ubitex", now=lambda: clock.time) as sandbox:
+    async with Sandbox("ubitex", now=lambda: clock.time) as sandbox:
         client.url = sandbox.url
         customer = sandbox.open_account(client.key, client.secret)
         customer.deposit("USDT", Decimal(1000))

@@ -84,12 +84,11 @@ async def whoami(call: Call) -> Reply:
 
 async def list_accounts(call: Call) -> Reply:
     call.words.end()
-    chosen = call.standing.person and call.standing.person.chosen_account_id
     items = []
     for account in call.all_accounts():
         facts = [str(call.member.role_on(account.id))]
         facts += ["🧊 frozen"] if account.frozen_at else []
-        facts += ["your default"] if account.id == chosen else []
+        facts += ["your default"] if account.id == call.standing.chosen_account_id else []
         items.append(Item(joined(bold(account_title(account)), *facts, by=" · ")))
     return paged(call, items)
 

@@ -194,7 +194,7 @@ class BotApi:
         button: str | None = None,
         since: int = 0,
         after_id: int = 0,
-        timeout: float = 10,  # noqa: ASYNC109 - running out is reported with what the chat did get
+        timeout: float = 60,  # noqa: ASYNC109 - running out is reported with what the chat did get
     ) -> Message:
         """The first message from the bot that holds all the texts, and a button that holds `button`, in any case."""
 

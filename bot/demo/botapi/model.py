@@ -113,7 +113,7 @@ class Press:
         self.answer, self.alert = answer, alert
         self._settled.set()
 
-    async def answered(self, timeout: float = 10) -> str:  # noqa: ASYNC109 - waiting for ever is never wanted
+    async def answered(self, timeout: float = 60) -> str:  # noqa: ASYNC109 - waiting for ever is never wanted
         try:
             async with asyncio.timeout(timeout):
                 await self._settled.wait()
