@@ -13,7 +13,7 @@ from bot.desk import notices, trail
 from bot.desk.notices import ShowDigest
 from bot.desk.numbers import show_percent, show_value
 from bot.desk.requests import states
-from bot.desk.requests.states import UNSETTLED, WITH_AUTHOR
+from bot.desk.requests.states import UNDER_WAY
 from bot.desk.team import accounts
 from bot.desk.team.access import Place
 from bot.desk.text import Text, show_time, text
@@ -129,7 +129,7 @@ def _records(tx: Tx, title: str, actions: list[str], covered: Collection[Account
 
 
 def _waiting(tx: Tx, account_ids: Collection[str]) -> Text:
-    is_open = col(Request.state).in_([state for state in UNSETTLED if state not in WITH_AUTHOR])
+    is_open = col(Request.state).in_(UNDER_WAY)
     requests = tx.all(Request, is_open, col(Request.account_id).in_(account_ids), order_by=Request.created_at)
     lines = [f"{states.summary_of(request).title}: {request.state}" for request in requests[:_MOST_LISTED]]
     return _section("Waiting requests", len(requests), lines)

@@ -25,7 +25,7 @@ from bot.desk.requests.plan import (
     account_of,
     exchange_time,
 )
-from bot.desk.requests.states import UNSETTLED, WITH_AUTHOR, State
+from bot.desk.requests.states import UNDER_WAY, State
 from bot.desk.team.access import Role
 from bot.desk.team.policy import Policy, policy_of
 from bot.desk.text import show_time
@@ -195,7 +195,7 @@ def with_twin_warning(tx: Tx, draft: Draft) -> Draft:
 
 def _twins(tx: Tx, account: Account, to: Destination) -> list[Request]:
     """The unknown ones come last."""
-    is_under_way = col(Request.state).in_([state for state in UNSETTLED if state not in WITH_AUTHOR])
+    is_under_way = col(Request.state).in_(UNDER_WAY)
     others = tx.all(Request, is_under_way, Request.account_id == account.id, Request.kind == WithdrawalPlan.kind)
     twins = (
         other for other in others if (other.plan["to"]["coin"], other.plan["to"]["address"]) == (to.coin, to.address)

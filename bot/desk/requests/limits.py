@@ -3,16 +3,15 @@
 from datetime import timedelta
 from decimal import Decimal
 
-from sqlmodel import col
+from sqlmodel import col, select
 
 from bot.desk.numbers import show, show_value
 from bot.desk.refusal import Refusal
-from bot.desk.requests.states import State
+from bot.desk.requests.states import UNDER_WAY, State
 from storage.tables import Request
 from storage.transaction import Tx
 
 _DAY = timedelta(hours=24)
-_COMMITTED = (State.AWAITING_APPROVAL, State.CLEARED, State.SENDING, State.UNKNOWN)
 
 
 def value_for_limit(request: Request, key: str) -> Decimal:
@@ -27,15 +26,16 @@ def check_daily(tx: Tx, request: Request, key: str, limit: Decimal | None) -> No
         return
     value = value_for_limit(request, key)
     alike = (Request.account_id == request.account_id, Request.kind == request.kind, Request.id != request.id)
+    values = select(col(Request.value)).where(*alike)
     others = [
-        *tx.all(Request, col(Request.state).in_(_COMMITTED), *alike),
-        *tx.all(Request, col(Request.sent_at) > tx.now - _DAY, Request.state == State.DONE, *alike),
+        *tx.session.exec(values.where(col(Request.state).in_(UNDER_WAY))),
+        *tx.session.exec(values.where(col(Request.sent_at) > tx.now - _DAY, Request.state == State.DONE)),
     ]
-    if any(other.value is None for other in others):
+    if None in others:
         raise Refusal(
             f"An earlier {request.kind} had no USDT price, so the {key} cannot be checked for 24 hours after it."
         )
-    left = max(Decimal(0), limit - sum(other.value or 0 for other in others))
+    left = max(Decimal(0), limit - sum(filter(None, others)))
     if value > left:
         raise Refusal(
             f"That is {show_value(value)} USDT, and only {show_value(left)} is left of the {key} "

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from itertools import chain
 
 from sqlalchemy import ColumnElement
-from sqlmodel import col
+from sqlmodel import and_, col, func, select
 
 from bot.desk import notices
 from bot.desk.requests import pipeline, states
@@ -20,7 +21,7 @@ from bot.desk.requests.plan import (
     Search,
     window_of,
 )
-from bot.desk.requests.states import WAITING, State
+from bot.desk.requests.states import IN_DOUBT, WAITING, State
 from bot.desk.text import Text
 from storage.audit import SYSTEM
 from storage.tables import Account, Request
@@ -108,28 +109,27 @@ def recover(tx: Tx) -> None:
 
 
 def search_for(tx: Tx, request_id: str) -> Search:
+    """A busy account has thousands of neighbours, so only the twins among them are loaded."""
     request = tx.session.get_one(Request, request_id)
     assert request.sent_at
-    neighbours = tx.all(
-        Request,
-        Request.account_id == request.account_id,
-        col(Request.sent_at) > request.sent_at - _NEIGHBOURHOOD,
-        Request.id != request.id,
+    state, sent_at = col(Request.state), col(Request.sent_at)
+    is_neighbour = and_(
+        Request.account_id == request.account_id, sent_at > request.sent_at - _NEIGHBOURHOOD, Request.id != request.id
     )
-    twins: Counter[str] = Counter()
-    claimed: set[str] = set()
-    is_alone = True
-    for other in neighbours:
-        gap = (other.sent_at or tx.now) - request.sent_at
-        overlaps = other.state in (State.SENDING, State.UNKNOWN)
-        done_since = other.state == State.DONE and gap >= timedelta()
-        is_alone = is_alone and not (overlaps or done_since)
-        if other.kind == request.kind:
-            claimed.update(other.exchange_ids)
-            if gap <= window_of(request) and (overlaps or (done_since and not other.exchange_ids)):
-                twins.update(exchange_plan(other).marks()[len(other.exchange_ids) : other.parts_sent])
-    baseline = Baseline.model_validate(request.baseline)
-    return Search(request, tx.now - (request.lost_at or request.sent_at), baseline, frozenset(claimed), twins, is_alone)
+    is_alike, has_ids = is_neighbour & (Request.kind == request.kind), func.json_array_length(Request.exchange_ids) > 0
+    is_in_doubt, is_done_since = state.in_(IN_DOUBT), (state == State.DONE) & (sent_at >= request.sent_at)
+
+    claims = tx.session.exec(select(Request.exchange_ids).where(is_alike, has_ids))
+    is_in_time = sent_at <= request.sent_at + window_of(request)
+    twins = tx.all(Request, is_alike, is_in_time, is_in_doubt | (is_done_since & ~has_ids))
+    return Search(
+        request,
+        age=tx.now - (request.lost_at or request.sent_at),
+        baseline=Baseline.model_validate(request.baseline),
+        claimed=frozenset(chain.from_iterable(claims)),
+        twins=Counter(chain.from_iterable(map(_marks_without_ids, twins))),
+        is_alone=tx.first(Request, is_neighbour, is_in_doubt | is_done_since) is None,
+    )
 
 
 def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
@@ -147,6 +147,10 @@ def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
         doubt = _ask_to_resolve(request, outcome.text)
         states.report(tx, request, SYSTEM, doubt)
         notices.tell_admins(tx, doubt, request.account_id, but_not=states.place_of(request))
+
+
+def _marks_without_ids(request: Request) -> list[str]:
+    return exchange_plan(request).marks()[len(request.exchange_ids) : request.parts_sent]
 
 
 def _plan_next_look(request: Request, age: timedelta) -> None:

@@ -35,7 +35,9 @@ class State(StrEnum):
 
 WITH_AUTHOR = (State.PREVIEWED, State.CONFIRMED)
 WAITING = (*WITH_AUTHOR, State.AWAITING_APPROVAL, State.CLEARED)
-UNSETTLED = (*WAITING, State.SENDING, State.UNKNOWN)
+IN_DOUBT = (State.SENDING, State.UNKNOWN)
+UNSETTLED = (*WAITING, *IN_DOUBT)
+UNDER_WAY = (State.AWAITING_APPROVAL, State.CLEARED, *IN_DOUBT)  # Unsettled, and out of its author's hands.
 
 _NEXT: dict[str, set[State]] = {
     **{

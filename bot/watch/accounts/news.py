@@ -13,7 +13,7 @@ from bot.desk.numbers import show
 from bot.desk.orders import finding
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests import states
-from bot.desk.requests.states import State
+from bot.desk.requests.states import IN_DOUBT
 from bot.desk.team import access
 from bot.desk.team.access import Place
 from bot.desk.text import Text, text
@@ -118,7 +118,7 @@ def _fill(account: Account, trades: Sequence[Traded]) -> Text:
 def _who_placed(tx: Tx, account: Account, trade: Traded, request: Request | None) -> str | None:
     if request:
         return f"Placed by {access.name_of(tx, request.author_id)}"
-    is_in_doubt = col(Request.state).in_([State.SENDING, State.UNKNOWN])
+    is_in_doubt = col(Request.state).in_(IN_DOUBT)
     for other in tx.all(Request, is_in_doubt, Request.account_id == account.id, Request.kind == OrderPlan.kind):
         plan = OrderPlan.model_validate(other.plan)
         if (plan.symbol, plan.side) == (trade.symbol, trade.side):
