@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.markets import USDT, usdt_price
 from bot.desk.orders.finding import Scan
 from bot.desk.requests.states import State
@@ -100,7 +99,7 @@ class Look:
             moved.enter_in(ledger, self.now)
         self._enter_ours(ours)
         ledger.strike_balance(self.now)
-        is_unsure = self.findings.failure or any(sent.request.state == State.SENDING for sent in ours.sent)
+        is_unsure = self.findings.failure or ours.is_sending
         unsure = ledger.gaps.keys() if is_unsure else changed | (ledger.gaps.keys() - in_doubt)
         if changes := ledger.write_off(self.now, set(unsure)):
             self.findings.unexplained = await self._judge(changes, ours)
@@ -167,26 +166,24 @@ class Look:
         """Our requests are read after the records, so that none that made a record is left out."""
         ours, used = await self.read_ours(), self.memory.explained_by
         for moved in self.findings.movements:
-            if moved.is_foreign and moved.is_new:
-                fitting = [
-                    sent for sent in ours.sent if sent.request.id not in used and sent.could_have_made(moved.record)
-                ]
-                if sent := min(fitting, key=lambda sent: abs(sent.time - moved.record.time), default=None):
-                    used.add(sent.request.id)
-                    moved.mark.request_id = sent.request.id
-        used &= {sent.request.id for sent in ours.sent}
+            if moved.is_foreign and moved.is_new and (sent := ours.maker_of(moved.record, but_not=used)):
+                used.add(sent.id)
+                moved.mark.request_id = sent.id
+        used &= {sent.id for sent in ours.sent}
         return ours
 
     def _enter_ours(self, ours: Ours) -> None:
         """For what Teller sent that the exchange keeps no list of."""
+        ledger, used = self.memory.ledger, self.memory.explained_by
         for sent in ours.sent:
             change = sent.plan.unlisted_change(self.exchange)
-            if change and sent.request.state != State.FAILED and sent.request.id not in self.memory.explained_by:
-                if sent.request.state == State.DONE and sent.time >= self.memory.ledger.since:
-                    self.memory.ledger.explain(*change)
-                elif not self.memory.ledger.explain_if_seen(*change, self.now):
-                    continue
-                self.memory.explained_by.add(sent.request.id)
+            if not change or sent.state == State.FAILED or sent.id in used:
+                continue
+            if sent.state == State.DONE and ours.time_of(sent) >= ledger.since:
+                ledger.explain(*change)
+                used.add(sent.id)
+            elif ledger.explain_if_seen(*change, self.now):
+                used.add(sent.id)
 
     def _keep_movements(self, is_news: Callable[[Moved], bool]) -> None:
         self.findings.movements = list(filter(is_news, self.findings.movements))
@@ -195,7 +192,8 @@ class Look:
             moved.mark.has_alarmed |= moved.raises_alarm
 
     async def _judge(self, changes: dict[str, Decimal], ours: Ours) -> Unexplained:
-        losses = {coin for coin, change in changes.items() if change < -self._our_unlisted_withdrawals(coin, ours)}
+        used = self.memory.explained_by
+        losses = {coin for coin, change in changes.items() if change < -ours.most_withdrawn(coin, but_not=used)}
         is_lost = bool(losses) and not await self._may_be_a_trade(changes)
         lists_withdrawals = self.exchange.can(Can.FUNDING_RECORDS)
         if is_lost and lists_withdrawals and not self.exchange.can(Can.FILLS):
@@ -204,12 +202,6 @@ class Look:
         return Unexplained(
             changes, may_be_theft, was_on_hold=bool(losses) and losses <= set(self.memory.strange_holds or ())
         )
-
-    def _our_unlisted_withdrawals(self, coin: str, ours: Ours) -> Decimal:
-        unmatched = [sent for sent in ours.sent if sent.request.id not in self.memory.explained_by]
-        plans = [sent.plan for sent in unmatched if sent.request.state != State.FAILED]
-        withdrawals = [plan for plan in plans if isinstance(plan, WithdrawalPlan) and plan.to.coin == coin]
-        return sum((plan.amount + (plan.fee or plan.amount / 100) for plan in withdrawals), ZERO)
 
     async def _may_be_a_trade(self, changes: Mapping[str, Decimal]) -> bool:
         if self.exchange.can(Can.FILLS) and not self.findings.failure and self._between(changes):

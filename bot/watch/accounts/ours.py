@@ -1,46 +1,71 @@
 """What Teller itself has lately sent on an account, to tell it from what others did."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Self
 
-from sqlmodel import col
+from sqlmodel import col, select
 
 from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.orders import finding
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.outcomes import exchange_plan
 from bot.desk.requests.plan import RECENT, Baseline, ExchangePlan
-from bot.desk.requests.states import State
-from exchanges.model import Movement, MovementStatus
+from bot.desk.requests.states import IN_DOUBT, State
+from exchanges.model import ZERO, Movement, MovementStatus
 from storage.tables import Request
 from storage.transaction import Tx
+
+_MOST_UNSTATED_FEE = Decimal("0.01")
 
 
 @dataclass(frozen=True, slots=True)
 class Sent:
-    request: Request
+    """A request that was sent. Only its state and ids can still change, and only while it is in doubt."""
+
+    id: str
     plan: ExchangePlan
-    time: datetime  # By the exchange's clock.
+    at: datetime  # By our clock.
+    baseline: Baseline
+    state: str
+    exchange_ids: Sequence[str]
+
+    @classmethod
+    def of(cls, request: Request) -> Self:
+        assert request.sent_at
+        baseline = Baseline.model_validate(request.baseline)
+        return cls(request.id, exchange_plan(request), request.sent_at, baseline, request.state, request.exchange_ids)
 
     def could_have_made(self, record: Movement) -> bool:
-        if self.request.state == State.FAILED and record.status not in (
-            MovementStatus.FAILED,
-            MovementStatus.CANCELLED,
-        ):
-            return False
+        came_to_nothing = record.status in (MovementStatus.FAILED, MovementStatus.CANCELLED)
         return (
             isinstance(self.plan, WithdrawalPlan)
+            and (self.state != State.FAILED or came_to_nothing)
             and self.plan.looks_like(record)
-            and abs(record.time - self.time) <= RECENT
-            and record.id not in Baseline.model_validate(self.request.baseline).ids
+            and record.id not in self.baseline.ids
         )
 
 
 @dataclass(frozen=True, slots=True)
 class Ours:
-    sent: Sequence[Sent]  # Oldest first.
-    markets: Sequence[str]  # Those that the account is known to use.
+    """The times that it takes and gives are by the exchange's clock."""
+
+    sent: Sequence[Sent] = ()  # Oldest first.
+    markets: Sequence[str] = ()  # Those that the account is known to use.
+    skew: timedelta = field(default_factory=timedelta)  # How far the exchange's clock is ahead.
+
+    @property
+    def symbols(self) -> set[str]:
+        return {sent.plan.symbol for sent in self.sent if isinstance(sent.plan, OrderPlan)}
+
+    @property
+    def is_sending(self) -> bool:
+        return any(sent.state == State.SENDING for sent in self.sent)
+
+    def time_of(self, sent: Sent) -> datetime:
+        return sent.at + self.skew
 
     def order_ids(self, symbol: str | None = None, since: datetime | None = None) -> set[str]:
         return {
@@ -48,24 +73,47 @@ class Ours:
             for sent in self.sent
             if isinstance(sent.plan, OrderPlan)
             and symbol in (None, sent.plan.symbol)
-            and sent.time >= (since or sent.time)
-            for order_id in sent.request.exchange_ids
+            and (since is None or self.time_of(sent) >= since)
+            for order_id in sent.exchange_ids
         }
 
-    @property
-    def symbols(self) -> set[str]:
-        return {sent.plan.symbol for sent in self.sent if isinstance(sent.plan, OrderPlan)}
+    def maker_of(self, record: Movement, *, but_not: Container[str]) -> Sent | None:
+        """Of the withdrawals that could have made the record, the nearest in time."""
+
+        def distance(sent: Sent) -> timedelta:
+            return abs(self.time_of(sent) - record.time)
+
+        fitting = (sent for sent in self.sent if sent.id not in but_not and sent.could_have_made(record))
+        return min((sent for sent in fitting if distance(sent) <= RECENT), key=distance, default=None)
+
+    def most_withdrawn(self, coin: str, *, but_not: Container[str]) -> Decimal:
+        """With the fees, and with the withdrawals that are in doubt."""
+        plans = (sent.plan for sent in self.sent if sent.id not in but_not and sent.state != State.FAILED)
+        withdrawals = (plan for plan in plans if isinstance(plan, WithdrawalPlan) and plan.to.coin == coin)
+        return sum((plan.amount + (plan.fee or plan.amount * _MOST_UNSTATED_FEE) for plan in withdrawals), ZERO)
 
 
-def read_ours(tx: Tx, account_id: str, since: datetime, skew: timedelta) -> Ours:
-    """`since` is by our clock, and `skew` is how far the exchange's is ahead."""
-    requests = tx.all(
-        Request, Request.account_id == account_id, col(Request.sent_at) >= since, order_by=Request.sent_at
-    )
-    sent = [Sent(request, exchange_plan(request), request.sent_at + skew) for request in requests if request.sent_at]
-    return Ours(sent, finding.known_markets(tx, account_id))
+def read_ours(tx: Tx, account_id: str, since: datetime, skew: timedelta, earlier: Ours) -> Ours:
+    """`since` is by our clock. What an `earlier` reading of the account holds is not loaded again."""
+    known = _brought_up_to_date(tx, {sent.id: sent for sent in earlier.sent if sent.at >= since})
+    known |= _load(tx, account_id, max((sent.at for sent in known.values()), default=since))
+    if len(known) != tx.count(Request, Request.account_id == account_id, col(Request.sent_at) >= since):
+        known = _load(tx, account_id, since)  # The clock was set back, so what is new is not the latest.
+    return Ours(sorted(known.values(), key=lambda sent: sent.at), finding.known_markets(tx, account_id), skew)
 
 
 def orders_being_sent(tx: Tx, account_id: str, before: datetime) -> int:
     is_sending = (Request.state == State.SENDING, Request.kind == OrderPlan.kind)
     return tx.count(Request, Request.account_id == account_id, col(Request.sent_at) <= before, *is_sending)
+
+
+def _load(tx: Tx, account_id: str, since: datetime) -> dict[str, Sent]:
+    requests = tx.all(Request, Request.account_id == account_id, col(Request.sent_at) >= since)
+    return {request.id: Sent.of(request) for request in requests}
+
+
+def _brought_up_to_date(tx: Tx, known: Mapping[str, Sent]) -> dict[str, Sent]:
+    in_doubt = [sent.id for sent in known.values() if sent.state in IN_DOUBT]
+    columns = select(Request.id, Request.state, Request.exchange_ids).where(col(Request.id).in_(in_doubt))
+    rows = tx.session.exec(columns) if in_doubt else ()
+    return {**known, **{id_: replace(known[id_], state=state, exchange_ids=ids) for id_, state, ids in rows}}

@@ -4,7 +4,6 @@ import asyncio
 import logging
 from collections.abc import Mapping
 from datetime import datetime, timedelta
-from functools import partial
 
 from bot.desk.desk import Desk
 from bot.desk.portfolio import read_holdings, watched_balances
@@ -16,7 +15,7 @@ from bot.watch.accounts.holds import HoldCheck
 from bot.watch.accounts.ledger import Ledger
 from bot.watch.accounts.look import Findings, Look
 from bot.watch.accounts.memory import Memory
-from bot.watch.accounts.ours import orders_being_sent, read_ours
+from bot.watch.accounts.ours import Ours, orders_being_sent, read_ours
 from bot.watch.alerts import firing
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError
@@ -49,6 +48,7 @@ class Poller:
         self._polls = turn
         self._must_sweep = True
         self._lately: dict[str, int] = {}
+        self._ours = Ours()
         self._holds = HoldCheck()
         self._snapshot_hour = 0
 
@@ -121,7 +121,11 @@ class Poller:
 
     async def _look(self, exchange: Exchange, memory: Memory, now: datetime) -> Look:
         since, skew = memory.looked_at - RECENT - _OURS_KEPT, now - self._db.now()
-        ours = partial(self._db.read, read_ours, self.account.id, since, skew)
+
+        async def ours() -> Ours:
+            self._ours = await self._db.read(read_ours, self.account.id, since, skew, self._ours)
+            return self._ours
+
         return Look(exchange, memory, await exchange.markets(), ours, now)
 
     async def _time_at(self, exchange: Exchange) -> datetime:
