@@ -2,11 +2,11 @@
 
 import re
 from decimal import Decimal
-from functools import partial
 
 import pytest
 
 from bot.chat.commands import COMMANDS
+from bot.chat.strangers import StrangerGate
 from bot.desk.team.access import Role
 from exchanges.model import Side
 from storage import audit
@@ -42,20 +42,29 @@ def lacks(user, role):
     return ROLES.get(user, 0) < role
 
 
-async def is_refused_for_role(office, user, act):
-    if user == STRANGER:
-        await office.pass_time(minutes=10)  # Or the flood gate would drop it unrecorded.
+async def rows_for(office, user, carrier, moves):
+    """Makes the moves all at once, and returns the audit row of each."""
     with office.db.reading() as tx:
         before = audit.last_seq(tx.session)
-    act()
+    for command, is_pressed in moves:
+        if is_pressed:
+            office.api.press_data(user, carrier, f"|{command}"[:64])
+        else:
+            office.api.send(user, command)
+    last = office.api.press_data(user, carrier, "nothing")  # One person's updates run in order.
+    await last.answered(timeout=100)
     await office.settle()
-    row = [event for event in office.audit(after=before) if event.actor == str(user.id)][-1]
+    *rows, _ = [row for row in office.audit(after=before) if re.fullmatch(r"/\w+|press", row.action)]
+    return rows
+
+
+def is_refused_for_role(row):
     return row.outcome == "refused" and bool(re.search(r"takes the \w+ role|not a member", row.detail))
 
 
 @pytest.fixture
 async def team(office):
-    customer = await office.treasury()
+    customer = await office.treasury(unthrottled=True)
     customer.place("BTC/USDT", Side.BUY, Decimal("0.01"), Decimal(50000))
     office.hire(VIEWER, TRADER, ADMIN)
     office.enrol(VIEWER, TRADER, ADMIN)
@@ -64,17 +73,17 @@ async def team(office):
 
 
 @pytest.mark.parametrize("user", PEOPLE, ids=lambda user: user.name)
-async def test_every_command_typed_and_as_a_button(office, team, user):
+async def test_every_command_typed_and_as_a_button(office, team, monkeypatch, user):
+    monkeypatch.setattr(StrangerGate, "admits", lambda *_: True)  # Or a stranger's would be dropped unrecorded.
     carrier = await office.ask(user, "/whoami")
+    moves = [(f"/{name}", False) for name in COMMANDS.by_name]
+    moves += [(next(iter(command.examples), f"/{name}"), True) for name, command in COMMANDS.by_name.items()]
+    freezes = [move for move in moves if move[0].startswith("/freeze")]  # They would jump the queue.
     wrong = []
-    for command in COMMANDS.by_name.values():
-        typed, pressed = f"/{command.name}", command.examples[0] if command.examples else f"/{command.name}"
-        for text, act in (
-            (typed, partial(office.api.send, user, typed)),
-            (pressed, partial(office.api.press_data, user, carrier, f"|{pressed}"[:64])),
-        ):
-            if await is_refused_for_role(office, user, act) != lacks(user, role_needed(text)):
-                wrong.append(text)
+    for batch in ([move for move in moves if move not in freezes], freezes):
+        for (command, _), row in zip(batch, await rows_for(office, user, carrier, batch), strict=True):
+            if is_refused_for_role(row) != lacks(user, role_needed(command)):
+                wrong.append(command)
     assert wrong == []
     assert (len(team.orders), team.withdrawals, team.transfers) == (1, [], [])
 
