@@ -10,7 +10,7 @@ from bot.desk import notices
 from bot.desk.connections import Connections
 from bot.desk.notices import Say
 from bot.desk.orders import finding
-from bot.desk.orders.finding import Scan
+from bot.desk.orders.scan import Scan, start_scan
 from bot.desk.team.access import Place
 from bot.desk.text import counted, text
 from bot.tasks import KeyedTasks
@@ -25,6 +25,8 @@ T = TypeVar("T")
 
 HISTORY = timedelta(days=90)
 _PATIENCE_SECONDS = 3
+_MOST_PAIRS = 12
+_UNFINISHED = "This list may be incomplete: some held funds are not explained yet. The other pairs are being checked."
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,12 +47,9 @@ class OrderLister:
         if market or exchange.can(Can.ANY_MARKET):
             found = Found(await exchange.open_orders(market))
         else:
-            scan = await finding.start_scan(exchange, await self._db.read(finding.known_markets, account.id))
+            scan = await start_scan(exchange, await self._db.read(finding.known_markets, account.id))
             await scan.run(exchange, _PATIENCE_SECONDS)
-            caveat = (
-                "This list may be incomplete: some held funds are not explained yet. The other pairs are being checked."
-            )
-            found = Found(list(scan.orders), None if scan.is_complete else caveat)
+            found = Found(list(scan.orders), None if scan.is_complete else _UNFINISHED)
             if found.caveat:
                 self._scans.start(account.id, self._finish_scan, account, scan, place)
         await self._note_markets(account, found.items)
@@ -73,9 +72,8 @@ class OrderLister:
         )
         await look_in(markets[symbol] for symbol in placed_in if symbol in markets)
         if len(found) < len(ids):
-            found |= {
-                order.id: order for order in (await self.open_orders(account, None, place)).items if order.id in ids
-            }
+            still_open = await self.open_orders(account, None, place)
+            found |= {order.id: order for order in still_open.items if order.id in ids}
         if len(found) < len(ids):
             await look_in(await self._likely_markets(account, exchange))
         return [found[order_id] for order_id in ids if order_id in found]
@@ -115,7 +113,7 @@ class OrderLister:
         markets, known, balances = await asyncio.gather(
             exchange.markets(), self._db.read(finding.known_markets, account.id), exchange.balances()
         )
-        return finding.likely_markets(markets, known, balances)[:12]
+        return finding.likely_markets(markets, known, balances)[:_MOST_PAIRS]
 
     async def _note_markets(self, account: Account, orders: Sequence[Order]) -> None:
         if new := {order.symbol for order in orders} - set(await self._db.read(finding.known_markets, account.id)):

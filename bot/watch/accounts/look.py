@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import TypeVar
 
 from bot.desk.markets import USDT, usdt_price
-from bot.desk.orders.finding import Scan
+from bot.desk.orders.scan import Scan
 from bot.desk.requests.states import State
 from bot.watch.accounts.ledger import Ledger
 from bot.watch.accounts.memory import OVERLAP, Memory

@@ -24,7 +24,7 @@ from bot.watch.accounts.trades import Traded
 from bot.watch.subscriptions import Feed
 from exchanges.model import ZERO, OrderStatus, Side
 from storage.audit import SYSTEM
-from storage.tables import Account, PlacedOrder, Request
+from storage.tables import Account, Request
 from storage.transaction import Tx
 
 FILL, BALANCES, ALARM = "fill", "balance change", "alarm"
@@ -39,8 +39,7 @@ _ADVICE = (
 def announce(tx: Tx, account: Account, findings: Findings) -> None:
     traders, funders = (subscriptions.audience(tx, feed, account.id) for feed in (Feed.FILLS, Feed.FUNDS))
     for trades in _by_order(findings.trades):
-        placed = tx.get(PlacedOrder, account.id, trades[0].symbol, trades[0].order_id or "")
-        request = tx.get(Request, placed.request_id) if placed else None
+        request = finding.placing_request(tx, account.id, trades[0].symbol, trades[0].order_id or "")
         news = _fill(account, trades).plus(_who_placed(tx, account, trades[0], request))
         _tell(tx, account, FILL, news, traders, request)
     finding.note_markets(tx, account.id, (trade.symbol for trade in findings.trades))
