@@ -18,10 +18,19 @@ _ROUNDING, _DUST = Decimal("1e-4"), Decimal("1e-8")
 class Gap(BaseModel):
     amount: Decimal = ZERO  # Negative if the account has less than its records say.
     slack: Decimal = ZERO  # What rounding and unstated fees could account for.
-    leeway: Decimal = ZERO
+    leeway: Decimal = ZERO  # What it took over from the look before. Unlike slack, it is never handed on.
     signs: set[bool] = set()  # Of the records behind it. With both, they can cancel out.
     since: datetime | None = None
     is_loss: bool = False
+
+    @property
+    def is_closed(self) -> bool:
+        return abs(self.amount) <= self.slack + self.leeway
+
+    @property
+    def may_yet_show(self) -> Decimal:
+        """A buy and a sell can cancel out to within their slack before the balance shows either."""
+        return min(abs(self.amount), self.slack) + self.slack if len(self.signs) == 2 else ZERO
 
 
 class Ledger(BaseModel):
@@ -29,8 +38,7 @@ class Ledger(BaseModel):
 
     since: datetime  # Older records change nothing here: what they did is in the first balances, or was reported.
     gaps: dict[str, Gap] = {}
-    # A buy and a sell can cancel out to within their slack before the balance shows either. This lasts for one look.
-    leeway: dict[str, Decimal] = {}
+    leeway: dict[str, Decimal] = {}  # What the gaps that closed in the last look may yet show, in the next one only.
     leeway_until: datetime | None = None
 
     def observe(self, coin: str, change: Decimal) -> None:
@@ -51,14 +59,13 @@ class Ledger(BaseModel):
         return is_seen
 
     def strike_balance(self, now: datetime) -> None:
+        """Ends a look: drops the gaps that have closed, and dates the rest."""
         if self.leeway_until and now <= self.leeway_until:
             for coin in self.leeway.keys() & self.gaps.keys():
                 self.gaps[coin].leeway += self.leeway[coin]
-        closed = {coin: gap for coin, gap in self.gaps.items() if abs(gap.amount) <= gap.slack + gap.leeway}
-        self.gaps = {coin: gap for coin, gap in self.gaps.items() if coin not in closed}
-        two_way = {coin: gap for coin, gap in closed.items() if len(gap.signs) == 2}
-        self.leeway = {coin: min(abs(gap.amount), gap.slack) + gap.slack for coin, gap in two_way.items()}
-        self.leeway_until = now + _LEEWAY_LIFE if two_way else None
+        self.leeway = {coin: gap.may_yet_show for coin, gap in self.gaps.items() if gap.is_closed and gap.may_yet_show}
+        self.leeway_until = now + _LEEWAY_LIFE if self.leeway else None
+        self.gaps = {coin: gap for coin, gap in self.gaps.items() if not gap.is_closed}
         for gap in self.gaps.values():
             if gap.since is None or gap.is_loss != (gap.amount < 0):
                 gap.since, gap.is_loss = now, gap.amount < 0
