@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from sqlmodel import col
 
 from bot.desk import notices, trail
-from bot.desk.notices import ShowDigest
+from bot.desk.notices import Say, ShowDigest
 from bot.desk.numbers import show_percent, show_value
 from bot.desk.requests import states
 from bot.desk.requests.states import UNDER_WAY
@@ -72,16 +72,16 @@ def is_due(tx: Tx) -> bool:
 
 def post(tx: Tx) -> None:
     """After downtime there is one digest, for all the time since the last."""
-    plan = schedule(tx)
-    if plan.after and plan.is_due(tx.now):
+    timing = schedule(tx)
+    if timing.after and timing.is_due(tx.now):
         places = subscriptions.audience(tx, Feed.DIGEST, *(account.id for account in accounts.all_accounts(tx)))
         for place in places:
-            notices.post(tx, place, ShowDigest(since=plan.sent_at or tx.now - DAY), None, urgent=False)
+            notices.post(tx, place, ShowDigest(since=timing.sent_at or tx.now - DAY), None, urgent=False)
         for place in set(notices.admin_places(tx, None)) - places:
-            notices.post(tx, place, notices.Say(text=_head(tx)), None, urgent=False)
-        plan.sent_at = tx.now
-    plan.after = tx.now
-    tx.put(Setting(key=_SCHEDULE, value=plan.model_dump_json()))
+            notices.post(tx, place, Say(text=_head(tx)), None, urgent=False)
+        timing.sent_at = tx.now
+    timing.after = tx.now
+    tx.put(Setting(key=_SCHEDULE, value=timing.model_dump_json()))
 
 
 def for_subscribers(tx: Tx, place: Place, since: datetime) -> Digest | None:

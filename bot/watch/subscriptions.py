@@ -39,8 +39,8 @@ def unsubscribe(
         if is_meant and (one.user_id == member.id or member.may(Role.ADMIN, one.account_id)):
             tx.delete(one)
             ended += 1
-            for other in visible if account and one.account_id is None else ():
-                if account and other.id != account.id:
+            if account and one.account_id is None:  # It goes on for the other accounts.
+                for other in (other for other in visible if other.id != account.id):
                     subscribe(tx, one.user_id, place, [Feed(one.feed)], other)
     return ended
 

@@ -65,8 +65,9 @@ class Watcher:
                 poller = poller or Poller(self._desk, account, watched, turn)
                 poller.account, started = account, _now()
                 await poller.poll()
-                pause = min(self._poll_seconds * 2 ** min(poller.failures - 1, 10), _SLOWEST_RETRY_SECONDS)
-                if not poller.failures:
+                if poller.failures:
+                    pause = min(self._poll_seconds * 2 ** min(poller.failures - 1, 10), _SLOWEST_RETRY_SECONDS)
+                else:
                     exchange = self._desk.connections.to(account, background=True)
                     pause = exchange.poll_seconds
                     if exchange.can(Can.STREAM_ORDERS):
@@ -78,9 +79,7 @@ class Watcher:
         venue = self._prices.venues[url]
 
         def on_prices(prices: Mapping[str, Decimal]) -> None:
-            if any(
-                symbol in venue.pairs and venue.pairs[symbol].is_stirred_by(price) for symbol, price in prices.items()
-            ):
+            if venue.is_stirred_by(prices):
                 self._db.wake(url)
 
         async with aclosing(Listener()) as listener:

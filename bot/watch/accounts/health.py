@@ -55,7 +55,7 @@ class Health:
             self._reported = trouble
 
 
-def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str = "") -> None:
+def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str) -> None:
     if (account := tx.get(Account, account_id)) is None:
         return
     watched = tx.get(Watched, account_id) or tx.add(Watched(account_id=account_id))

@@ -10,11 +10,12 @@ from typing import TypeVar
 from bot.desk.markets import USDT, usdt_price
 from bot.desk.orders.scan import Scan
 from bot.desk.requests.states import State
+from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.accounts.ledger import Ledger
 from bot.watch.accounts.memory import OVERLAP, Memory
 from bot.watch.accounts.movements import Moved, read_movements
 from bot.watch.accounts.ours import Ours
-from bot.watch.accounts.trades import Traded, read_trades
+from bot.watch.accounts.trades import read_trades
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, NotFound
 from exchanges.model import ZERO, Balance, Market
@@ -25,26 +26,6 @@ _MOST_MARKETS = 40
 _SCAN_SECONDS = 3
 _OLDEST_UNDER_WAY = timedelta(days=7)
 _FAIR_TRADE = Decimal("0.8")  # Gains and losses this close in value may be the two sides of a trade.
-
-
-@dataclass(frozen=True, slots=True)
-class Unexplained:
-    changes: dict[str, Decimal]
-    may_be_theft: bool
-    was_on_hold: bool
-
-
-@dataclass(slots=True)
-class Findings:
-    trades: list[Traded] = field(default_factory=list)
-    movements: list[Moved] = field(default_factory=list)
-    unexplained: Unexplained | None = None
-    new_holds: dict[str, Decimal] = field(default_factory=dict)  # That no order explains.
-    failure: ExchangeError | None = None  # The rest still stands.
-
-    @property
-    def has_news(self) -> bool:
-        return bool(self.trades or self.movements or self.unexplained or self.new_holds)
 
 
 @dataclass(slots=True)
@@ -62,7 +43,7 @@ class Look:
     async def begin(self) -> Findings:
         """The first look, for which everything is history but what Teller itself placed."""
         ours, coins = await self.read_ours(), set(self.memory.balances)
-        symbols = [*await self._holding_funds(ours, coins), *self._likely(ours, coins)]
+        symbols = [*await self._pairs_holding(ours, coins), *self._likely_pairs(ours, coins)]
         await self._read(ours, symbols, coins, self.now - _OLDEST_UNDER_WAY)
         await self._claim_withdrawals()
         self.memory.ledger = Ledger(since=self.now)
@@ -85,38 +66,27 @@ class Look:
 
         ours = await self.read_ours()
         coins = {*lately, *in_doubt, *memory.coins_in_transit}
-        symbols = self._between(changed | in_doubt)
-        symbols += await self._holding_funds(ours, {coin for coin in lately if memory.held(coin) > before.held(coin)})
+        symbols = self._pairs_between(changed | in_doubt)
+        symbols += await self._pairs_holding(ours, {coin for coin in lately if memory.held(coin) > before.held(coin)})
         if everywhere:
             coins |= {*balances, *memory.withdrawals}
-        symbols += self._likely(ours, coins if everywhere else in_doubt)
+        symbols += self._likely_pairs(ours, coins if everywhere else in_doubt)
         await self._read(ours, symbols, coins)
-        ours = await self._claim_withdrawals()
-
-        for trade in self.findings.trades:
-            trade.enter_in(ledger)
-        for moved in self.findings.movements:
-            moved.enter_in(ledger, self.now)
-        self._enter_ours(ours)
-        ledger.strike_balance(self.now)
-        is_unsure = self.findings.failure or ours.is_sending
-        unsure = ledger.gaps.keys() if is_unsure else changed | (ledger.gaps.keys() - in_doubt)
-        if changes := ledger.write_off(self.now, set(unsure)):
-            self.findings.unexplained = await self._judge(changes, ours)
+        await self._reconcile(just_moved=changed, in_doubt=in_doubt)
         self._keep_movements(lambda moved: moved.has_news)
         return self.findings
 
     # Where to look.
 
-    def _between(self, coins: Collection[str]) -> list[str]:
+    def _pairs_between(self, coins: Collection[str]) -> list[str]:
         return [symbol for base in sorted(coins) for quote in coins if (symbol := f"{base}/{quote}") in self.markets]
 
-    def _likely(self, ours: Ours, coins: Collection[str]) -> list[str]:
+    def _likely_pairs(self, ours: Ours, coins: Collection[str]) -> list[str]:
         tracked = [symbol for symbol, cursor in self.memory.orders.items() if cursor.open_marks]
         symbols = [*tracked, *ours.symbols, *ours.markets, *(f"{coin}/{USDT}" for coin in sorted(coins))]
         return [symbol for symbol in symbols if any(coin in coins for coin in symbol.split("/"))]
 
-    async def _holding_funds(self, ours: Ours, coins: Collection[str]) -> list[str]:
+    async def _pairs_holding(self, ours: Ours, coins: Collection[str]) -> list[str]:
         """An order has to be seen while it is open, since few lists can show it afterwards."""
         if self._lists_all_markets or not coins:
             return []
@@ -162,6 +132,20 @@ class Look:
 
     # Explaining.
 
+    async def _reconcile(self, just_moved: set[str], in_doubt: set[str]) -> None:
+        """Enters what was read in the ledger, and judges what that leaves. `in_doubt` had a gap before this look."""
+        ours, ledger = await self._claim_withdrawals(), self.memory.ledger
+        for trade in self.findings.trades:
+            trade.enter_in(ledger)
+        for moved in self.findings.movements:
+            moved.enter_in(ledger, self.now)
+        self._enter_ours(ours)
+        ledger.strike_balance(self.now)
+        gaps = set(ledger.gaps)
+        unsure = gaps if self.findings.failure or ours.is_sending else just_moved | (gaps - in_doubt)
+        if changes := ledger.write_off(self.now, unsure):
+            self.findings.unexplained = await self._judge(changes, ours)
+
     async def _claim_withdrawals(self) -> Ours:
         """Our requests are read after the records, so that none that made a record is left out."""
         ours, used = await self.read_ours(), self.memory.explained_by
@@ -199,12 +183,11 @@ class Look:
         if is_lost and lists_withdrawals and not self.exchange.can(Can.FILLS):
             await self._look_for_converted(losses)
         may_be_theft = is_lost and (self._misses_withdrawals or not lists_withdrawals)
-        return Unexplained(
-            changes, may_be_theft, was_on_hold=bool(losses) and losses <= set(self.memory.strange_holds or ())
-        )
+        was_on_hold = bool(losses) and losses <= set(self.memory.strange_holds or ())
+        return Unexplained(changes, may_be_theft, was_on_hold)
 
     async def _may_be_a_trade(self, changes: Mapping[str, Decimal]) -> bool:
-        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._between(changes):
+        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs_between(changes):
             return False  # It would have been listed.
         prices = await asyncio.gather(*(usdt_price(self.exchange, coin) for coin in changes))
         values = [change * (price or ZERO) for change, price in zip(changes.values(), prices, strict=True)]
@@ -214,9 +197,8 @@ class Look:
     async def _look_for_converted(self, losses: Collection[str]) -> None:
         """A coin that is bought and withdrawn between two polls never shows in the balances."""
         pairs = [(market.base, market.quote) for market in self.markets.values()]
-        others = {coin for pair in pairs if any(coin in losses for coin in pair) for coin in pair} - set(
-            self.memory.withdrawals
-        )
+        within_reach = {coin for pair in pairs if any(coin in losses for coin in pair) for coin in pair}
+        others = within_reach - self.memory.withdrawals.keys()
         await asyncio.gather(*(self._read_movements(coin, withdrawals=True) for coin in others))
         await self._claim_withdrawals()
         for coin in others:

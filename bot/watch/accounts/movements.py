@@ -9,9 +9,8 @@ from exchanges.base import Exchange
 from exchanges.model import ZERO, Movement, MovementStatus
 
 _UNDER_WAY = (MovementStatus.REVIEW, MovementStatus.PENDING)
-_DEPOSIT_OVERLAP = timedelta(
-    days=1
-)  # A deposit may be listed only once it is confirmed, with the time that it was sent.
+# A deposit may be listed only once it is confirmed, with the time that it was sent.
+_DEPOSIT_OVERLAP = timedelta(days=1)
 
 
 @dataclass(slots=True)

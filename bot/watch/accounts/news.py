@@ -18,7 +18,7 @@ from bot.desk.team import access
 from bot.desk.team.access import Place
 from bot.desk.text import Text, text
 from bot.watch import subscriptions
-from bot.watch.accounts.look import Findings, Unexplained
+from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.accounts.movements import Moved
 from bot.watch.accounts.trades import Traded
 from bot.watch.subscriptions import Feed

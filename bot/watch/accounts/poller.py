@@ -4,16 +4,18 @@ import asyncio
 import logging
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from decimal import Decimal
 
 from bot.desk.desk import Desk
 from bot.desk.portfolio import read_holdings, watched_balances
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import snapshots
 from bot.watch.accounts import news
+from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
 from bot.watch.accounts.holds import HoldCheck
 from bot.watch.accounts.ledger import Ledger
-from bot.watch.accounts.look import Findings, Look
+from bot.watch.accounts.look import Look
 from bot.watch.accounts.memory import Memory
 from bot.watch.accounts.ours import Ours, orders_being_sent, read_ours
 from bot.watch.alerts import firing
@@ -31,8 +33,9 @@ _RETRY_EVERY = 4  # The same, while a list cannot be read.
 _FOLLOW_UPS = 2  # Further polls in which a changed coin is looked at, since lists can lag.
 _FIRST_LOOK_TRIES = 3
 _SAVE_AT_LEAST = timedelta(minutes=10)
-_OURS_KEPT, _OURS_KEPT_UNREAD = timedelta(hours=1), timedelta(days=7)
-_SENDING_PATIENCE_SECONDS = 10
+_OURS_KEPT = timedelta(hours=1)  # How long what Teller sent can explain a record or a balance.
+_OURS_KEPT_UNREAD = timedelta(days=7)  # The same, while a list cannot be read.
+_ORDER_ID_CHECKS, _ORDER_ID_PAUSE_SECONDS = 200, 0.05
 
 
 class Poller:
@@ -47,7 +50,7 @@ class Poller:
         self._saved_at = desk.db.now()
         self._polls = turn
         self._must_sweep = True
-        self._lately: dict[str, int] = {}
+        self._follow_ups: dict[str, int] = {}  # How many are left, by coin.
         self._ours = Ours()
         self._holds = HoldCheck()
         self._snapshot_hour = 0
@@ -64,9 +67,8 @@ class Poller:
         except Unavailable:
             raise
         except Exception:  # A bug must not blind the team in silence.
-            log.log(
-                logging.DEBUG if self.failures else logging.ERROR, "Polling %s failed", self.account.name, exc_info=True
-            )
+            level = logging.DEBUG if self.failures else logging.ERROR
+            log.log(level, "Polling %s failed", self.account.name, exc_info=True)
             await self._failed(RuntimeError("Teller met an error of its own, and has logged it."))
             return
         self.failures, self._desk.last_polls[self.account.id] = 0, self._db.now()
@@ -92,17 +94,16 @@ class Poller:
     async def _catch_up(self, exchange: Exchange, memory: Memory) -> None:
         started, balances = self._db.now(), await watched_balances(exchange)
         changed = [coin for coin in balances | memory.balances if balances.get(coin) != memory.balances.get(coin)]
-        self._lately = {coin: left - 1 for coin, left in self._lately.items() if left} | dict.fromkeys(
-            changed, _FOLLOW_UPS
-        )
+        self._follow_ups = {coin: left - 1 for coin, left in self._follow_ups.items() if left}
+        self._follow_ups |= dict.fromkeys(changed, _FOLLOW_UPS)
         self._polls += 1
         sweeps = self._must_sweep or self._polls % (_RETRY_EVERY if self._unread else SWEEP_EVERY) == 0
-        if not (sweeps or self._lately or memory.ledger.gaps or memory.ledger.leeway or memory.coins_in_transit):
+        if not (sweeps or self._follow_ups or memory.ledger.gaps or memory.ledger.leeway or memory.coins_in_transit):
             return
 
         self._must_sweep = True  # Should this look be cut short.
         look = await self._look(exchange, memory.model_copy(deep=True), await self._time_at(exchange))
-        findings = await look.again(balances, self._lately, everywhere=sweeps)
+        findings = await look.again(balances, self._follow_ups, everywhere=sweeps)
         self._unread = findings.failure or (None if sweeps else self._unread)
         look.memory.looked_at = max(memory.looked_at, started - _OURS_KEPT_UNREAD) if self._unread else started
         alerts = await self._db.read(firing.balances_due, self.account.id, balances, started)
@@ -134,16 +135,16 @@ class Poller:
     async def _save(self, memory: Memory, findings: Findings, read_at: datetime) -> None:
         if findings.trades:
             await self._wait_for_order_ids()
-        await self._db.write(_save, self.account.id, memory, findings, read_at)
+        await self._db.write(_commit, self.account.id, memory, findings, read_at)
         self._memory, self._saved_at = memory, read_at
 
     async def _wait_for_order_ids(self) -> None:
         """A market order can fill before the answer to placing it has come, and would pass for somebody else's."""
         before = self._db.now()
-        for _ in range(_SENDING_PATIENCE_SECONDS * 20):
+        for _ in range(_ORDER_ID_CHECKS):
             if not await self._db.read(orders_being_sent, self.account.id, before):
                 return
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(_ORDER_ID_PAUSE_SECONDS)
 
     async def _failed(self, error: Exception) -> None:
         log.debug("Polling %s failed: %s", self.account.name, error)
@@ -159,11 +160,11 @@ class Poller:
         self._snapshot_hour = hour
 
 
-def _totals(balances: Mapping[str, Balance]) -> dict[str, object]:
+def _totals(balances: Mapping[str, Balance]) -> dict[str, Decimal]:
     return {coin: balance.total for coin, balance in balances.items()}
 
 
-def _save(tx: Tx, account_id: str, memory: Memory, findings: Findings, read_at: datetime) -> None:
+def _commit(tx: Tx, account_id: str, memory: Memory, findings: Findings, read_at: datetime) -> None:
     if account := tx.get(Account, account_id):
         watched = tx.get(Watched, account_id) or tx.add(Watched(account_id=account_id))
         watched.memory, watched.polled_at = memory.model_dump(mode="json", exclude_defaults=True), read_at

@@ -10,7 +10,7 @@ from bot.desk import notices
 from bot.desk.notices import Say
 from bot.desk.numbers import show, show_percent
 from bot.desk.team.access import Place
-from bot.desk.text import Text, text
+from bot.desk.text import text
 from bot.watch.alerts import rules
 from bot.watch.alerts.index import Hit, Trigger
 from bot.watch.alerts.rules import COOLDOWN, Condition, Kind
@@ -28,7 +28,7 @@ def act_on_prices(tx: Tx, hits: Sequence[Hit]) -> list[Trigger]:
     for hit in hits:
         alert = alerts.pop(hit.trigger.id, None)
         is_current = alert and (alert.armed, alert.marked_at) == (hit.trigger.armed, hit.trigger.marked_at)
-        if alert and is_current and _step(tx, alert, hit.price, _price_news(alert, hit, accounts)):
+        if alert and is_current and _step(tx, alert, hit.price, *_price_lines(hit, accounts[alert.account_id])):
             following.append(Trigger.of(alert))
     return following
 
@@ -47,21 +47,16 @@ def balances_due(
 
 def check_balances(tx: Tx, account: Account, balances: Mapping[str, Balance], read_at: datetime) -> None:
     for alert, total in balances_due(tx, account.id, balances, read_at):
-        _step(
-            tx,
-            alert,
-            total,
-            text(f"🔔 {rules.describe(alert)}", f"Now {show(total)} {alert.subject} on {account.name}"),
-        )
+        _step(tx, alert, total, f"Now {show(total)} {alert.subject} on {account.name}")
 
 
-def _step(tx: Tx, alert: Alert, value: Decimal, news: Text) -> bool:
+def _step(tx: Tx, alert: Alert, value: Decimal, *lines: str) -> bool:
     """Fires an armed alert, and arms any other. Returns whether it lives on."""
     if not alert.armed:
         alert.armed, alert.rests_until = True, None
         return True
     again = f"Repeats until /unalert {alert.id}" if alert.repeats else None
-    say = Say(text=news.plus(again), or_else_to=alert.user_id)
+    say = Say(text=text(f"🔔 {rules.describe(alert)}", *lines, again), or_else_to=alert.user_id)
     notices.post(tx, Place(alert.chat_id, alert.thread_id), say, alert.account_id, urgent=False)
     if alert.repeats:
         alert.armed = alert.condition == Condition.MOVES  # A move is measured afresh from here.
@@ -71,9 +66,9 @@ def _step(tx: Tx, alert: Alert, value: Decimal, news: Text) -> bool:
     return alert.repeats
 
 
-def _price_news(alert: Alert, hit: Hit, accounts: Mapping[str, Account]) -> Text:
-    now = f"Now {show(hit.price)} on {listing(accounts[alert.account_id].exchange).title}"
+def _price_lines(hit: Hit, account: Account) -> list[str]:
+    now = f"Now {show(hit.price)} on {listing(account.exchange).title}"
     if hit.start is None:
-        return text(f"🔔 {rules.describe(alert)}", now)
+        return [now]
     move = f"{'Up' if hit.price > hit.start else 'Down'} {show_percent(abs(hit.price - hit.start) / hit.start)}"
-    return text(f"🔔 {rules.describe(alert)}", now, f"{move} from {show(hit.start)}")
+    return [now, f"{move} from {show(hit.start)}"]

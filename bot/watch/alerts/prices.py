@@ -30,15 +30,18 @@ class Venue:
     pairs: defaultdict[str, PairIndex] = field(default_factory=lambda: defaultdict(PairIndex))
     failures: int = 0
 
+    def is_stirred_by(self, prices: Mapping[str, Decimal]) -> bool:
+        return any(self.pairs[symbol].is_stirred_by(price) for symbol, price in prices.items() if symbol in self.pairs)
+
 
 class PriceAlerts:
     """A copy of the table, for speed. The table has the last word, when an alert is about to fire."""
 
     def __init__(self, desk: Desk) -> None:
-        self.venues: dict[str, Venue] = {}  # By the exchange's address.
+        self.venues: defaultdict[str, Venue] = defaultdict(Venue)  # By the exchange's address.
         self._desk = desk
         self._last_id = 0
-        self._firing = 0
+        self._firing = 0  # Triggers that have left their index, and are being stored.
 
     async def load_new(self, accounts: Mapping[str, Account]) -> None:
         self._add(await self._desk.db.read(_triggers, self._last_id), accounts)
@@ -68,10 +71,10 @@ class PriceAlerts:
             self._desk.price_troubles[url] = str(error)
             return None
         self._desk.price_troubles.pop(url, None)
-        await self.tick(venue, prices)
+        await self._tick(venue, prices)
         return exchange, watched
 
-    async def tick(self, venue: Venue, prices: Mapping[str, Decimal]) -> None:
+    async def _tick(self, venue: Venue, prices: Mapping[str, Decimal]) -> None:
         now, pairs = self._desk.db.now(), venue.pairs
         hits = [hit for symbol, price in prices.items() if symbol in pairs for hit in pairs[symbol].tick(now, price)]
         self._firing += (count := len(hits))
@@ -90,10 +93,7 @@ class PriceAlerts:
         for trigger in triggers:
             if trigger.account_id not in accounts:
                 return  # It is newer than the list of accounts, and waits for the next.
-            url = accounts[trigger.account_id].url
-            if url not in self.venues:
-                self.venues[url] = Venue()
-            self.venues[url].pairs[trigger.subject].add(trigger)
+            self.venues[accounts[trigger.account_id].url].pairs[trigger.subject].add(trigger)
             self._last_id = max(self._last_id, trigger.id)
 
 
