@@ -1,6 +1,6 @@
 """What the desk has to tell people. It goes into the outbox, and the chat layer delivers it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -10,7 +10,7 @@ from bot.desk.team import access
 from bot.desk.team.access import Place, Role
 from bot.desk.text import Text
 from storage import outbox
-from storage.tables import OutboxEntry
+from storage.tables import Account, OutboxEntry
 from storage.transaction import Tx
 
 
@@ -79,6 +79,13 @@ def tell(tx: Tx, place: Place, text: Text, account_id: str | None) -> None:
 
 def admin_places(tx: Tx, account_id: str | None) -> list[Place]:
     return [Place(member.id) for member in access.members(tx) if member.may(Role.ADMIN, account_id)]
+
+
+def other_admins(tx: Tx, actor: int | str, accounts: Sequence[Account]) -> dict[Place, list[str]]:
+    """Each with the names of those of the accounts that are theirs, so that they get one message for all."""
+    others = (member for member in access.members(tx) if member.id != actor)
+    names = {Place(one.id): [account.name for account in accounts if one.may(Role.ADMIN, account.id)] for one in others}
+    return {place: theirs for place, theirs in names.items() if theirs}
 
 
 def tell_admins(tx: Tx, text: Text, account_id: str | None, *, but_not: Place | None = None) -> None:

@@ -20,7 +20,6 @@ def _cell(value: object) -> str:
     if isinstance(value, Decimal):
         return plain(value)
     text = "" if value is None else str(value)
-    is_risky = text.startswith(("\t", "\r", "\n")) or unicodedata.normalize("NFKC", text[:100]).lstrip().startswith(
-        _FORMULA_STARTS
-    )
+    start = unicodedata.normalize("NFKC", text[:100]).lstrip()
+    is_risky = text.startswith(("\t", "\r", "\n")) or start.startswith(_FORMULA_STARTS)
     return f"'{text}" if is_risky else text

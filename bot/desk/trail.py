@@ -121,10 +121,10 @@ def sentence(tx: Tx, event: AuditEvent) -> str:
 
 
 def describe(tx: Tx, event: AuditEvent) -> Text:
-    return text(f"#{event.seq} · {show_time(event.time)}", f"{sentence(tx, event)}.", short_detail(event))
+    return text(f"#{event.seq} · {show_time(event.time)}", f"{sentence(tx, event)}.", _short_detail(event))
 
 
-def short_detail(event: AuditEvent) -> str:
+def _short_detail(event: AuditEvent) -> str:
     """Without what the sentence has said, or what only the export needs."""
     detail = re.sub(r" \((on [^()]*|request \w+ by \d+)\)", "", " ".join(event.detail.split()))
     asked, _, result = detail.partition(" → ")

@@ -9,6 +9,7 @@ from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
 from bot.desk.team import access, codes, roster
 from bot.desk.team.access import Member, Place, Role
+from bot.desk.team.codes import Stage
 from bot.desk.text import Text, text
 from storage.tables import Account, Authenticator, Request
 from storage.transaction import Tx
@@ -100,14 +101,11 @@ class Enrol(Change):
 
     def check(self, tx: Tx, request: Request) -> None:
         authenticator = tx.get(Authenticator, request.author_id)
-        if not authenticator or (authenticator.created_at, authenticator.stage) != (
-            self.begun_at,
-            codes.Stage.UNAPPROVED,
-        ):
+        if not authenticator or authenticator.created_at != self.begun_at or authenticator.stage != Stage.UNAPPROVED:
             raise Refusal("That enrolment has been replaced.")
 
     def apply(self, tx: Tx, request: Request) -> Text:
-        tx.session.get_one(Authenticator, request.author_id).stage = codes.Stage.ACTIVE
+        tx.session.get_one(Authenticator, request.author_id).stage = Stage.ACTIVE
         return text("Your one-time codes now count")
 
     def as_cli(self, request: Request) -> str:

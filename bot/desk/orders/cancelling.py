@@ -112,7 +112,7 @@ async def _cancel(exchange: Exchange, market: Market, ids: Sequence[str]) -> dic
         await exchange.cancel_all(market)
         return {}
     errors: dict[str, ExchangeError] = {}
-    size = _BATCH if exchange.can(Can.CANCEL_BATCH) else 1
+    size = _ids_a_call(exchange)
     for group in (ids[start : start + size] for start in range(0, len(ids), size)):
         try:
             if len(group) > 1:
@@ -124,8 +124,12 @@ async def _cancel(exchange: Exchange, market: Market, ids: Sequence[str]) -> dic
     return errors
 
 
+def _ids_a_call(exchange: Exchange) -> int:
+    return _BATCH if exchange.can(Can.CANCEL_BATCH) else 1
+
+
 def _takes_blanket_call(exchange: Exchange, ids: Sequence[str]) -> bool:
-    return exchange.can(Can.CANCEL_ALL) and len(ids) > _MOST_CALLS * (_BATCH if exchange.can(Can.CANCEL_BATCH) else 1)
+    return exchange.can(Can.CANCEL_ALL) and len(ids) > _MOST_CALLS * _ids_a_call(exchange)
 
 
 async def _are_all_that_is_open(exchange: Exchange, market: Market, ids: Sequence[str]) -> bool:

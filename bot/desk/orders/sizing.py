@@ -72,22 +72,19 @@ class _Sizer:
         sweep = self.quote.sweep(self.side, size=size, total=amount.total)
         if self.side is Side.BUY and (sizing is MarketBuy.BY_TOTAL or (size is None and sizing is MarketBuy.EITHER)):
             total = round_up(sweep.total, market.total_step) if size else self._total(amount.total or ZERO)
-            rung, about = Rung(total=total), "about "
+            rung = Rung(total=total)
             if size:
                 self.notes.append(f"This exchange sizes market buys in {market.quote}, so the size is an estimate.")
             size = size or round_down(sweep.size, market.size_step)
         else:
             size = size or self._size(sweep.size, typed=False)
-            rung, about, total = (
-                Rung(size=size),
-                "",
-                round_up(self.quote.sweep(self.side, size=size).total, market.total_step),
-            )
+            total = round_up(self.quote.sweep(self.side, size=size).total, market.total_step)
+            rung = Rung(size=size)
         average = round_down(sweep.total / sweep.size, market.price_step)
         terms = f"Market order, at about {show(average)} {market.quote} · {self.quote.distance(average)}"
         lines = [terms, *self._cost(size, total, estimated=rung.total is None)]
         self._check_bounds(size, total)
-        return self._draft([rung], f"{about}{show(size)} {market.base}", lines)
+        return self._draft([rung], f"{'about ' if rung.size is None else ''}{show(size)} {market.base}", lines)
 
     def ladder(self, amount: Amount, first: Decimal, last: Decimal, count: int) -> Draft:
         if not 2 <= count <= MOST_RUNGS:

@@ -35,16 +35,13 @@ def require_enough(tx: Tx, request: Request, plan: Plan) -> None:
     fixes = [
         f"{access.name_of(tx, user_id)} must enrol for codes: teller member totp {user_id}" for user_id in unenrolled
     ]
-    raise Refusal(
-        "\n".join(
-            [
-                f"Too few approvers: this needs {counted(request.approvals_needed, 'other person', 'other people')}, "
-                f"and {len(able) or 'nobody'} can approve.",
-                *(fixes or ["The operator can add one: teller member add USER_ID treasurer"]),
-                plan.without_approvers(request),
-            ]
-        )
-    )
+    needed = counted(request.approvals_needed, "other person", "other people")
+    lines = [
+        f"Too few approvers: this needs {needed}, and {len(able) or 'nobody'} can approve.",
+        *(fixes or ["The operator can add one: teller member add USER_ID treasurer"]),
+        plan.without_approvers(request),
+    ]
+    raise Refusal("\n".join(lines))
 
 
 def ask(tx: Tx, request: Request, plan: Plan) -> None:

@@ -1,11 +1,9 @@
 """The brake. The pipeline refuses orders, transfers and withdrawals on a frozen account."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from bot.desk import notices
 from bot.desk.team import access
-from bot.desk.team.access import Place
 from bot.desk.text import listed, text
 from storage.tables import Account, Setting
 from storage.transaction import Tx
@@ -41,11 +39,5 @@ def _lock_of(account: Account) -> str:
 
 
 def _announce(tx: Tx, actor: int | str, accounts: Sequence[Account], title: str, line: str | None) -> None:
-    """One message for each other admin, about their own accounts."""
-    names: defaultdict[Place, list[str]] = defaultdict(list)
-    for member in access.members(tx):
-        for account in accounts:
-            if member.id != actor and member.may(access.Role.ADMIN, account.id):
-                names[Place(member.id)].append(account.name)
-    for place, theirs in names.items():
+    for place, theirs in notices.other_admins(tx, actor, accounts).items():
         notices.tell(tx, place, text(f"{title}: {listed(theirs)}", f"By {access.actor_name(tx, actor)}", line), None)

@@ -9,7 +9,7 @@ from sqlmodel import col
 from bot.desk import notices
 from bot.desk.notices import Say
 from bot.desk.team import access
-from bot.desk.team.access import Place, Role
+from bot.desk.team.access import Place
 from bot.desk.text import listed, text
 from storage import outbox
 from storage.audit import SYSTEM
@@ -21,15 +21,10 @@ def link(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> None:
     for account in accounts:
         tx.put(Link(chat_id=place.chat_id, thread_id=place.thread_id, account_id=account.id))
         tx.audit(actor, "group link", account.name, "done", describe(place))
-    for member in access.members(tx):
-        theirs = [account.name for account in accounts if member.may(Role.ADMIN, account.id)]
-        if theirs and member.id != actor:
-            news = text(
-                f"A group can now see {listed(theirs)}", f"{access.name_of(tx, actor)} linked {describe(place)}."
-            )
-            notices.post(
-                tx, Place(member.id), Say(text=news, buttons={"Unlink it": f"/unlink {as_typed(place)}"}), None
-            )
+    undo = {"Unlink it": f"/unlink {as_typed(place)}"}
+    for admin, theirs in notices.other_admins(tx, actor, accounts).items():
+        news = text(f"A group can now see {listed(theirs)}", f"{access.name_of(tx, actor)} linked {describe(place)}.")
+        notices.post(tx, admin, Say(text=news, buttons=undo), None)
 
 
 def unlink(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> list[str]:
@@ -59,9 +54,8 @@ def follow(tx: Tx, old_chat_id: int, new_chat_id: int) -> None:
         tx.put(Link(chat_id=new_chat_id, thread_id=old.thread_id, account_id=old.account_id))
         tx.delete(old)
     tx.delete_all(Card, Card.chat_id == old_chat_id)
-    tx.delete_all(
-        OutboxEntry, OutboxEntry.chat_id == old_chat_id, col(OutboxEntry.body)["message_id"].as_integer().is_not(None)
-    )
+    names_a_message = col(OutboxEntry.body)["message_id"].as_integer().is_not(None)
+    tx.delete_all(OutboxEntry, OutboxEntry.chat_id == old_chat_id, names_a_message)
     for table in (OutboxEntry, Request, Alert, Subscription):
         tx.session.exec(update(table).where(col(table.chat_id) == old_chat_id).values(chat_id=new_chat_id))
     if links:
