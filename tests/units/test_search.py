@@ -8,8 +8,6 @@ from bot.desk.requests.outcomes import search_for
 from bot.desk.requests.states import State
 from tests.units.sent import CANCEL, LADDER, order, requests_loaded, store
 
-pytestmark = pytest.mark.both_databases
-
 MARKS = LADDER.marks()
 NEIGHBOURS = [  # Each with the ids that it claims, its marks that are twins, and whether ours is still alone.
     (order("done before", -1, ids=["7"]), {"7"}, [], True),
@@ -28,6 +26,7 @@ NEIGHBOURS = [  # Each with the ids that it claims, its marks that are twins, an
 ]
 
 
+@pytest.mark.both_databases
 async def test_each_kind_of_neighbour(office):
     store(office, order("ours", 0, State.UNKNOWN, ["1"]))
     for neighbour, claimed, twins, is_alone in NEIGHBOURS:

@@ -1,13 +1,32 @@
+from collections import Counter
+from datetime import timedelta
+
 import pytest
 
+from bot.watch import watcher
+from bot.watch.accounts.poller import Poller
+from bot.watch.alerts.prices import PriceAlerts
+from bot.watch.alerts.rules import Kind
+from storage.tables import Account, Alert
 from tests.office import OWNER
+
+ROUND = "round"
 
 
 class Watch:
-    """An office whose accounts are polled as fast as a test can use."""
+    """An office whose accounts are watched. Tests count the polls, so it does not matter how long those take."""
 
-    def __init__(self, office):
+    def __init__(self, office, monkeypatch):
         self.office = office
+        self._begun, self._ended = Counter(), Counter()
+        for kind, method, topic_of in (
+            (Poller, "poll", lambda poller: poller.account.id),
+            (PriceAlerts, "poll", lambda _, url, accounts: url),
+            (PriceAlerts, "load_new", lambda *_: ROUND),
+        ):
+            monkeypatch.setattr(kind, method, self._counted(getattr(kind, method), topic_of))
+        monkeypatch.setattr(watcher, "_CLOSEST_POLLS_SECONDS", 0)
+        monkeypatch.setattr(watcher, "_SLOWEST_RETRY_SECONDS", 0)
 
     async def account(self, exchange="ubitex", name="main", **extra):
         return await self.office.account(exchange, name, unthrottled=True, **extra)
@@ -15,32 +34,72 @@ class Watch:
     async def treasury(self, exchange):
         return await self.office.treasury(exchange, unthrottled=True)
 
-    async def start(self, *feeds, pacer=None):
-        self.office.start(pacer, poll_seconds=0.03)
-        await self.office.until(self.office.has_polled_all)
+    async def start(self, *feeds):
+        self.office.start(poll_seconds=0.1)
+        await self.polls(1)
         for feed in feeds:
             await self.office.ask(OWNER, f"/subscribe {feed}", "Subscribed")
-        return self.office.api.mark()
 
-    async def polls(self, count=5):
-        """Lets that many polls end, and what they posted arrive."""
-        wanted = self._balance_reads() + count * len(self.office.sandboxes) + 1
-        await self.office.until(lambda: self._balance_reads() >= wanted)
-        await self.office.settle()
+    async def polls(self, count=2):
+        """Lets that many polls of each account begin and end, and what they posted arrive."""
+        await self._runs([account.id for account in self._all(Account)], count)
+
+    async def price_poll(self):
+        """The same for one poll of the prices, unless no alert is left to want one."""
+        on_prices = (Alert, Alert.kind == Kind.PRICE)
+        await self._runs([self.office.sandbox.url], 1, unless=lambda: not self._all(*on_prices))
+
+    async def round(self):
+        """The same for one look for new alerts, activity and a digest that is due."""
+        await self._runs([ROUND], 2)  # Only its start is counted, and the next start shows that it has ended.
 
     async def settle(self):
         """Long enough for whatever is unexplained to be reported."""
         await self.polls()
-        await self.office.pass_time(seconds=10)
-        await self.polls()
+        self.office.clock.offset += timedelta(seconds=10)
+        await self.polls(3)
+
+    @property
+    def price_polls_begun(self):
+        return self._begun[self.office.sandbox.url]
 
     def records(self, *actions):
         return [event.detail for event in self.office.audit() if event.action in actions]
 
-    def _balance_reads(self):
-        return sum(sandbox.calls["balances"] for sandbox in set(self.office.sandboxes.values()))
+    def _all(self, table, *where):
+        with self.office.db.reading() as tx:
+            return tx.all(table, *where)
+
+    def _counted(self, method, topic_of):
+        async def counted(*arguments):
+            topic = topic_of(*arguments)
+            self._begun[topic] = number = self._begun[topic] + 1
+            result = await method(*arguments)
+            self._ended[topic] = number
+            return result
+
+        return counted
+
+    async def _runs(self, topics, count, unless=lambda: False):
+        wanted = {topic: self._begun[topic] + count for topic in topics}
+
+        def have_ended():
+            for topic in topics:
+                if self._begun[topic] < wanted[topic]:
+                    self.office.db.wake(topic)  # As a stream's hint does.
+            return all(self._ended[topic] >= wanted[topic] for topic in topics) or unless()
+
+        await self.office.until(have_ended)
+        await self.office.settle()
 
 
 @pytest.fixture
-def watch(office):
-    return Watch(office)
+def midmorning(office):
+    """Well clear of the daily digest and of the turn of an hour."""
+    now = office.clock()
+    office.clock.offset += (now.replace(hour=10, minute=10) - now) % timedelta(days=1)
+
+
+@pytest.fixture
+def watch(office, midmorning, monkeypatch):
+    return Watch(office, monkeypatch)

@@ -9,9 +9,10 @@ from tests.office import EXCHANGES, GROUP, OWNER, THROUGH_CCXT, TRADER, VIEWER
 
 
 async def move(office, watch, *prices):
+    await watch.round()
     for price in prices:
         office.sandbox.set_price("BTC/USDT", Decimal(price))
-        await watch.polls()
+        await watch.price_poll()
 
 
 def fired(office, chat=OWNER.id):
@@ -77,10 +78,13 @@ async def test_alerts_on_one_exchange_share_its_calls(office, watch):
     for account in ("main", "other"):
         for coin in ("BTC", "ETH", "SOL"):
             await office.ask(OWNER, f"/alert {coin} above 99000 on {account}", "set")
+    await watch.round()
     office.sandbox.calls.clear()
-    await watch.polls(10)
-    calls = office.sandbox.calls
-    assert (0 < calls["prices"] < calls["balances"], calls["ticker"]) == (True, 0)
+    before = watch.price_polls_begun
+    for _ in range(3):
+        await watch.price_poll()
+    calls, polls = office.sandbox.calls, watch.price_polls_begun - before + 1  # One may have been under way.
+    assert (0 < calls["prices"] <= polls, calls["ticker"]) == (True, 0)
 
 
 async def test_a_balance_alert(office, watch):
@@ -104,21 +108,18 @@ async def test_an_alert_can_be_set_with_buttons_and_one_amount(office):
     await office.press(OWNER, await office.ask(OWNER, "/alerts", "1. BTC/USDT"), "Remove 1", "Removed")
 
 
-@pytest.mark.parametrize(
-    ("typed", "complaint"),
-    [
+async def test_bad_input_is_explained(office):
+    await office.account()
+    office.start()
+    for typed, complaint in [
         ("/alert BTC abvoe 1", "Did you mean above?"),
         ("/alert BTC above 0", "more than zero"),
         ("/alert BTC moves 5% in 3d", "from 1m to 24h"),
         ("/alert balance USDT moves 5% in 1h", "above or below"),
         ("/alert balance USDR below 5", "Did you mean USDT?"),
         ("/unalert 7", "no alert 7"),
-    ],
-)
-async def test_bad_input_is_explained(office, typed, complaint):
-    await office.account()
-    office.start()
-    await office.ask(OWNER, typed, complaint)
+    ]:
+        await office.ask(OWNER, typed, complaint)
 
 
 async def test_alerts_are_ones_own_limited_in_number_and_end_with_the_role(office, monkeypatch):

@@ -18,20 +18,21 @@ pytestmark = pytest.mark.both_databases
 
 def post(office, chat_id, *titles, urgent=False, buttons=None):
     with office.db.writing() as tx:
+        account = accounts.named(tx, "main")
         for title in titles:
             say = Say(text=text(title), buttons=buttons or {})
-            notices.post(tx, Place(chat_id), say, accounts.named(tx, "main").id, urgent=urgent)
+            notices.post(tx, Place(chat_id), say, account.id, urgent=urgent)
 
 
 async def test_a_backlog_keeps_its_order_is_merged_and_gives_way_to_what_is_urgent(office):
     await office.account()
-    routine = [f"routine message {number}" for number in range(600)]
+    routine = [f"routine message {number}" for number in range(250)]
     post(office, OWNER.id, *routine)
     post(office, OWNER.id, "alarm", urgent=True)
     office.start(Pacer())
     await office.settle()
     assert [line for line in office.shown(OWNER.id).splitlines() if line] == ["alarm", *routine]
-    assert len(office.api.since(0)) <= 7
+    assert len(office.api.since(0)) <= 4
 
 
 async def test_a_blocked_chat_waits_and_holds_up_no_other(office):

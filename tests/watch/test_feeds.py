@@ -61,6 +61,7 @@ async def test_the_digest_comes_once_a_day_with_a_chart_and_admins_get_the_head(
     customer.place("BTC/USDT", Side.SELL, Decimal("0.1"))
     await office.request("/withdraw 20 USDT to cold")
     await watch.polls()
+    await watch.round()
     assert "Digest since" not in office.shown(TREASURER.id)
     await office.ask(TREASURER, "/digest", "Fills: 1")
     await office.pass_time(hours=1)
@@ -72,7 +73,7 @@ async def test_the_digest_comes_once_a_day_with_a_chart_and_admins_get_the_head(
     assert head.text.split()[-1] in [event.hash for event in office.audit()]
     await office.kill()
     await watch.start()
-    await watch.polls()
+    await watch.round()
     assert office.shown(OWNER.id).count("Audit head") == 1
 
 
@@ -94,7 +95,7 @@ async def test_the_digests_time_is_checked(office):
     await office.ask(OWNER, "/digest 8:15 Europe/Berln", "Did you mean Europe/Berlin?")
 
 
-async def test_old_snapshots_are_thinned_and_then_dropped(office):
+async def test_old_snapshots_are_thinned_and_then_dropped(office, midmorning):
     await office.account()
     with office.db.writing() as tx:
         [account], now = tx.all(Account), snapshots.hour_of(tx.now)

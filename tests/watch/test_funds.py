@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from bot.demo.world import COLD
+from bot.watch.accounts import poller
 from exchanges.model import MovementStatus, Side
 from exchanges.sandbox import Fault
 from tests.office import ADMIN, OWNER, THROUGH_CCXT, TRADER, TREASURER
@@ -14,7 +15,8 @@ without_records = pytest.mark.parametrize("exchange", ["hibt", "upex", "unidax"]
 
 
 @with_records
-async def test_a_deposit_is_followed_from_pending_to_done(office, watch, exchange):
+async def test_a_deposit_is_followed_from_pending_to_done(office, watch, monkeypatch, exchange):
+    monkeypatch.setattr(poller, "SWEEP_EVERY", 3)  # Only a sweep finds it while it is pending.
     customer = await watch.account(exchange)
     customer.deposit("USDT", Decimal(1))
     await watch.start("funds")

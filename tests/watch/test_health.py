@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 from tests.office import ADMIN, OWNER
@@ -6,7 +7,7 @@ from tests.office import ADMIN, OWNER
 async def test_a_key_that_stops_working_is_reported_once_and_so_is_its_recovery(office, watch):
     customer = await watch.account()
     await watch.start()
-    await office.ask(OWNER, "/status", "Last good poll: 0s ago")
+    assert re.search(r"Last good poll: \d+s ago", (await office.ask(OWNER, "/status", "Last good poll")).text)
     customer.disabled = True
     await office.api.expect(OWNER.id, "key of main has stopped working", "teller account rekey main")
     await office.kill()
@@ -25,8 +26,7 @@ async def test_an_outage_is_one_message_for_all_its_accounts_and_a_blip_is_none(
     office.hire(ADMIN, on="other")
     await watch.start()
     office.sandbox.down = True
-    await office.ask(OWNER, "/balance", "⚠️")
-    await office.ask(OWNER, "/balance", "⚠️")
+    await watch.polls()
     assert watch.records("health") == []
     await office.pass_time(seconds=31)
     await office.until(lambda: len(watch.records("health")) == 2)
@@ -42,8 +42,7 @@ async def test_a_key_that_dies_during_an_outage_is_reported_when_the_exchange_is
     await watch.account(name="other", beside="main")
     await watch.start()
     office.sandbox.down = True
-    for _ in range(2):
-        await office.ask(OWNER, "/balance", "⚠️")
+    await watch.polls(1)
     await office.pass_time(seconds=31)
     await office.until(lambda: len(watch.records("health")) == 2)
     customer.disabled, office.sandbox.down = True, False

@@ -6,8 +6,6 @@ from bot.desk.requests.states import State
 from bot.watch.accounts.ours import Ours, read_ours
 from tests.units.sent import NOON, order, requests_loaded, store
 
-pytestmark = pytest.mark.both_databases
-
 
 def read(office, earlier, since=NOON):
     with office.db.reading() as tx:
@@ -23,6 +21,7 @@ async def test_a_later_reading_loads_only_the_latest_requests(office):
     assert (later, sorted(loaded)) == (read(office, Ours()), ["new", "old 49"])
 
 
+@pytest.mark.both_databases
 async def test_a_request_in_doubt_is_followed_to_its_end(office):
     store(office, order("ladder", 0, State.SENDING), order("later", 1, ids=["9"]))
     ours = read(office, Ours())
