@@ -40,6 +40,7 @@ class Sqlite:
             url.set(database=str(self.path)),
             connect_args={"timeout": LOCK_WAIT_SECONDS, "isolation_level": None},
             hide_parameters=True,
+            pool_use_lifo=True,  # The connection used last has the pages and statements at hand.
         )
         event.listen(self.engine, "do_connect", lambda *_: self._check_file())
         event.listen(self.engine, "connect", _configure_sqlite)

@@ -18,7 +18,7 @@ from bot.chat.router import Router
 from bot.desk.team.access import Place
 from bot.desk.text import Text
 from bot.tasks import KeyedTasks, logged, until_stored
-from storage import inbox
+from storage import inbox, outbox
 from storage.database import Database
 from storage.errors import Unavailable
 from storage.transaction import Tx
@@ -128,6 +128,8 @@ def _refusal(reason: str) -> Response:
 
 def _finish(tx: Tx, stored: Stored, shown: dict[int, Reply]) -> None:
     inbox.finish(tx, stored.entry_id)
+    if shown or stored.incoming.press_id:
+        outbox.resume(tx, stored.incoming.place.chat_id)
     for message_id, reply in shown.items():
         if reply.shows:
             cards.remember(tx, stored.incoming.place, message_id, reply.shows)

@@ -23,7 +23,6 @@ from bot.desk.requests import states
 from bot.desk.team import codes, roster
 from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
-from storage import outbox
 from storage.errors import BrokenSeal, Unavailable
 from storage.transaction import Tx
 
@@ -188,10 +187,8 @@ def _record(tx: Tx, incoming: Incoming, standing: Standing, response: Response) 
     tx.audit(incoming.user_id, response.action, response.account, response.outcome, response.detail + where)
     if response.held_a_key and not incoming.press_id:
         notices.post(tx, incoming.place, Delete(message_id=incoming.message_id), None)
-    if standing.is_member:
-        outbox.resume(tx, incoming.place.chat_id)
-        if not incoming.press_id:
-            codes.burn(tx, incoming.user_id, incoming.text)
+    if standing.is_member and not incoming.press_id:
+        codes.burn(tx, incoming.user_id, incoming.text)
 
 
 def _note_name(tx: Tx, incoming: Incoming) -> None:

@@ -17,7 +17,7 @@ class Transport(BaseRequest):
 
     def __init__(self, origin: str) -> None:
         url = urlsplit(origin)
-        self._proxy = None if proxy_bypass(url.netloc) else getproxies().get(url.scheme)
+        self._proxy = None if proxy_bypass(url.netloc) else getproxies().get(url.scheme)  # aiohttp would ask each time.
 
     @property
     def read_timeout(self) -> float:
