@@ -16,8 +16,7 @@ class Transport(BaseRequest):
     """The library turns whatever this raises into a `NetworkError`."""
 
     def __init__(self, origin: str) -> None:
-        url = urlsplit(origin)
-        self._proxy = None if proxy_bypass(url.netloc) else getproxies().get(url.scheme)  # aiohttp would ask each time.
+        self._proxy = _proxy_for(origin)  # aiohttp would look it up for every request.
 
     @property
     def read_timeout(self) -> float:
@@ -25,7 +24,7 @@ class Transport(BaseRequest):
 
     async def initialize(self) -> None:
         self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(ssl=tls_context()),
+            connector=aiohttp.TCPConnector(ssl=tls_context(), limit=0),
             cookie_jar=aiohttp.DummyCookieJar(),
             proxy=self._proxy,
         )
@@ -51,3 +50,11 @@ class Transport(BaseRequest):
         limits = aiohttp.ClientTimeout(total=_UPLOAD_SECONDS if files else seconds, sock_connect=_CONNECT_SECONDS)
         async with self._session.request(method, url, data=form, timeout=limits, allow_redirects=False) as response:
             return response.status, await response.read()
+
+
+def _proxy_for(origin: str) -> str | None:
+    url, proxies = urlsplit(origin), getproxies()
+    proxy = proxies.get(url.scheme) or proxies.get("all")
+    if not proxy or proxy_bypass(url.netloc):
+        return None
+    return proxy if "://" in proxy else f"http://{proxy}"

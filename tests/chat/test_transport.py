@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from bot.chat.api import TelegramApi, TryLater, translated
@@ -8,8 +10,8 @@ from tests.postgres import free_port
 
 @pytest.fixture
 async def api(monkeypatch):
-    for name in ("http_proxy", "no_proxy", "HTTP_PROXY", "NO_PROXY"):
-        monkeypatch.delenv(name, raising=False)
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
     async with BotApi(TOKEN, username="some_bot") as api:
         yield api
 
@@ -21,11 +23,12 @@ async def username_at(origin):
         return telegram.username
 
 
-async def test_telegram_is_reached_through_the_proxy_that_the_environment_names(api, monkeypatch):
+@pytest.mark.parametrize(("name", "scheme"), [("HTTP_PROXY", "http://"), ("HTTP_PROXY", ""), ("all_proxy", "http://")])
+async def test_telegram_is_reached_through_the_proxy_that_the_environment_names(api, monkeypatch, name, scheme):
     nowhere = f"http://127.0.0.1:{free_port()}"
     with pytest.raises(TryLater):
         await username_at(nowhere)
-    monkeypatch.setenv("HTTP_PROXY", api.url)  # It answers whatever host a request names.
+    monkeypatch.setenv(name, api.url.replace("http://", scheme))  # It answers whatever host a request names.
     assert await username_at(nowhere) == "some_bot"
 
 
