@@ -1,3 +1,17 @@
-from bot.cli import main
+"""The `teller` command's entry point."""
 
-main()
+import gc
+
+
+def main() -> None:
+    # Imported code is never garbage, and looking for some in it would slow the start and every later collection.
+    gc.disable()
+    from bot import cli
+
+    gc.freeze()
+    gc.enable()
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()

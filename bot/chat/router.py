@@ -116,7 +116,7 @@ class Router:
         raise Refusal("I act on commands and buttons. /start shows the buttons, and /help the commands.")
 
     async def _decide(self, button: Decide, incoming: Incoming, response: Response) -> None:
-        request = await self._desk.db.read(presses.find_request, incoming, button)
+        request = await self._desk.db.glance(presses.find_request, incoming, button)
         response.account = request.account_name
         response.asked = f"{button.label}: {states.summary_of(request).title} (request {request.id})"
         answer = await self._desk.db.write(presses.decide, incoming, button)

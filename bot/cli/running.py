@@ -1,5 +1,4 @@
 import asyncio
-import gc
 import signal
 from collections.abc import Awaitable, Callable
 from typing import Annotated
@@ -20,7 +19,6 @@ def run() -> None:
     settings.require("bot_token", "owners")
     redactor = configure_logging(settings)
     with open_database(settings) as db:
-        gc.freeze()  # Or every full collection would pause to walk all the imported code.
         _until_signalled(lambda stop: serve(settings, db, redactor, stop))
 
 

@@ -1,5 +1,6 @@
 """The shapes of UBIEX's replies."""
 
+import re
 from collections import Counter
 from decimal import Decimal
 from hashlib import sha256
@@ -27,6 +28,8 @@ from exchanges.model import ZERO, Address, Market, Movement, MovementStatus, Ord
 from exchanges.networks import network_name
 
 T = TypeVar("T")
+
+_MAY_HOLD_UNDERSCORES = re.compile(r"([EU]Q[\w-]{46}|[\w.-]+\.near)(?:_(.*))?")  # TON's and NEAR's addresses.
 
 _ORDER_STATUSES = {
     "0": OrderStatus.OPEN,
@@ -179,7 +182,7 @@ class MovementRow(_OnChain):
     tx_hash: Maybe[Text] = None
 
     def to_movement(self, coin: str, derived_id: str) -> Movement:
-        address, _, memo = self.address.partition("_")
+        address, memo = _address_and_memo(self.address)
         return Movement(
             id=derived_id,
             coin=coin,
@@ -213,3 +216,10 @@ class WithdrawalLimits(Shape):
 class Receipt(Shape):
     id: Id
     fees: Maybe[Amount] = None
+
+
+def _address_and_memo(joined: str) -> tuple[str, str | None]:
+    if match := _MAY_HOLD_UNDERSCORES.fullmatch(joined):
+        return match[1], match[2]
+    address, _, memo = joined.partition("_")
+    return address, memo

@@ -112,6 +112,15 @@ async def test_the_rate_limit_error_pauses_for_as_long_as_the_lock(exchange, can
         await exchange.balances()
 
 
+@pytest.mark.parametrize("address", ["UQ" + "a_b-" * 11 + "cd", "cold_wallet.near"])
+@pytest.mark.parametrize("memo", [None, "desk_7"])
+async def test_an_underscore_in_an_address_does_not_begin_its_memo(exchange, canned, address, memo):
+    joined = f"{address}_{memo}" if memo else address
+    canned.replies["/getPayOutRecord"] = ubiex({"record": [UBIEX_MOVEMENT | {"address": joined}]})
+    [record] = await exchange.withdrawals("USDT")
+    assert (record.address, record.memo) == (address, memo)
+
+
 async def test_records_get_ids_that_last_and_tell_twins_apart(exchange, canned):
     [first] = await exchange.withdrawals("USDT")
     assert first == Movement(

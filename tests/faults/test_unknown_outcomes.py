@@ -1,11 +1,13 @@
 """Each way in which an answer can fail, for each kind of request, on each exchange that has it."""
 
+from copy import copy
 from datetime import timedelta
 from decimal import Decimal
 
 import pytest
 
 from bot.demo.world import COLD
+from exchanges.http.transport import Transport
 from exchanges.model import OrderStatus, Side
 from exchanges.sandbox import Fault
 from tests.office import EXCHANGES, OWNER, THROUGH_CCXT, TREASURER
@@ -19,8 +21,21 @@ with_funding = pytest.mark.parametrize("exchange", [*WALLETS, "ccxt:kraken"])
 @pytest.fixture
 async def customer(office, exchange):
     customer = await office.treasury(exchange, unthrottled=True)
-    office.start(http_timeout_seconds=1)
+    office.start()
     return customer
+
+
+@pytest.fixture
+def short_deadline(monkeypatch):
+    """For calls that move money alone, so that a busy machine fails no read."""
+    fetch = Transport.fetch
+
+    def fetch_in_a_hurry(transport, request, *, repeatable):
+        hurried = copy(transport)
+        hurried.timeout = 1
+        return fetch(transport if repeatable else hurried, request, repeatable=repeatable)
+
+    monkeypatch.setattr(Transport, "fetch", fetch_in_a_hurry)
 
 
 async def through_each_fault(office, operation, act):
@@ -32,7 +47,7 @@ async def through_each_fault(office, operation, act):
 
 
 @everywhere
-async def test_identical_orders_are_each_found_and_none_is_repeated(office, customer):
+async def test_identical_orders_are_each_found_and_none_is_repeated(office, customer, short_deadline):
     async def place():
         mark = office.api.mark()
         await office.do(OWNER, "/buy 0.01 BTC at 58000", "Outcome unknown", "Do not repeat")
@@ -42,7 +57,7 @@ async def test_identical_orders_are_each_found_and_none_is_repeated(office, cust
 
 
 @everywhere
-async def test_a_cancel_is_read_back(office, customer):
+async def test_a_cancel_is_read_back(office, customer, short_deadline):
     async def cancel():
         order = customer.place("BTC/USDT", Side.BUY, Decimal("0.01"), Decimal(50000))
         await office.do(OWNER, "/cancel all BTC/USDT", f"Order {order.id}: cancelled")
@@ -52,13 +67,13 @@ async def test_a_cancel_is_read_back(office, customer):
 
 
 @pytest.mark.parametrize("exchange", WALLETS)
-async def test_a_transfer_is_found_by_the_balance(office, customer, exchange):
+async def test_a_transfer_is_found_by_the_balance(office, customer, short_deadline, exchange):
     command = f"/transfer 100 USDT from spot to {WALLETS[exchange]}"
     await through_each_fault(office, "transfer", lambda: office.do(OWNER, command, "Transferred", "exactly that"))
 
 
 @with_funding
-async def test_identical_withdrawals_are_each_found_and_none_is_repeated(office, customer):
+async def test_identical_withdrawals_are_each_found_and_none_is_repeated(office, customer, short_deadline):
     await through_each_fault(
         office, "withdraw", lambda: office.carry_out("/withdraw 20 USDT to cold", "did go through")
     )

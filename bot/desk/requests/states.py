@@ -75,8 +75,9 @@ def move(
     """Changes the state, with its audit row and its messages. The author is told any `result`."""
     if state not in _NEXT.get(request.state, ()):
         raise RuntimeError(f"Request {request.id} cannot go from {request.state} to {state}")
+    if request.state in (State.CONFIRMED, State.AWAITING_APPROVAL):  # No other asks for a code.
+        tx.delete_all(CodePrompt, CodePrompt.request_id == request.id)
     request.state, request.deadline = state, until
-    tx.delete_all(CodePrompt, CodePrompt.request_id == request.id)
     if state not in WAITING:
         tx.delete_all(RequestSecret, RequestSecret.request_id == request.id)
     if state is not State.SENDING:  # Its cards already say so.
