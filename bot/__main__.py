@@ -9,6 +9,7 @@ def main() -> None:
     from bot import cli
 
     gc.freeze()
+    gc.set_threshold(10_000)
     gc.enable()
     cli.main()
 

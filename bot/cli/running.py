@@ -1,5 +1,6 @@
 import asyncio
 import signal
+import sys
 from collections.abc import Awaitable, Callable
 from typing import Annotated
 
@@ -18,6 +19,8 @@ def run() -> None:
     settings = load_settings()
     settings.require("bot_token", "owners")
     redactor = configure_logging(settings)
+    # A transaction's thread gives up the interpreter at every statement, and by default waits 5 ms to get it back.
+    sys.setswitchinterval(0.001)
     with open_database(settings) as db:
         _until_signalled(lambda stop: serve(settings, db, redactor, stop))
 

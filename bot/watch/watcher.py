@@ -14,6 +14,7 @@ from bot.watch import digest
 from bot.watch.accounts.poller import Poller
 from bot.watch.activity import Activity
 from bot.watch.alerts.prices import PriceAlerts
+from bot.watch.beat import Beat
 from bot.watch.streams import Listener
 from exchanges.base import Can
 from storage.tables import Account, Watched
@@ -57,7 +58,9 @@ class Watcher:
 
     async def _watch_account(self, account_id: str, turn: int) -> None:
         """A write that fails may yet have been committed, so it ends this, and the next round reads afresh."""
-        await asyncio.sleep(turn * _SPACING_SECONDS % self._poll_seconds)
+        delay = turn * min(_SPACING_SECONDS, self._poll_seconds / max(len(self._accounts), 1))
+        beat = Beat(_now() + delay)
+        await asyncio.sleep(delay)
         watched = await self._db.read(lambda tx: tx.get(Watched, account_id))
         poller = None
         async with aclosing(Listener()) as listener:
@@ -72,7 +75,7 @@ class Watcher:
                     pause = exchange.poll_seconds
                     if exchange.can(Can.STREAM_ORDERS):
                         await listener.listen(exchange, exchange.stream_orders, lambda _: self._db.wake(account_id))
-                await self._rest(account_id, started, max(self._poll_seconds, pause))
+                await self._rest(account_id, started, beat.next_after(started, max(self._poll_seconds, pause)))
         self._desk.last_polls.pop(account_id, None)
 
     async def _watch_prices(self, url: str) -> None:
@@ -89,11 +92,11 @@ class Watcher:
                     exchange, markets = polled
                     if exchange.can(Can.STREAM_PRICES):
                         await listener.listen(polled, partial(exchange.stream_prices, markets), on_prices)
-                await self._rest(url, started, self._poll_seconds)
+                await self._rest(url, started, started + self._poll_seconds)
 
-    async def _rest(self, topic: str, since: float, seconds: float) -> None:
-        await self._db.woken(topic, at_latest=max(0, since + seconds - _now()))
-        await asyncio.sleep(since + min(seconds, _CLOSEST_POLLS_SECONDS) - _now())
+    async def _rest(self, topic: str, since: float, until: float) -> None:
+        await self._db.woken(topic, at_latest=max(0, until - _now()))
+        await asyncio.sleep(min(until, since + _CLOSEST_POLLS_SECONDS) - _now())
 
 
 def _now() -> float:

@@ -47,7 +47,7 @@ class UbitExWire:
         headers = {"Content-Type": "application/json"}
         if call.signed:
             headers |= self._signed_headers(now, call.method, path, unencoded(query), body)
-        return httpx.Request(call.method, self.link.url + path, params=query, headers=headers, content=body)
+        return httpx.Request(call.method, self.link.url + path, params=query or None, headers=headers, content=body)
 
     def decode(self, call: Call, reply: Reply) -> Any:
         code, fields = open_envelope(reply, _SUCCESS)

@@ -21,7 +21,7 @@ def approved_by(tx: Tx, request: Request) -> list[int]:
 
 
 def drop_void_approvals(tx: Tx, request: Request, plan: Plan) -> None:
-    if given := approved_by(tx, request):
+    if request.approvals_needed and (given := approved_by(tx, request)):
         for user_id in set(given) - set(eligible(tx, request, plan)):
             tx.delete_all(Approval, Approval.request_id == request.id, Approval.user_id == user_id)
             states.record(tx, request, user_id, "approval void")

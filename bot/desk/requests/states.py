@@ -80,13 +80,13 @@ def move(
     request.state, request.deadline = state, until
     if state not in WAITING:
         tx.delete_all(RequestSecret, RequestSecret.request_id == request.id)
-    if state is not State.SENDING:  # Its cards already say so.
+    if state is not State.SENDING:  # Its cards already say so, and the sender has it in hand.
         refresh_cards(tx, request)
+        tx.wake(TOPIC)
     if result:
         report(tx, request, actor, result)
     else:
         record(tx, request, actor, state)
-    tx.wake(TOPIC)
 
 
 def report(tx: Tx, request: Request, actor: int | str, result: Text) -> None:
