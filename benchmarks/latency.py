@@ -13,24 +13,30 @@ from tests.office import OWNER, TOKEN, end
 FAR_SECONDS = 0.3
 
 
-async def _echo(office):
+async def _bare_bot(office, name, *arguments):
     office.log_file.touch()
-    return await asyncio.create_subprocess_exec(sys.executable, "-m", "benchmarks.echo", TOKEN, office.api.url)
+    command = (sys.executable, "-m", f"benchmarks.{name}", TOKEN, office.api.url, *arguments)
+    return await asyncio.create_subprocess_exec(*command)
 
 
 async def balance():
-    """The two bots take turns, so that both meet the same machine."""
-    async with new_office() as ours, new_office() as theirs:
-        await ours.account(unthrottled=True)
+    """The bots take turns, so that all meet the same machine."""
+    async with new_office() as ours, new_office() as theirs, new_office() as least:
+        for office in (ours, least):
+            await office.account(unthrottled=True)
         await ours.spawn()
-        echo, times = await _echo(theirs), {ours: [], theirs: []}
+        echo = await _bare_bot(theirs, "echo")
+        floor = await _bare_bot(least, "floor", least.sandbox.url, least.folder / "floor.db")
+        times = {ours: [], theirs: [], least: []}
         try:
             for _ in range(10):
                 for office, measured in times.items():
                     measured += await replies(office, 50, "/balance", "Total")
         finally:
             await end(echo)
+            await end(floor)
     yield "/balance, median", against(median(times[ours]), median(times[theirs]), "ms")
+    yield "Its input and output alone", against(median(times[least]), median(times[theirs]), "ms")
 
 
 async def start():
@@ -45,7 +51,9 @@ async def start():
 
     async with new_office() as ours, new_office() as theirs:
         await ours.account()
-        runs = [(*await once(ours, ours.spawn), *await once(theirs, lambda: _echo(theirs))) for _ in range(6)]
+        runs = [
+            (*await once(ours, ours.spawn), *await once(theirs, lambda: _bare_bot(theirs, "echo"))) for _ in range(12)
+        ]
     seconds, idle, echo_seconds, echo_idle = map(median, zip(*runs[1:], strict=True))
     yield "Start to first reply", against(seconds, echo_seconds, "ms")
     yield "Idle memory", against(idle, echo_idle, "MiB")
