@@ -46,7 +46,7 @@ async def _with_alerts(office, count):
                 "window_seconds": 3600,
             }
             rows.append(common | wish | {"user_id": number // 1000, "marked_value": Decimal(100)})
-        tx.session.connection().execute(Alert.__table__.insert(), rows)
+        tx.connection.execute(Alert.__table__.insert(), rows)
 
 
 async def _ticks(office, count):
@@ -121,7 +121,7 @@ def _lengthen_trail(office, rows):
         for first in range(audit.last_seq(tx.session), rows, 10_000):
             numbers = range(first, min(first + 10_000, rows))
             tx.chain.append(
-                tx.session,
+                tx.connection,
                 (Record(0, tx.now, str(n % 50), "/balance", "main", "ok", "/balance on main", "") for n in numbers),
             )
 

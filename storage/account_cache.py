@@ -16,12 +16,13 @@ class AccountCache:
     def __init__(self) -> None:
         self._kept: tuple[str | None, Sequence[Account]] = (None, ())
 
-    def get(self, session: Session) -> Sequence[Account]:
+    def get(self, connection: Connection) -> Sequence[Account]:
         """Exactly as the transaction would read them, whichever process changed them last."""
-        session.flush()
-        version, (kept_version, accounts) = session.connection().execute(_READ_VERSION).scalar(), self._kept
+        version, (kept_version, accounts) = connection.scalar(_READ_VERSION), self._kept
         if version is None or version != kept_version:
-            with Session(session.connection()) as own:  # So that a change in `session` cannot reach the kept rows.
+            with Session(
+                connection
+            ) as own:  # So that a change in the transaction's session cannot reach the kept rows.
                 accounts = tuple(own.exec(select(Account).order_by(Account.name)))
             self._kept = version, accounts
         return accounts

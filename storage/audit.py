@@ -13,6 +13,7 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import sqlalchemy
+from sqlalchemy import Connection
 from sqlmodel import Session, col, func, select
 
 from storage.tables import AuditEvent, AuditHead
@@ -46,6 +47,7 @@ FIELDS = Record._fields
 _READ_HEAD = select(AuditHead.seq, AuditHead.link)
 _MOVE_HEAD = sqlalchemy.update(AuditHead)
 _ADD = sqlalchemy.insert(AuditEvent)
+_LAST_SEQ = select(func.max(AuditEvent.seq))
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,16 +62,16 @@ class AuditChain:
         self._key = key
         self.first_link = self._link("")  # Keyed, or a wiped trail could begin again from row 1.
 
-    def append(self, session: Session, records: Iterable[Record]) -> None:
+    def append(self, connection: Connection, records: Iterable[Record]) -> None:
         """Numbers and signs them. Must run under the database's write lock, which is what keeps the chain single."""
-        seq, link = _head(session) or _new_head(session)
+        seq, link = _head(connection) or _new_head(connection)
         rows = []
         for unsigned in records:
             record = unsigned._replace(seq=(seq := seq + 1), detail=_storable(unsigned.detail[:_LONGEST_DETAIL]))
             rows.append(record._asdict() | {"hash": (row_hash := self._hash(link, record))})
             link = self._link(row_hash)
-        session.connection().execute(_ADD, rows)
-        session.connection().execute(_MOVE_HEAD, {"seq": seq, "link": link})
+        connection.execute(_ADD, rows)
+        connection.execute(_MOVE_HEAD, {"seq": seq, "link": link})
 
     def verify(
         self, session: Session, records: Iterable[Record] | None = None, seen_head: str | None = None
@@ -84,7 +86,7 @@ class AuditChain:
             rows, last, link = record.seq, record.hash, self._link(record.hash)
             if seen_head == last:
                 seen_head = None
-        if _head(session) != (rows, link):
+        if _head(session.connection()) != (rows, link):
             return Verdict(rows, last, f"The trail was cut off: row {rows + 1} and any after it are missing.")
         if seen_head is not None:
             return Verdict(rows, last, "No row has the given head, so the trail was cut off or replaced.")
@@ -101,7 +103,7 @@ class AuditChain:
 
 
 def last_seq(session: Session) -> int:
-    return session.exec(select(func.max(AuditEvent.seq))).one() or 0
+    return session.exec(_LAST_SEQ).one() or 0
 
 
 def first_seq_since(session: Session, time: datetime) -> int:
@@ -130,15 +132,15 @@ def timestamp(time: datetime) -> str:
     return time.astimezone(UTC).isoformat(timespec="microseconds")
 
 
-def _head(session: Session) -> Head | None:
-    row = session.connection().execute(_READ_HEAD).first()
+def _head(connection: Connection) -> Head | None:
+    row = connection.execute(_READ_HEAD).first()
     return Head(*row) if row else None
 
 
-def _new_head(session: Session) -> Head:
+def _new_head(connection: Connection) -> Head:
     """Someone deleted it. The trail goes on, and will not verify past this point."""
-    head = Head(last_seq(session), "")
-    session.connection().execute(sqlalchemy.insert(AuditHead), {"name": "head", **head._asdict()})
+    head = Head(connection.scalar(_LAST_SEQ) or 0, "")
+    connection.execute(sqlalchemy.insert(AuditHead), {"name": "head", **head._asdict()})
     return head
 
 

@@ -31,7 +31,7 @@ def back_up(db: Database, path: Path) -> None:
                 tx.audit(CLI, "backup", None, "started", path.name)
             with _plain_sqlite(Path(draft.name)) as target, db.reading() as tx:
                 migrations.upgrade(target)
-                _copy(tx.session.connection(), target)
+                _copy(tx.connection, target)
                 target.commit()
             os.link(draft.name, path)
     except (OSError, DBAPIError) as error:
@@ -71,10 +71,10 @@ def restore(backup: Database, db: Database) -> None:
         # Any command puts the owners in a new database, and that alone is nothing to lose.
         if tx.first(Account) or tx.first(AuditEvent, col(AuditEvent.action) != "owner add"):
             raise StorageError("This database already holds data. Point TELLER_DATABASE_URL at a new, empty one.")
-        target = tx.session.connection()
+        target = tx.connection
         for table in reversed(SQLModel.metadata.sorted_tables):
             target.execute(table.delete())
-        _copy(source.session.connection(), target)
+        _copy(source.connection, target)
 
 
 @contextmanager

@@ -133,7 +133,7 @@ class Database:
     @contextmanager
     def _transaction(self, *, write: bool) -> Iterator[Tx]:
         with self._connection(write=write) as connection, Session(connection) as session:
-            yield Tx(session, self.now(), self.vault, self._chain, self._account_cache)
+            yield Tx(session, connection, self.now(), self.vault, self._chain, self._account_cache)
             if write:
                 session.flush()
                 connection.commit()

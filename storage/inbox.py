@@ -17,17 +17,15 @@ _ADD = insert(InboxEntry)
 _FINISH = update(InboxEntry).where(col(InboxEntry.id) == bindparam("entry_id")).values(handled=True, sealed="")
 
 
-def store(tx: Tx, key: str, update: bytes) -> InboxEntry | None:
-    """Returns `None` for an update that was stored before."""
-    if tx.session.connection().scalar(_FIND, {"key": key}):
+def store(tx: Tx, key: str, update: bytes) -> int | None:
+    """Returns the entry's id, or `None` for an update that was stored before."""
+    if tx.connection.scalar(_FIND, {"key": key}):
         return None
-    entry = InboxEntry(key=key, received_at=tx.now)
-    tx.vault.seal(entry, update)
-    added = tx.session.connection().execute(_ADD, entry.model_dump(exclude={"id"})).inserted_primary_key
+    sealed = tx.vault.sealed_for(InboxEntry, [key], update)
+    added = tx.connection.execute(_ADD, {"key": key, "received_at": tx.now, "sealed": sealed}).inserted_primary_key
     assert added
-    entry.id = added.id
     tx.wake(TOPIC)
-    return entry
+    return int(added[0])
 
 
 def unhandled(tx: Tx, after_id: int = 0) -> Sequence[InboxEntry]:
@@ -41,7 +39,7 @@ def count_attempt(tx: Tx, entry_id: int) -> int:
 
 
 def finish(tx: Tx, entry_id: int) -> None:
-    tx.session.connection().execute(_FINISH, {"entry_id": entry_id})
+    tx.connection.execute(_FINISH, {"entry_id": entry_id})
 
 
 def prune(tx: Tx) -> None:

@@ -63,7 +63,7 @@ def urgent_for(tx: Tx, chat_id: int) -> Sequence[OutboxEntry]:
 
 def resume(tx: Tx, chat_id: int) -> None:
     tx.session.flush()
-    if tx.session.connection().execute(_RESUME, {"chat_id": chat_id}).rowcount:
+    if tx.connection.execute(_RESUME, {"chat_id": chat_id}).rowcount:
         tx.wake(TOPIC)
 
 

@@ -3,7 +3,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, delete, func
+from sqlalchemy import ColumnElement, Connection, delete, func
 from sqlmodel import Session, SQLModel, select
 
 from storage.account_cache import AccountCache
@@ -19,6 +19,7 @@ class Tx:
     """One transaction, with one moment as its `now`. Rows stay readable after it ends."""
 
     session: Session
+    connection: Connection  # The session's own, which is quicker where no row is wanted as an object.
     now: datetime
     vault: Vault
     chain: AuditChain
@@ -54,7 +55,7 @@ class Tx:
         return self.session.exec(delete(table).where(*where)).rowcount
 
     def audit(self, actor: int | str, action: str, account: str | None, outcome: str, detail: str = "") -> None:
-        self.chain.append(self.session, [Record(0, self.now, str(actor), action, account, outcome, detail, "")])
+        self.chain.append(self.connection, [Record(0, self.now, str(actor), action, account, outcome, detail, "")])
 
     def wake(self, topic: str) -> None:
         """Once this commits, wakes whatever in this process waits on the topic."""

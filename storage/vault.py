@@ -27,26 +27,31 @@ class Vault:
         self._ciphers: dict[str, AESGCM] = {}
 
     def seal(self, row: SealedRow, secret: bytes) -> None:
+        row.sealed = self.sealed_for(type(row), row.bound_to(), secret)
+
+    def sealed_for(self, table: type[SealedRow], bound_to: list[object], secret: bytes) -> str:
+        """For a row that is inserted without making an object of it."""
         nonce = secrets.token_bytes(_NONCE_BYTES)
-        box = nonce + self._cipher(row).encrypt(nonce, secret, _associated_data(row))
-        row.sealed = _FORMAT + urlsafe_b64encode(box).decode()
+        box = nonce + self._cipher(table).encrypt(nonce, secret, _associated_data(bound_to))
+        return _FORMAT + urlsafe_b64encode(box).decode()
 
     def open(self, row: SealedRow) -> bytes:
         try:
             box = urlsafe_b64decode(row.sealed.removeprefix(_FORMAT))
-            return self._cipher(row).decrypt(box[:_NONCE_BYTES], box[_NONCE_BYTES:], _associated_data(row))
+            nonce, rest = box[:_NONCE_BYTES], box[_NONCE_BYTES:]
+            return self._cipher(type(row)).decrypt(nonce, rest, _associated_data(row.bound_to()))
         except (InvalidTag, ValueError):
             raise BrokenSeal(
                 f"A row of the {row.__tablename__} table was changed outside Teller, so its secret does not open."
             ) from None
 
-    def _cipher(self, row: SealedRow) -> AESGCM:
-        purpose = f"teller/{row.__tablename__}"
+    def _cipher(self, table: type[SealedRow]) -> AESGCM:
+        purpose = f"teller/{table.__tablename__}"
         if purpose not in self._ciphers:
             key = HKDF(SHA256(), KEY_BYTES, salt=None, info=purpose.encode()).derive(self._master_key)
             self._ciphers[purpose] = AESGCM(key)
         return self._ciphers[purpose]
 
 
-def _associated_data(row: SealedRow) -> bytes:
-    return json.dumps(row.bound_to(), sort_keys=True).encode()
+def _associated_data(bound_to: list[object]) -> bytes:
+    return json.dumps(bound_to, sort_keys=True).encode()

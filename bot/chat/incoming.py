@@ -1,14 +1,18 @@
 """What Teller keeps of a Telegram update."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
-from telegram import ChatMember, Message, Update
+from telegram import ChatMember
 
 from bot.chat.words import command_in, tidy
 from bot.desk.team.access import SHARED_IDS, Place
+
+Json = Mapping[str, Any]
 
 _LONGEST_NAME = 40
 
@@ -62,50 +66,51 @@ class Opened:
     chat_id: int
 
 
-def read_update(update: Update) -> Incoming | Moved | Opened | None:
-    """`None` for what Teller does not act on, such as an edited message."""
-    if change := update.my_chat_member:
-        is_gone = change.new_chat_member.status in (ChatMember.BANNED, ChatMember.LEFT)
-        return None if is_gone else Opened(change.chat.id)
-    if (press := update.callback_query) and press.message and press.data:
-        message = press.message
+def read_update(update: Json) -> Incoming | Moved | Opened | None:
+    """`None` for what Teller does not act on, such as an edited message. It reads only the fields that it needs."""
+    if change := update.get("my_chat_member"):
+        is_gone = change["new_chat_member"]["status"] in (ChatMember.BANNED, ChatMember.LEFT)
+        return None if is_gone else Opened(int(change["chat"]["id"]))
+    if (press := update.get("callback_query")) and press.get("message") and press.get("data"):
         return Incoming(
-            key=f"press {press.id}",
-            user_id=press.from_user.id,
-            name=_name(press.from_user.full_name),
-            place=_place(message) if isinstance(message, Message) else Place(message.chat.id),
-            message_id=message.message_id,
-            text=tidy(press.data),
-            press_id=press.id,
-            anonymous=press.from_user.id in SHARED_IDS,
+            key=f"press {press['id']}",
+            user_id=press["from"]["id"],
+            name=_name(press["from"]),
+            place=_place(press["message"]),
+            message_id=press["message"]["message_id"],
+            text=tidy(press["data"]),
+            press_id=press["id"],
+            anonymous=press["from"]["id"] in SHARED_IDS,
         )
-    return _read_message(update.update_id, update.message) if update.message else None
+    return _read_message(update["update_id"], message) if (message := update.get("message")) else None
 
 
-def _read_message(update_id: int, message: Message) -> Incoming | Moved | None:
-    if message.migrate_to_chat_id:
-        return Moved(message.chat_id, message.migrate_to_chat_id)
-    if message.migrate_from_chat_id:
-        return Moved(message.migrate_from_chat_id, message.chat_id)
-    if not (message.text and message.from_user):
+def _read_message(update_id: int, message: Json) -> Incoming | Moved | None:
+    place = _place(message)
+    if new_chat_id := message.get("migrate_to_chat_id"):
+        return Moved(place.chat_id, int(new_chat_id))
+    if old_chat_id := message.get("migrate_from_chat_id"):
+        return Moved(int(old_chat_id), place.chat_id)
+    if not (message.get("text") and message.get("from")):
         return None
     return Incoming(
-        key=f"message {update_id} {message.chat_id} {message.message_id}",
-        user_id=message.from_user.id,
-        name=_name(message.from_user.full_name),
-        place=_place(message),
-        message_id=message.message_id,
-        text=tidy(message.text),
-        sent_at=message.date,
-        anonymous=message.sender_chat is not None or message.from_user.id in SHARED_IDS,
+        key=f"message {update_id} {place.chat_id} {message['message_id']}",
+        user_id=message["from"]["id"],
+        name=_name(message["from"]),
+        place=place,
+        message_id=message["message_id"],
+        text=tidy(message["text"]),
+        sent_at=datetime.fromtimestamp(message["date"], UTC),
+        anonymous=message.get("sender_chat") is not None or message["from"]["id"] in SHARED_IDS,
     )
 
 
-def _place(message: Message) -> Place:
+def _place(message: Json) -> Place:
+    chat_id = int(message["chat"]["id"])
     # Outside forums, a thread id marks a chain of replies, which is not a place of its own.
-    is_topic = message.is_topic_message and message.chat_id < 0
-    return Place(message.chat_id, (message.message_thread_id or 0) if is_topic else 0)
+    is_topic = message.get("is_topic_message") and chat_id < 0
+    return Place(chat_id, int(message.get("message_thread_id") or 0) if is_topic else 0)
 
 
-def _name(full_name: str) -> str:
-    return " ".join(tidy(full_name).split())[:_LONGEST_NAME]
+def _name(user: Json) -> str:
+    return " ".join(tidy(f"{user['first_name']} {user.get('last_name') or ''}").split())[:_LONGEST_NAME]

@@ -1,11 +1,13 @@
 """Fetches updates by long polling. Telegram is told that one arrived only after it is stored."""
 
+import asyncio
 from functools import partial
 
 from bot.chat.api import TelegramApi, patiently
 from bot.chat.intake import Intake
 
 _WAIT_SECONDS = 25
+_HEAD_START_SECONDS = 0.002  # For the commands in hand to get their calls out, before the next request for more.
 _FULL_BATCH = 100
 _MOST_BATCHES_HELD = 100
 
@@ -24,3 +26,4 @@ async def poll(api: TelegramApi, intake: Intake) -> None:
         else:
             await intake.release()
             wait, held = _WAIT_SECONDS, 0
+            await asyncio.sleep(_HEAD_START_SECONDS)

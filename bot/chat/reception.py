@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from telegram import Update
-
 from bot.chat.api import TelegramApi
 from bot.chat.incoming import Incoming, Moved, Opened, read_update
 from bot.chat.strangers import StrangerGate
@@ -69,8 +67,8 @@ class Reception:
                 groups.follow(tx, event.old_chat_id, event.new_chat_id)
             elif isinstance(event, Opened):
                 outbox.resume(tx, event.chat_id)
-            elif self._admits(tx, event) and (entry := inbox.store(tx, event.key, event.model_dump_json().encode())):
-                stored.append(Stored(entry.id, event))
+            elif self._admits(tx, event) and (id_ := inbox.store(tx, event.key, event.model_dump_json().encode())):
+                stored.append(Stored(id_, event))
         if dropped := self._gate.take_dropped(tx.now):
             tx.audit(SYSTEM, "flood", None, "refused", f"{counted(dropped, 'update')} from strangers went unanswered")
         return stored
@@ -84,7 +82,7 @@ class Reception:
 
 def _readable(update: Mapping[str, Any]) -> Event | None:
     try:
-        return read_update(Update.de_json(dict(update)))
+        return read_update(update)
     except Exception as error:  # The error's own text could quote the update.
         log.warning("Set aside update %s, which is not readable (%s)", update.get("update_id"), type(error).__name__)
         return None

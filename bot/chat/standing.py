@@ -34,7 +34,7 @@ class Standing:
 
 def standing_of(tx: Tx, user_id: int, place: Place) -> Standing:
     member = access.member(tx, user_id)
-    name, chosen_account_id = tx.session.connection().execute(_PERSON, {"user_id": user_id}).first() or (None, None)
+    name, chosen_account_id = tx.connection.execute(_PERSON, {"user_id": user_id}).first() or (None, None)
     theirs = [account for account in accounts.to_look_at(tx) if member.may(Role.VIEWER, account.id)]
     linked = None if place.is_private else access.linked_account_ids(tx, place)
     return Standing(member, name, chosen_account_id, theirs, linked)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import httpx
@@ -23,6 +24,7 @@ from exchanges.ubitex.codes import CODES
 _PREFIX = "/v1/spot"
 _SUCCESS = "0"
 _WINDOW_MILLISECONDS = 5000
+_parsed = lru_cache(httpx.URL)  # Every poll asks for the same few.
 
 
 class UbitExOptions(Options):
@@ -47,7 +49,8 @@ class UbitExWire:
         headers = {"Content-Type": "application/json"}
         if call.signed:
             headers |= self._signed_headers(now, call.method, path, unencoded(query), body)
-        return httpx.Request(call.method, self.link.url + path, params=query or None, headers=headers, content=body)
+        url = _parsed(self.link.url + path)
+        return httpx.Request(call.method, url, params=query or None, headers=headers, content=body)
 
     def decode(self, call: Call, reply: Reply) -> Any:
         code, fields = open_envelope(reply, _SUCCESS)

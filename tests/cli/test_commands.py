@@ -127,7 +127,7 @@ async def test_audit_is_exported_and_a_changed_row_is_named(office, operator):
     assert (await operator("audit", "export", "--since", "2999-01-01")).out == ""
     assert records[-1]["hash"] in (await operator("audit", "verify", "--head", records[0]["hash"])).out
     with office.db.writing() as tx:
-        tx.session.connection().exec_driver_sql("UPDATE audit_event SET actor = '7' WHERE seq >= 2")
+        tx.connection.exec_driver_sql("UPDATE audit_event SET actor = '7' WHERE seq >= 2")
     assert "Row 2 was changed" in (await operator("audit", "verify", ok=False)).err
 
 

@@ -26,8 +26,7 @@ def reopen(office, environment, **values):
 def counts(db):
     with db.reading() as tx:
         return {
-            table.name: len(tx.session.connection().execute(table.select()).all())
-            for table in SQLModel.metadata.sorted_tables
+            table.name: len(tx.connection.execute(table.select()).all()) for table in SQLModel.metadata.sorted_tables
         }
 
 

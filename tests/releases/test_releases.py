@@ -43,7 +43,7 @@ async def test_an_earlier_releases_database_opens_whole(teller, environment, new
 
     with open_database(load_settings()) as db, db.reading() as tx:
         for table in SQLModel.metadata.sorted_tables:
-            assert len(tx.session.connection().execute(table.select()).all()) >= stored.get(table.name, 0), table.name
+            assert len(tx.connection.execute(table.select()).all()) >= stored.get(table.name, 0), table.name
         assert all(tx.vault.open(row) for table in SealedRow.__subclasses__() for row in tx.all(table) if row.sealed)
         main = accounts.named(tx, "main")
         assert accounts.connection_of(main, tx.vault).credentials.key == f"{KEY}-main"

@@ -17,7 +17,7 @@ def trail(db):
 def tamper(db, *statements):
     with db.writing() as tx:
         for statement in statements:
-            tx.session.connection().exec_driver_sql(statement)
+            tx.connection.exec_driver_sql(statement)
 
 
 def verify(db, seen_head=None):

@@ -12,6 +12,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlmodel import SQLModel
 
+from bot.desk.team import accounts
 from storage import audit, migrations
 from storage.database import Database
 from storage.errors import NewerDatabase, Unavailable, WrongMasterKey
@@ -83,7 +84,7 @@ def test_writers_on_separate_connections_take_turns(db, database_url):
 
 def test_a_database_from_a_newer_release_is_refused(db, database_url):
     with db.writing() as tx:
-        tx.session.connection().exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+        tx.connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(NewerDatabase, match="newer Teller"):
         Database(database_url, MASTER_KEY)
 
@@ -99,7 +100,7 @@ def test_the_wrong_master_key_is_named_and_changes_nothing(tmp_path):
 
 def test_sqlite_is_durable_and_private(tmp_path):
     with Database(f"sqlite:///{tmp_path}/teller.db", MASTER_KEY) as db, db.writing() as tx:
-        pragma = tx.session.connection().exec_driver_sql
+        pragma = tx.connection.exec_driver_sql
         assert (pragma("PRAGMA journal_mode").scalar(), pragma("PRAGMA synchronous").scalar()) == ("wal", 2)
         assert {path.name: stat.S_IMODE(path.stat().st_mode) for path in tmp_path.iterdir()} == dict.fromkeys(
             ("teller.db", "teller.db-wal", "teller.db-shm"), 0o600
@@ -116,7 +117,7 @@ def test_a_path_that_is_no_database_is_explained(tmp_path, path, cause):
 def test_the_kept_accounts_follow_every_change_from_any_process_and_none_that_was_undone(db, database_url):
     def names():
         with db.reading() as tx:
-            return [(account.name, account.policy) for account in tx.account_cache.get(tx.session)]
+            return [(account.name, account.policy) for account in accounts.to_look_at(tx)]
 
     with Database(database_url, MASTER_KEY) as other:
         assert names() == []
@@ -125,7 +126,7 @@ def test_the_kept_accounts_follow_every_change_from_any_process_and_none_that_wa
         assert names() == [("main", {})]
         with suppress(KeyError), db.writing() as tx:
             tx.delete(tx.get(Account, "1"))
-            assert tx.account_cache.get(tx.session) == ()
+            assert accounts.to_look_at(tx) == ()
             raise KeyError
         with other.writing() as tx:
             tx.get(Account, "1").policy = {"approvals": "2"}

@@ -83,7 +83,7 @@ def parse_user_id(typed: str) -> int:
 
 def member(tx: Tx, user_id: int) -> Member:
     tx.session.flush()
-    connection, who = tx.session.connection(), {"user_id": user_id}
+    connection, who = tx.connection, {"user_id": user_id}
     if connection.execute(_AS_OWNER, who).first():
         return _owner(user_id)
     return Member(user_id, {account_id: Role.named(role) for account_id, role in connection.execute(_GRANTS, who)})

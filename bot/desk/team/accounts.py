@@ -31,7 +31,8 @@ def all_accounts(tx: Tx) -> Sequence[Account]:
 
 def to_look_at(tx: Tx) -> Sequence[Account]:
     """Quicker than `all_accounts`, but the rows are shared, and must not be changed."""
-    return tx.account_cache.get(tx.session)
+    tx.session.flush()
+    return tx.account_cache.get(tx.connection)
 
 
 def current(tx: Tx, accounts: Iterable[Account]) -> list[Account]:

@@ -99,7 +99,5 @@ class PriceAlerts:
 
 def _triggers(tx: Tx, after_id: int) -> list[Trigger]:
     columns = sqlalchemy.select(*(getattr(Alert, name) for name in Trigger._fields))
-    rows = tx.session.connection().execute(
-        columns.where(_IS_ON_PRICE, col(Alert.id) > after_id).order_by(col(Alert.id))
-    )
+    rows = tx.connection.execute(columns.where(_IS_ON_PRICE, col(Alert.id) > after_id).order_by(col(Alert.id)))
     return list(map(Trigger._make, rows))
