@@ -20,9 +20,7 @@ class AccountCache:
         """Exactly as the transaction would read them, whichever process changed them last."""
         version, (kept_version, accounts) = connection.scalar(_READ_VERSION), self._kept
         if version is None or version != kept_version:
-            with Session(
-                connection
-            ) as own:  # So that a change in the transaction's session cannot reach the kept rows.
+            with Session(connection) as own:  # So that no change in the transaction can reach the kept rows.
                 accounts = tuple(own.exec(select(Account).order_by(Account.name)))
             self._kept = version, accounts
         return accounts

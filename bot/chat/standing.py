@@ -35,6 +35,7 @@ class Standing:
 def standing_of(tx: Tx, user_id: int, place: Place) -> Standing:
     member = access.member(tx, user_id)
     name, chosen_account_id = tx.connection.execute(_PERSON, {"user_id": user_id}).first() or (None, None)
-    theirs = [account for account in accounts.to_look_at(tx) if member.may(Role.VIEWER, account.id)]
+    everything = accounts.to_look_at(tx) if member.roles else ()
+    theirs = [account for account in everything if member.may(Role.VIEWER, account.id)]
     linked = None if place.is_private else access.linked_account_ids(tx, place)
     return Standing(member, name, chosen_account_id, theirs, linked)
