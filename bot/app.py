@@ -124,12 +124,13 @@ class _Bot:
     async def _work(self, db: Database, stop: asyncio.Event) -> None:
         await until_stored(lambda: db.write(_start, self.settings))
         confirm_life = timedelta(seconds=self.settings.confirm_seconds)
-        self.metrics.desk = desk = Desk(db, self.connections, OrderLister(db, self.connections), confirm_life)
+        orders = OrderLister(db, self.connections)
+        self.metrics.desk = desk = Desk(db, self.connections, orders, confirm_life, self.settings.currency)
         buttons, questions = Buttons(), Questions(db.now)
         courier, router = Courier(self.api, buttons, self.pacer), Router(desk, COMMANDS, self.api, buttons, questions)
         dispatcher = Dispatcher(db, router, courier, self.metrics.command_handled)
         intake, delivery = Intake(db, self.reception, dispatcher, questions), Delivery(db, courier)
-        sender, watcher = Sender(db, self.connections, dispatcher.tell), Watcher(desk, self.settings.poll_seconds)
+        sender, watcher = Sender(desk, dispatcher.tell), Watcher(desk, self.settings.poll_seconds)
 
         async def send_once_caught_up() -> None:
             await intake.caught_up.wait()  # A /freeze may be among the updates that came while the bot was down.

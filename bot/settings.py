@@ -106,6 +106,9 @@ class Settings(BaseModel):
     poll_seconds: Seconds = Field(default=3, description=_SECONDS)
     http_timeout_seconds: Seconds = Field(default=10, description=_SECONDS)
     confirm_seconds: Seconds = Field(default=120, description=_SECONDS)
+    currency: Annotated[str, BeforeValidator(str.upper), Field(pattern=r"^[A-Z0-9]{2,12}$")] = Field(
+        default="USDT", description="the ticker of a coin or a fiat currency, such as USDT, EUR or BTC"
+    )
     log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL"], BeforeValidator(str.upper)] = Field(
         default="INFO", description="DEBUG, INFO, WARNING or ERROR"
     )

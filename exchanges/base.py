@@ -1,7 +1,9 @@
 """What an adapter is. The abstract methods are required; whatever else it leaves out raises `Unsupported`."""
 
+import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, Collection, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 from enum import Enum, auto
@@ -14,6 +16,7 @@ from exchanges.model import (
     Book,
     Candle,
     Fill,
+    KeyInfo,
     LedgerEntry,
     Market,
     MarketBuy,
@@ -47,6 +50,8 @@ class Can(Enum):
     WITHDRAW_INTERNAL = auto()
     STREAM_ORDERS = auto()
     STREAM_PRICES = auto()
+    ALL_OPEN_ORDERS = auto()  # Open orders, at least, can be listed without naming a market.
+    ANY_COIN = auto()  # Deposits and withdrawals can be listed without naming a coin.
 
 
 class Exchange(ABC):
@@ -54,7 +59,7 @@ class Exchange(ABC):
 
     Every failure is an `ExchangeError`. A method under "Moving money" makes exactly one such call on the wire and never
     repeats it. Lists of history are newest first, have no duplicates, and follow paging back to `since`, or to its
-    end if that is `None`.
+    end if that is `None`. A list that could not be followed that far is a `PartialList`.
     """
 
     title: str
@@ -63,9 +68,11 @@ class Exchange(ABC):
     intervals: tuple[str, ...] = ()  # Keys of `INTERVALS`.
     funds_wallet: str = SPOT  # Where deposits arrive and withdrawals leave.
     poll_seconds: float = 0  # The shortest time between polls that leaves room in its rate limits.
+    caveats: tuple[str, ...] = ()  # What else Teller cannot do there, in sentences for whoever adds an account.
 
     def can(self, capability: Can) -> bool:
-        return capability in self.capabilities
+        is_implied = capability is Can.ALL_OPEN_ORDERS and Can.ANY_MARKET in self.capabilities
+        return is_implied or capability in self.capabilities
 
     async def check_wallets(self, *names: str) -> None:
         wallets = await self.wallets()
@@ -90,13 +97,31 @@ class Exchange(ABC):
 
     @abstractmethod
     async def open_orders(self, market: Market | None) -> list[Order]:
-        """`None` needs `Can.ANY_MARKET`, here and in `past_orders` and `fills`."""
+        """Trigger orders too. `None` needs `Can.ALL_OPEN_ORDERS`, and in `past_orders` and `fills` `Can.ANY_MARKET`.
+
+        An order on a pair that the exchange no longer lists may have the exchange's own name for it as its symbol.
+        """
 
     @abstractmethod
     async def prices(self, markets: Collection[Market]) -> dict[str, Decimal]:
         """Last prices by symbol, in the fewest calls. A market with no price is left out."""
 
     # Reading.
+
+    async def refresh_markets(self) -> Mapping[str, Market]:
+        """Reads the markets again, unless that was just done. It is for when a pair seems to be missing."""
+        return await self.markets()
+
+    async def tickers(self, markets: Collection[Market]) -> dict[str, Ticker]:
+        """By symbol, in the fewest bytes. A market with no price is left out."""
+        found = {}
+
+        async def read(market: Market) -> None:
+            with suppress(NotFound):
+                found[market.symbol] = await self.ticker(market)
+
+        await asyncio.gather(*map(read, markets))
+        return found
 
     async def server_time(self) -> datetime:
         raise Unsupported("telling the time")
@@ -112,8 +137,15 @@ class Exchange(ABC):
         raise Unsupported("giving candles")
 
     async def wallets(self) -> list[str]:
-        """One-word, lower-case names, `spot` first. `balances` may still be unsupported for the others."""
+        """Those that `transfer` takes: one-word, lower-case names, `spot` first."""
         return [SPOT]
+
+    async def all_wallets(self) -> list[str]:
+        """The same, and those that can only be read, such as `earn`. No two hold the same funds, but see `Balance`.
+
+        For any but spot, `balances` may be unsupported, or refused to this key. One that was never opened is empty.
+        """
+        return await self.wallets()
 
     async def order(self, market: Market | None, order_id: str) -> Order:
         """Raises `NotFound` if the exchange does not know it. `None` needs `Can.ANY_MARKET`."""
@@ -143,6 +175,13 @@ class Exchange(ABC):
     async def withdrawals(self, coin: str, since: datetime | None = None) -> list[Movement]:
         raise Unsupported("listing withdrawals")
 
+    async def all_deposits(self, since: datetime | None = None) -> list[Movement]:
+        """Of every coin. This and `all_withdrawals` need `Can.ANY_COIN`."""
+        raise Unsupported("listing every coin's deposits at once")
+
+    async def all_withdrawals(self, since: datetime | None = None) -> list[Movement]:
+        raise Unsupported("listing every coin's withdrawals at once")
+
     async def approved_addresses(self, coin: str) -> list[Address]:
         """The withdrawal addresses saved at the exchange itself."""
         raise Unsupported("listing its saved withdrawal addresses")
@@ -159,6 +198,9 @@ class Exchange(ABC):
 
     async def profile(self) -> Profile:
         raise Unsupported("saying whose key it is")
+
+    async def key_info(self) -> KeyInfo:
+        raise Unsupported("saying what a key may do")
 
     # Streams. They are only hints of when to read, so what they miss does no harm.
 

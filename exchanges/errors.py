@@ -5,6 +5,7 @@ ExchangeError
 │   ├── KeyRejected
 │   ├── ClockRejected
 │   ├── RateLimited
+│   ├── RegionBlocked
 │   ├── NotPermitted
 │   ├── InsufficientFunds
 │   ├── InvalidRequest
@@ -39,6 +40,14 @@ class RateLimited(Refused):
     def __init__(self, message: str, *, code: str | None = None, retry_after: float | None = None) -> None:
         super().__init__(message, code=code)
         self.retry_after = retry_after
+
+
+class RegionBlocked(Refused):
+    def __init__(self) -> None:
+        super().__init__(
+            "The exchange is blocked in the region that this server calls it from. Run Teller from a country that "
+            "the exchange serves, or use the exchange's own version for your region."
+        )
 
 
 class NotPermitted(Refused):

@@ -4,13 +4,16 @@ Money is `Decimal`, ids are strings, coins are upper case, symbols are `BASE/QUO
 have the names that `exchanges.networks` gives them. `None` means that the exchange does not say.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum, auto
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-SPOT = "spot"
+T = TypeVar("T")
+
+SPOT, FUNDING, EARN, MARGIN, FUTURES = "spot", "funding", "earn", "margin", "futures"  # The usual wallets.
 ZERO = Decimal(0)
 
 
@@ -121,9 +124,14 @@ INTERVALS = {
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Balance:
+    """In a margin or futures wallet it is net of debts and of open positions' results, so it can be negative."""
+
     coin: str
     free: Decimal
     held: Decimal
+    # For an Earn or staked form in the spot wallet, such as LDBTC, the coin that it stands for. Where the account has
+    # an `earn` wallet, that lists the same funds again.
+    form_of: str | None = None
 
     @property
     def total(self) -> Decimal:
@@ -167,6 +175,8 @@ class Order:
     fee_coin: str | None = None
     client_id: str | None = None
     time: datetime | None = None
+    is_trigger_order: bool = False  # A stop or the like, which trades only once the price reaches some level.
+    trigger_price: Decimal | None = None
 
     @property
     def remaining(self) -> Decimal:
@@ -259,3 +269,29 @@ class Profile:
     email: str | None = None
     phone: str | None = None
     inviter_id: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class KeyInfo:
+    """What an exchange says of an API key."""
+
+    user_id: str | None = None
+    can_trade: bool | None = None
+    can_transfer: bool | None = None  # Between the account's own wallets.
+    can_withdraw: bool | None = None
+    is_ip_bound: bool | None = None
+    ip_addresses: tuple[str, ...] = ()  # Some exchanges say that a key is bound, but not to what.
+    expires: bool | None = None
+    expires_at: datetime | None = None
+
+
+class PartialList(list[T]):
+    """Records that the exchange would not give to their end. The reason is a sentence for people."""
+
+    def __init__(self, records: Iterable[T], reason: str) -> None:
+        super().__init__(records)
+        self.reason = reason
+
+
+def why_partial(records: Iterable[object]) -> str | None:
+    return records.reason if isinstance(records, PartialList) else None

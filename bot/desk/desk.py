@@ -14,5 +14,6 @@ class Desk:
     connections: Connections
     orders: OrderLister
     confirm_life: timedelta
+    currency: str  # The one in which totals are shown.
     last_polls: dict[str, datetime] = field(default_factory=dict)  # The last good one, by account id.
     price_troubles: dict[str, str] = field(default_factory=dict)  # Why prices cannot be read, by exchange's address.

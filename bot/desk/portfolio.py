@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from bot.desk.markets import route_to_usdt, usdt_price_along
+from bot.desk.prices import route_to_usdt, usdt_price_along
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError
 from exchanges.model import SPOT, ZERO, Balance, Market

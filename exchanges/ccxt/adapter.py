@@ -12,13 +12,14 @@ from exchanges.ccxt import CcxtOptions, structures
 from exchanges.ccxt.funding import Funding
 from exchanges.ccxt.kraken import KrakenFunding
 from exchanges.ccxt.orders import Orders
-from exchanges.ccxt.quirks import FUNDING, ClientIds
+from exchanges.ccxt.quirks import ClientIds
 from exchanges.ccxt.session import Session
 from exchanges.common.adapter import Link, non_empty
 from exchanges.common.market_data import latest, no_price
 from exchanges.errors import Unsupported
 from exchanges.http.shapes import checked
 from exchanges.model import (
+    FUNDING,
     INTERVALS,
     SPOT,
     Address,

@@ -4,9 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from exchanges.model import SPOT
-
-FUNDING = "funding"
+from exchanges.model import FUNDING, SPOT
 
 
 class Paging(Enum):

@@ -16,6 +16,7 @@ from exchanges.model import SPOT, Balance, Credentials, Market, NewOrder, TimeIn
 T = TypeVar("T")
 
 LISTS_LIFE_SECONDS = 600
+JUST_READ_SECONDS = 2
 _LARGEST_BATCH = 100
 
 
@@ -47,10 +48,16 @@ class HttpExchange(Exchange):
         return await self._client.now()
 
     async def markets(self) -> Mapping[str, Market]:
+        return await self._markets_within(LISTS_LIFE_SECONDS)
+
+    async def refresh_markets(self) -> Mapping[str, Market]:
+        return await self._markets_within(JUST_READ_SECONDS)
+
+    async def _markets_within(self, seconds: float) -> Mapping[str, Market]:
         async def read() -> dict[str, Market]:
             return {market.symbol: market for market in await self._read_markets()}
 
-        return await self._host.shared.cached((type(self), "markets"), LISTS_LIFE_SECONDS, read)
+        return await self._host.shared.cached((type(self), "markets"), seconds, read)
 
     async def _check_is_spot(self, wallet: str) -> None:
         await self.check_wallets(wallet)

@@ -7,15 +7,16 @@ from bot.chat import pictures
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import by_account, optional_coin
+from bot.chat.commands.profile import profile
 from bot.chat.gathering import Failure, succeeded
 from bot.chat.paging import Item, paged, table_items
-from bot.chat.reply import Block, Reply, Run, bold, code, joined, say, table
+from bot.chat.reply import Block, Reply, Run, bold, say, table
 from bot.desk.numbers import show, show_percent, show_value
 from bot.desk.portfolio import Holding, combine, read_holdings, total_value, unpriced
 from bot.desk.team.access import Role
 from bot.desk.text import counted, listed
 from exchanges.errors import Unsupported
-from exchanges.model import SPOT, Profile
+from exchanges.model import SPOT
 from storage.tables import Account
 
 Results = Sequence[tuple[Account, list[Holding] | Failure]]
@@ -60,16 +61,6 @@ async def wallets(call: Call) -> Reply:
 
     below = ["", "/balance shows the spot wallet, and /transfer moves funds."]
     return paged(call, by_account(await call.each(read), lambda _, parts: parts), below=below)
-
-
-async def profile(call: Call) -> Reply:
-    call.words.end()
-
-    def show_profile(_: Account, found: Profile) -> list[Block]:
-        facts = {"User id": found.user_id, "E-mail": found.email, "Phone": found.phone, "Invited by": found.inviter_id}
-        return [joined(f"{name}: ", code(value)) for name, value in facts.items() if value]
-
-    return paged(call, by_account(await call.each(lambda account: call.exchange(account).profile()), show_profile))
 
 
 async def portfolio(call: Call) -> Reply:
@@ -131,6 +122,6 @@ TOPIC = Topic(
         ),
         Command("portfolio", portfolio, Role.VIEWER, "All accounts summed, with a picture"),
         Command("wallets", wallets, Role.VIEWER, "Balances of the other wallets"),
-        Command("profile", profile, Role.VIEWER, "Whose key an account uses"),
+        Command("profile", profile, Role.VIEWER, "Whose key it is, and what it may do"),
     ],
 )

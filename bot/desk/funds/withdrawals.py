@@ -9,9 +9,10 @@ from decimal import Decimal
 from sqlmodel import col
 
 from bot.desk.funds.addresses import Destination
-from bot.desk.markets import USDT, usdt_price
+from bot.desk.markets import USDT
 from bot.desk.numbers import plain, round_down, show, show_value
 from bot.desk.portfolio import balance_of
+from bot.desk.prices import usdt_price
 from bot.desk.refusal import Refusal
 from bot.desk.requests import limits
 from bot.desk.requests.plan import (

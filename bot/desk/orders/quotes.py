@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from bot.desk.markets import usdt_price
 from bot.desk.numbers import show, show_percent
+from bot.desk.prices import usdt_price
 from bot.desk.refusal import Refusal
 from exchanges.base import Exchange
 from exchanges.model import ZERO, Book, Level, Market, Side

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 
-from bot.desk.connections import Connections
+from bot.desk.desk import Desk
 from bot.desk.refusal import Refusal
 from bot.desk.requests import outcomes, states
 from bot.desk.requests.outcomes import Job
@@ -14,7 +14,6 @@ from bot.desk.text import Text, text
 from bot.tasks import KeyedTasks, logged, repeat, until_stored
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, Refused
-from storage.database import Database
 from storage.errors import BrokenSeal, Unavailable
 
 log = logging.getLogger(__name__)
@@ -26,13 +25,11 @@ _NO_RECORDS = text(
 
 
 class Sender:
-    def __init__(
-        self, db: Database, connections: Connections, tell_off_the_record: Callable[[Place, Text], None]
-    ) -> None:
+    def __init__(self, desk: Desk, tell_off_the_record: Callable[[Place, Text], None]) -> None:
         """`tell_off_the_record` reaches a chat when the outbox cannot be written."""
         self._tell_off_the_record = tell_off_the_record
-        self._db = db
-        self._connections = connections
+        self._db = desk.db
+        self._connections = desk.connections
         self._sending = KeyedTasks()
         self._looking = KeyedTasks()
 

@@ -7,8 +7,9 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.desk.markets import USDT, usdt_price
+from bot.desk.markets import USDT
 from bot.desk.orders.scan import Scan
+from bot.desk.prices import usdt_price
 from bot.desk.requests.states import State
 from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.accounts.ledger import Ledger
