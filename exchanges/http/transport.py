@@ -4,7 +4,8 @@ import asyncio
 import json
 import ssl
 import time
-from collections.abc import Callable
+import zlib
+from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -13,12 +14,20 @@ from typing import Any, NoReturn
 import httpx
 from httpx_aiohttp import AiohttpTransport
 
-from exchanges.errors import NotSent, OutcomeUnknown, RateLimited
+from exchanges.errors import NotSent, OutcomeUnknown, RateLimited, RegionBlocked
 
 OnCall = Callable[[str, str, float], None]  # Is told a request's host, how it ended, and its seconds.
 
-_OUTCOMES: dict[type, str] = {NotSent: "not sent", RateLimited: "rate limited", OutcomeUnknown: "no clear answer"}
-MAX_REPLY_BYTES = 8 * 2**20
+_OUTCOMES: dict[type, str] = {
+    NotSent: "not sent",
+    RateLimited: "rate limited",
+    RegionBlocked: "answered",
+    OutcomeUnknown: "no clear answer",
+}
+MAX_REPLY_BYTES = 64 * 2**20  # Once inflated. Binance's market list, the largest known, is 17 MB.
+_INFLATE_STEP_BYTES = 2**18
+_GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
+_UNAVAILABLE_FOR_LEGAL_REASONS = 451
 _TOO_MANY_REQUESTS = (418, 429)
 _LONGEST_PAUSE_SECONDS = 3600
 
@@ -60,7 +69,7 @@ class Transport:
 
     async def _fetch(self, request: httpx.Request, *, repeatable: bool) -> tuple[httpx.Response, bytearray]:
         request.headers.setdefault("User-Agent", "Teller")
-        request.headers["Accept-Encoding"] = "identity"  # A compressed reply could outgrow the size limit at once.
+        request.headers["Accept-Encoding"] = "gzip"
         request.extensions["timeout"] = {"connect": self.timeout * 0.9}
         # `from None` throughout: the libraries' errors hold the URL, and a URL can hold a key or a fund password.
         try:
@@ -75,7 +84,7 @@ class Transport:
             raise NotSent(f"Could not connect to {request.url.host}. Try again shortly.") from None
         except TimeoutError:
             raise self.too_slow() from None
-        except (OutcomeUnknown, RateLimited):
+        except (OutcomeUnknown, RateLimited, RegionBlocked):
             raise
         except Exception:  # The aiohttp transport lets some of its own errors through.
             raise OutcomeUnknown("The connection to the exchange broke before its answer was complete.") from None
@@ -102,6 +111,8 @@ def _check_status(response: httpx.Response) -> None:
             "The exchange says that it is getting too many requests. Try again shortly.",
             retry_after=min(float(wait), _LONGEST_PAUSE_SECONDS) if wait.isdecimal() else None,
         )
+    if response.status_code == _UNAVAILABLE_FOR_LEGAL_REASONS:
+        raise RegionBlocked
     if 300 <= response.status_code < 400:
         raise OutcomeUnknown("The exchange answered with a redirect, which is never followed. Has its address changed?")
     if response.status_code >= 500:
@@ -109,12 +120,40 @@ def _check_status(response: httpx.Response) -> None:
 
 
 async def _read(response: httpx.Response) -> bytearray:
+    announced = response.headers.get("Content-Length", "")
+    if announced.isdecimal():
+        _check_size(int(announced))
+    chunks = response.aiter_raw()  # httpx would inflate each chunk whole, however large it became.
+    if response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip", "deflate"):
+        chunks = _inflate(chunks)
     content = bytearray()
-    async for chunk in response.aiter_raw():  # Never inflated, even if the server compressed it unasked.
+    async for chunk in chunks:
+        _check_size(len(content) + len(chunk))
         content += chunk
-        if len(content) > MAX_REPLY_BYTES:
-            raise OutcomeUnknown(f"The exchange's answer was over the limit of {MAX_REPLY_BYTES // 2**20} MiB.")
     return content
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_REPLY_BYTES:
+        raise OutcomeUnknown(f"The exchange's answer was over the limit of {MAX_REPLY_BYTES // 2**20} MiB.")
+
+
+async def _inflate(chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    """In small steps, between which other tasks run."""
+    damaged = OutcomeUnknown("The exchange's compressed answer was damaged or cut short.")
+    inflater = None
+    async for chunk in chunks:
+        while chunk:
+            if inflater is None or inflater.eof:  # gzip allows several parts in a row.
+                inflater = zlib.decompressobj(_GZIP_OR_ZLIB)
+            try:
+                yield inflater.decompress(chunk, _INFLATE_STEP_BYTES)
+            except zlib.error:
+                raise damaged from None
+            chunk = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
+            await asyncio.sleep(0)
+    if inflater and not inflater.eof:
+        raise damaged
 
 
 def _parse(content: bytearray, status: int) -> Any:

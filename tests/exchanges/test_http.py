@@ -9,10 +9,11 @@ import traceback
 from datetime import timedelta
 from decimal import Decimal
 
+import httpx
 import pytest
 from aiohttp import web
 
-from exchanges.errors import ClockRejected, KeyRejected, NotSent, OutcomeUnknown, RateLimited
+from exchanges.errors import ClockRejected, KeyRejected, NotSent, OutcomeUnknown, RateLimited, RegionBlocked
 from exchanges.http.host import Hosts
 from exchanges.http.transport import MAX_REPLY_BYTES
 from exchanges.model import Address, Credentials
@@ -24,6 +25,7 @@ MARKET = btc_usdt("btc_usdt")
 COLD = Address(coin="USDT", network="TRC20", address=TRON)
 BALANCES = samples.UBITEX["/balances"]
 OTHER = Credentials("otherKey", "otherSecret")
+PACKED = gzip.compress(json.dumps(BALANCES).encode())
 
 
 @pytest.fixture
@@ -48,6 +50,15 @@ async def trickle(request):
     while True:
         await response.write(b" ")
         await asyncio.sleep(0.01)
+
+
+async def announce_too_much(request):
+    await web.StreamResponse(headers={"Content-Length": str(MAX_REPLY_BYTES + 1)}).prepare(request)
+    await hang(request)
+
+
+def compressed(body):
+    return status(200, body=body, headers={"Content-Encoding": "gzip"})
 
 
 async def test_identical_reads_share_a_call_but_accounts_do_not(exchange, canned):
@@ -110,16 +121,14 @@ async def test_a_retry_gets_only_what_is_left_of_the_deadline(exchange, canned):
 @pytest.mark.parametrize(
     ("reply", "words"),
     [
-        (lambda: status(200, body=b" " * MAX_REPLY_BYTES + b"{}"), "limit of 8 MiB"),
+        (lambda: announce_too_much, "limit of 64 MiB"),
+        (lambda: compressed(gzip.compress(b" " * 2**22) * 500), "limit of 64 MiB"),
+        (lambda: compressed(PACKED[:-4]), "damaged or cut short"),
+        (lambda: compressed(PACKED[:-8] + bytes(8)), "damaged or cut short"),
+        (lambda: compressed(b"{}"), "damaged or cut short"),
         (lambda: status(307, headers={"Location": "/moved"}), "redirect"),
         (lambda: status(200, text="[" * 100_000), "not readable"),
         (lambda: status(200, text='{"code": 0, "data": NaN}'), "not readable"),
-        (
-            lambda: status(
-                200, body=gzip.compress(json.dumps(BALANCES).encode()), headers={"Content-Encoding": "gzip"}
-            ),
-            "not readable",
-        ),
     ],
 )
 async def test_replies_that_are_not_taken(exchange, canned, reply, words):
@@ -128,6 +137,23 @@ async def test_replies_that_are_not_taken(exchange, canned, reply, words):
         with pytest.raises(OutcomeUnknown, match=words):
             await call
     assert (len(canned.to("/order")), canned.to("/moved")) == (1, [])
+
+
+@pytest.mark.parametrize("repeatable", [True, False])
+async def test_a_large_compressed_reply_is_inflated(canned, repeatable):
+    body = b"0123456789abcdef" * 2**20
+    canned.replies["/markets"] = compressed(gzip.compress(body, 1) + PACKED)
+    request = httpx.Request("GET", f"{canned.url}/markets")
+    _, content = await canned.hosts.get(canned.url).transport.fetch(request, repeatable=repeatable)
+    assert content == body + json.dumps(BALANCES).encode()
+    assert canned.sent[0].headers["Accept-Encoding"] == "gzip"
+
+
+async def test_a_451_says_that_the_region_is_blocked(exchange, canned):
+    canned.replies["/balances"] = canned.replies["POST /order"] = status(451, text="<html>")
+    for call in (exchange.balances(), exchange.place(MARKET, LIMIT_BUY)):
+        with pytest.raises(RegionBlocked):
+            await call
 
 
 async def test_a_429_pauses_every_account_on_the_host(exchange, canned):
