@@ -19,26 +19,26 @@ _NETWORKS = {
     "ADA": _Network("Cardano"),
     "ALGO": _Network("Algorand"),
     "APT": _Network("Aptos"),
-    "ARBITRUM": _Network("Arbitrum One", ("ARB", "ARB One", "ARBEVM")),
+    "ARBITRUM": _Network("Arbitrum One", ("ARB", "ARB One", "ARBEVM", "ARBI")),
     "ATOM": _Network("Cosmos", ("Cosmos Hub",), uses_memo=True),
-    "AVAXC": _Network("Avalanche C-Chain", ("Avalanche C", "AVAX C-Chain", "C-Chain")),
+    "AVAXC": _Network("Avalanche C-Chain", ("Avalanche C", "AVAX C-Chain", "C-Chain", "CAVAX", "AVACCHAIN")),
     "BASE": _Network("Base", ("BASEEVM",)),
-    "BCH": _Network("Bitcoin Cash"),
+    "BCH": _Network("Bitcoin Cash", ("BCHN",)),
     "BEP2": _Network("BNB Beacon Chain (BEP2)", ("BNB Beacon Chain", "BNB BEP2"), uses_memo=True),
     "BEP20": _Network("BNB Smart Chain (BEP20)", ("BNB Smart Chain", "Binance Smart Chain", "BSC", "BNB BEP20")),
     "BTC": _Network("Bitcoin"),
     "DOGE": _Network("Dogecoin"),
     "EOS": _Network("EOS", uses_memo=True),
-    "ERC20": _Network("Ethereum (ERC20)", ("Ethereum", "ETH")),
-    "ETC": _Network("Ethereum Classic"),
+    "ERC20": _Network("Ethereum (ERC20)", ("Ethereum", "ETH", "Ether (Hex)")),
+    "ETC": _Network("Ethereum Classic", ("Ether Classic (Hex)",)),
     "HBAR": _Network("Hedera", ("Hedera Hashgraph",), uses_memo=True),
     "LTC": _Network("Litecoin"),
     "NEAR": _Network("NEAR", ("NEAR Protocol",)),
     "OMNI": _Network("Omni Layer"),
     "OPTIMISM": _Network("Optimism", ("OP",)),
-    "POLYGON": _Network("Polygon", ("Polygon PoS", "MATIC")),
+    "POLYGON": _Network("Polygon", ("Polygon PoS", "MATIC", "POL")),
     "SOL": _Network("Solana", ("SPL",)),
-    "STX": _Network("Stacks", uses_memo=True),
+    "STX": _Network("Stacks", ("l-Stacks",), uses_memo=True),
     "SUI": _Network("Sui"),
     "TON": _Network("TON", ("Toncoin", "The Open Network"), uses_memo=True),
     "TRC20": _Network("Tron (TRC20)", ("Tron", "TRX")),
@@ -47,7 +47,17 @@ _NETWORKS = {
 }
 
 # Words that stand beside a network's name, as in "usdt-erc20", and say nothing about which it is.
-_NEUTRAL_WORDS = frozenset({"USDT", "USDC", "NETWORK", "MAINNET"})
+_NEUTRAL_WORDS = frozenset({"USDT", "USDC", "TETHER", "USD", "NETWORK", "MAINNET"})
+# These count only as one word. "OP-ETH" could be the coin OP on Ethereum, and "ETHUSDT" is a pair.
+_ONE_WORD_NAMES = {
+    "OPETH": "OPTIMISM",
+    **{
+        word: standard
+        for standard in ("BEP20", "ERC20", "TRC20")
+        for coin in ("USDT", "USDC")
+        for word in (standard + coin, coin + standard)
+    },
+}
 _MOST_WORDS = 12
 
 
@@ -65,7 +75,7 @@ _BY_SPELLING = {
 def network_name(text: str) -> str:
     """The canonical name of a network. An unknown or ambiguous one comes back trimmed and in upper case."""
     name = text.strip().upper()
-    words = _words(name)
+    words = [_ONE_WORD_NAMES.get(word, word) for word in _words(name)]
     named = _networks_named(words) if len(words) <= _MOST_WORDS else set()
     return named.pop() if len(named) == 1 else name
 

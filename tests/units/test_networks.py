@@ -1,3 +1,4 @@
+import ccxt
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -20,9 +21,32 @@ SPELLINGS = {
     "OMNI": ["omni", "USDT-Omni"],
     "TON": ["The Open Network", "toncoin"],
 }
+# As ccxt and the major exchanges write them.
+EXCHANGE_SPELLINGS = {
+    "TRC20": ["USDT-TRC20", "trc20usdt", "Tron(TRC20)", "Tether USD (TRC20)"],
+    "ERC20": ["usdterc20", "Ethereum(ERC20)", "Tether USD (ERC20)", "Ether (Hex)"],
+    "BEP20": ["bep20usdt", "BNB Smart Chain(BEP20)"],
+    "ARBITRUM": ["ARBONE", "ARBI", "ARBEVM", "ArbitrumOne", "Arbitrum One(ARB)"],
+    "OPTIMISM": ["OP", "OPETH", "Optimism(OP)"],
+    "POLYGON": ["POL", "Polygon POS", "Polygon(MATIC)"],
+    "AVAXC": ["AVAX_C", "CCHAIN", "CAVAX", "avacchain", "AVAX_CCHAIN", "Avalanche C Chain(AVAX CCHAIN)"],
+    "BASE": ["BASEEVM"],
+    "TON": ["TONCOIN", "Toncoin(TON)"],
+    "SOL": ["SOLANA", "Solana(SOL)"],
+    "APT": ["APTOS(APT)"],
+    "NEAR": ["NEARProtocol", "NEAR Protocol(NEAR)"],
+    "XLM": ["Stellar XLM", "Stellar Lumens"],
+    "XRP": ["Ripple XRP"],
+    "STX": ["l-Stacks", "STACKS"],
+    "BCH": ["bchn"],
+    "ETC": ["Ether Classic (Hex)"],
+}
 
 
-@pytest.mark.parametrize(("name", "spelling"), [(name, each) for name in SPELLINGS for each in SPELLINGS[name]])
+@pytest.mark.parametrize(
+    ("name", "spelling"),
+    [(name, each) for table in (SPELLINGS, EXCHANGE_SPELLINGS) for name in table for each in table[name]],
+)
 def test_usual_spellings_give_the_canonical_name(name, spelling):
     assert network_name(spelling) == name
     assert is_known(spelling)
@@ -34,6 +58,10 @@ def test_usual_spellings_give_the_canonical_name(name, spelling):
         *["bnb", "BNB Chain", "Avalanche", "usdt", "network", ""],
         *["Tron (ERC20)", "eth-bep20", "Polygon ERC20", "Arbitrum (ETH)"],
         *["Arbitrum Nova", "Polygon zkEVM", "opBNB", "op BNB", "Bitcoin SV", "BTC Lightning", "Ethereum testnet"],
+        *["OP-ETH", "ETHUSDT", "btcusdt", "hrc20usdt", "trc20usdt-erc20", "POL-ERC20", "Tether USD"],
+        *["AVAX", "XAVAX", "X-Chain", "ARBINOVA", "ARBNOVA", "BTCBRC", "BCHA", "EthereumPow", "Polkadot AssetHub"],
+        # A second route for a coin that also has the plain one, and bridged or replaced tokens.
+        *["SEGWITBTC", "bech32", "Polygon - USDC.e", "Arbitrum One - USDC.e", "BNB Smart Chain(BEP20-RACAV1)"],
         *["TRC10", "BRC20", "ETH2", "ETH经典", "tronn", "tron " * 5000 + "tron"],
     ],
     ids=lambda text: text[:20],
@@ -41,6 +69,18 @@ def test_usual_spellings_give_the_canonical_name(name, spelling):
 def test_an_ambiguous_or_unknown_name_is_never_guessed(text):
     assert network_name(f" {text}\n") == text.upper()
     assert not is_known(text)
+
+
+@pytest.mark.parametrize(
+    "exchange_id", ["binance", "okx", "bybit", "coinbase", "kucoin", "bitget", "gate", "htx", "mexc"]
+)
+def test_ccxt_and_the_exchange_name_the_same_network(exchange_id):
+    names = getattr(ccxt, exchange_id)().options["networks"]
+    known = {code: theirs for code, theirs in names.items() if is_known(code) and theirs.upper() != "BNB"}
+    assert known
+    assert {code: network_name(theirs) for code, theirs in known.items()} == {
+        code: network_name(code) for code in known
+    }
 
 
 @settings(derandomize=True)
