@@ -53,6 +53,10 @@ def open_database(settings: Settings, now: Clock = system_clock) -> Database:
     return Database(settings.database_url.get_secret_value(), key_bytes(settings.master_key), now)
 
 
+def open_telegram(settings: Settings) -> TelegramApi:
+    return TelegramApi(settings.token, settings.telegram_api_url, settings.telegram_proxy)
+
+
 @asynccontextmanager
 async def open_connections(
     settings: Settings,
@@ -61,9 +65,10 @@ async def open_connections(
     only_urls: Mapping[str, str] | None = None,
     on_call: OnCall | None = None,
 ) -> AsyncIterator[Connections]:
-    hosts = Hosts(settings.http_timeout_seconds, db.now, on_call=on_call)
+    proxy = settings.exchange_proxy.url if settings.exchange_proxy else None
+    hosts = Hosts(settings.http_timeout_seconds, db.now, on_call=on_call, proxy=proxy)
     try:
-        yield Connections(hosts, db.vault, redactor.hide_credentials, only_urls)
+        yield Connections(hosts, db.vault, redactor.hide_connection, only_urls)
     finally:
         await hosts.aclose()
 
@@ -82,7 +87,7 @@ async def serve(
     settings.require("bot_token", "owners", *(["listen"] if settings.webhook_url else []))
     async with AsyncExitStack() as stack:
         lease = await stack.enter_async_context(lease_on(db))
-        api = await stack.enter_async_context(TelegramApi(settings.token, settings.telegram_api_url))
+        api = await stack.enter_async_context(open_telegram(settings))
         reception, metrics = Reception(db, api), Metrics()
         webhook = Webhook(db, api, reception, settings.webhook_url) if settings.webhook_url else None
         if settings.listen:

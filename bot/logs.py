@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 from urllib.parse import quote, quote_plus
 
 from bot.settings import Settings
-from exchanges.model import Credentials
+from exchanges.http.proxy import Proxy
+from exchanges.registry import Connection
 
 # Below WARNING these log URLs, headers or whole updates, and so tokens, keys and codes.
 _TALKATIVE = (
@@ -38,8 +39,12 @@ class Redactor(logging.Formatter):
             if secret and len(secret) >= _SHORTEST_SECRET:
                 self._secrets = self._secrets | {secret, quote(secret), quote_plus(secret)}
 
-    def hide_credentials(self, credentials: Credentials) -> None:
-        self.hide(credentials.key, credentials.secret, credentials.password)
+    def hide_connection(self, connection: Connection) -> None:
+        credentials = connection.credentials
+        pem_lines = [line for line in credentials.secret.splitlines() if not line.startswith("-----")]
+        self.hide(credentials.key, credentials.secret, credentials.password, *pem_lines)
+        if connection.proxy:
+            self.hide(connection.proxy, *Proxy.parse(connection.proxy).secrets)
 
     def format(self, record: logging.LogRecord) -> str:
         if not self._as_json:
@@ -60,6 +65,8 @@ def configure_logging(settings: Settings) -> Redactor:
     redactor.hide(
         settings.master_key.get_secret_value(), settings.token.partition(":")[2] if settings.bot_token else None
     )
+    for proxy in filter(None, (settings.telegram_proxy, settings.exchange_proxy)):
+        redactor.hide(*proxy.secrets)
     handler = logging.StreamHandler()
     handler.setFormatter(redactor)
     logging.basicConfig(level=settings.log_level, handlers=[handler], force=True)

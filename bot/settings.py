@@ -7,13 +7,25 @@ from base64 import b64decode
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
+from urllib.request import getproxies, proxy_bypass
 
 from dotenv.parser import parse_stream
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    SecretStr,
+    ValidationError,
+)
 
 from bot.decoding import decode
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import parse_user_id
+from exchanges.http.proxy import FORM, Proxy
 from storage.engines import parse_url
 from storage.vault import KEY_BYTES
 
@@ -79,6 +91,7 @@ def _host_and_port(typed: str) -> tuple[str, int]:
 
 
 Key = Annotated[SecretStr, AfterValidator(_key)]
+ProxyUrl = Annotated[Proxy | None, PlainValidator(lambda url: url and Proxy.parse(url))]
 Seconds = Annotated[float, BeforeValidator(lambda value: str(value).replace(",", ".")), Field(gt=0, le=86400)]
 _A_KEY = "32 bytes in URL-safe base64, as `teller init` makes it"
 _SECONDS = "a number of seconds above 0, and a day at most"
@@ -103,6 +116,8 @@ class Settings(BaseModel):
     telegram_api_url: Annotated[str, AfterValidator(_origin)] = Field(
         default="https://api.telegram.org", description="the origin of a Bot API server, such as http://127.0.0.1:8081"
     )
+    telegram_proxy: ProxyUrl = Field(default=None, description=FORM)
+    exchange_proxy: ProxyUrl = Field(default=None, description=FORM)
     poll_seconds: Seconds = Field(default=3, description=_SECONDS)
     http_timeout_seconds: Seconds = Field(default=10, description=_SECONDS)
     confirm_seconds: Seconds = Field(default=120, description=_SECONDS)
@@ -134,7 +149,7 @@ class Settings(BaseModel):
         return self.bot_token.get_secret_value()
 
 
-SECRETS = ("master_key", "new_master_key", "bot_token", "database_url")
+SECRETS = ("master_key", "new_master_key", "bot_token", "database_url", "telegram_proxy", "exchange_proxy")
 
 
 def variable(name: str) -> str:
@@ -146,6 +161,31 @@ def load_settings(**fixed: object) -> Settings:
     sources = (os.environ, read_env_file(ENV_FILE))
     found = {name: value for name in Settings.model_fields if name not in fixed and (value := _find(name, sources))}
     return validate(found | fixed)
+
+
+def with_telegram_proxy(settings: Settings) -> Settings:
+    """Falls back on the environment's usual proxy. Only commands that call Telegram need that to make sense."""
+    origin = urlsplit(settings.telegram_api_url)
+    name, proxy = variable("telegram_proxy"), settings.telegram_proxy
+    if proxy is None and not proxy_bypass(origin.netloc):
+        name, proxy = _usual_proxy(origin.scheme)
+    if proxy and not proxy.carries(origin.scheme):
+        raise SettingsError(f"{name} should be on loopback, since {variable('telegram_api_url')} is plain http.")
+    return settings.model_copy(update={"telegram_proxy": proxy})
+
+
+def _usual_proxy(scheme: str) -> tuple[str, Proxy | None]:
+    urls = getproxies()
+    for kind in filter(urls.get, (scheme, "all", "https")):
+        name, url = f"{kind.upper()}_PROXY", urls[kind]
+        try:
+            proxy = Proxy.parse(url if "://" in url else f"http://{url}", allow_https=True)
+        except ValueError:
+            raise SettingsError(f"{name} should be {FORM}.") from None
+        # A company's HTTPS_PROXY is not meant for a Bot API server of one's own on plain http.
+        if kind != "https" or proxy.carries(scheme):
+            return name, proxy
+    return "", None
 
 
 def validate(values: Mapping[str, object]) -> Settings:

@@ -11,6 +11,9 @@ services:
     environment:
       TELLER_OWNERS: ${TELLER_OWNERS:?Put your Telegram user id in deploy/.env}
       TELLER_WEBHOOK_URL: ${TELLER_WEBHOOK_URL:-}
+      TELLER_CURRENCY: ${TELLER_CURRENCY:-}
+      TELLER_TELEGRAM_PROXY: ${TELLER_TELEGRAM_PROXY:-}
+      TELLER_EXCHANGE_PROXY: ${TELLER_EXCHANGE_PROXY:-}
       TELLER_BOT_TOKEN_FILE: /run/secrets/bot_token
       TELLER_MASTER_KEY_FILE: /run/secrets/master_key
     secrets: [bot_token, master_key]

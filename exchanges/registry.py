@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import partial
 from typing import Any
@@ -34,6 +34,7 @@ class Connection:
     url: str
     options: Mapping[str, str]
     credentials: Credentials
+    proxy: str | None = field(default=None, repr=False)  # The account's own, which replaces that of the `Hosts`.
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,7 @@ def connect(hosts: Hosts, connection: Connection, *, background: bool = False) -
     entry = listing(connection.exchange)
     is_ccxts_own = entry.name.startswith(ccxt.PREFIX) and connection.url.removesuffix(_TESTNET) == entry.name
     url = connection.url if is_ccxts_own else check_url(connection.url)
-    link = Link(entry.title, hosts.get(url), url, connection.credentials, background)
+    link = Link(entry.title, hosts.get(url, connection.proxy), url, connection.credentials, background)
     return entry.adapter(link, entry.options.parse(connection.options))
 
 

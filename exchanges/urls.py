@@ -19,12 +19,12 @@ def check_url(url: str) -> str:
         raise ValueError("The exchange's address should be a URL such as https://api.example.com.")
     if any(mark in text for mark in "@?#"):
         raise ValueError("The exchange's address cannot have a user name, a password, a query or a fragment.")
-    if parsed.scheme == "http" and not _is_loopback(parsed.host):
+    if parsed.scheme == "http" and not is_loopback(parsed.host):
         raise ValueError("The exchange's address must use https. Plain http is for loopback only.")
     return str(parsed.copy_with(scheme=parsed.scheme)).rstrip("/")
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ip_address(host).is_loopback
     except ValueError:

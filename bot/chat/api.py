@@ -20,6 +20,8 @@ from telegram import Bot, error
 from telegram.warnings import PTBUserWarning
 
 from bot.chat.transport import Transport
+from exchanges.errors import NotSent
+from exchanges.http.proxy import Proxy
 
 T = TypeVar("T")
 
@@ -80,8 +82,9 @@ def translated() -> Iterator[None]:
         raise (ChatClosed if is_closed else Rejected)(refusal.message) from None
     except error.Conflict:
         raise TryLater("Another program is taking this bot's updates. Stop it, or revoke the token.", 5) from None
-    except error.TelegramError:
-        raise TryLater("Telegram cannot be reached.") from None
+    except error.TelegramError as failure:
+        why = f" {failure.__cause__}" if isinstance(failure.__cause__, NotSent) else ""
+        raise TryLater(f"Telegram cannot be reached.{why}") from None
 
 
 async def patiently(call: Callable[[], Awaitable[T]]) -> T:
@@ -98,10 +101,10 @@ async def patiently(call: Callable[[], Awaitable[T]]) -> T:
 
 
 class TelegramApi:
-    def __init__(self, token: str, origin: str) -> None:
+    def __init__(self, token: str, origin: str, proxy: Proxy | None = None) -> None:
         # The library advises its own getUpdates over the raw one, and warns of a change to `retry_after`'s type.
         warnings.filterwarnings("ignore", ".*(do_api_request|retry_after)", PTBUserWarning)
-        self._http = Transport(origin)
+        self._http = Transport(proxy)
         self.bot = Bot(token, base_url=f"{origin}/bot", request=self._http, get_updates_request=self._http)
         self.username = ""
 

@@ -2,32 +2,28 @@
 
 from typing import Any
 from urllib.parse import urlsplit
-from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
 from telegram.request import BaseRequest, RequestData
 
+from exchanges.http.proxy import PASSWORD_REFUSED, Proxy, ProxyFailed, open_session
 from exchanges.http.transport import tls_context
 
-_CONNECT_SECONDS, _READ_SECONDS, _UPLOAD_SECONDS = 5, 15, 60
+_CONNECT_SECONDS, _PROXY_SECONDS, _READ_SECONDS, _UPLOAD_SECONDS = 5, 8, 15, 60
 
 
 class Transport(BaseRequest):
     """The library turns whatever this raises into a `NetworkError`."""
 
-    def __init__(self, origin: str) -> None:
-        self._proxy = _proxy_for(origin)  # aiohttp would look it up for every request.
+    def __init__(self, proxy: Proxy | None) -> None:
+        self._proxy = proxy
 
     @property
     def read_timeout(self) -> float:
         return _READ_SECONDS
 
     async def initialize(self) -> None:
-        self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(ssl=tls_context(), limit=0),
-            cookie_jar=aiohttp.DummyCookieJar(),
-            proxy=self._proxy,
-        )
+        self._session = open_session(self._proxy, tls_context())
 
     async def shutdown(self) -> None:
         await self._session.close()
@@ -47,14 +43,12 @@ class Transport(BaseRequest):
         for name, (file_name, content, kind) in files.items():
             form.add_field(name, content, filename=file_name, content_type=kind)
         seconds = read_timeout if isinstance(read_timeout, int | float) else _READ_SECONDS
-        limits = aiohttp.ClientTimeout(total=_UPLOAD_SECONDS if files else seconds, sock_connect=_CONNECT_SECONDS)
+        limits = aiohttp.ClientTimeout(
+            total=_UPLOAD_SECONDS if files else seconds,
+            sock_connect=_CONNECT_SECONDS,
+            connect=_PROXY_SECONDS if self._proxy else None,
+        )
         async with self._session.request(method, url, data=form, timeout=limits, allow_redirects=False) as response:
+            if response.status == PASSWORD_REFUSED and self._proxy:
+                raise ProxyFailed(urlsplit(url).hostname or "Telegram")
             return response.status, await response.read()
-
-
-def _proxy_for(origin: str) -> str | None:
-    url, proxies = urlsplit(origin), getproxies()
-    proxy = proxies.get(url.scheme) or proxies.get("all")
-    if not proxy or proxy_bypass(url.netloc):
-        return None
-    return proxy if "://" in proxy else f"http://{proxy}"

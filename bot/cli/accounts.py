@@ -14,15 +14,19 @@ from bot.logs import configure_logging
 from bot.settings import Settings, load_settings
 from exchanges import registry
 from exchanges.errors import ExchangeError
+from exchanges.http.proxy import Proxy
 from exchanges.registry import Connection
 from storage.audit import CLI
 from storage.database import Database
+from storage.errors import BrokenSeal
 from storage.tables import Account
 
 app = typer.Typer(help="Connect and remove exchange accounts.", no_args_is_help=True)
 
+_NO_PROXY = "none"
+
 FromStdin = Annotated[
-    bool, typer.Option("--stdin", help='Read {"key": …, "secret": …, "password": …} from standard input.')
+    bool, typer.Option("--stdin", help='Read {"key": …, "secret": …, "password": …, "proxy": …} from standard input.')
 ]
 
 
@@ -34,7 +38,7 @@ def add(
     ],
     url: Annotated[str | None, typer.Option(help="Replaces the exchange's base address.")] = None,
     option: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A setting of the adapter. Repeatable.")
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A setting of the adapter, or proxy=URL. Repeatable.")
     ] = None,
     stdin: FromStdin = False,
 ) -> None:
@@ -43,10 +47,11 @@ def add(
     with database(settings) as db, refusals_recorded(db, "account add", name):
         with db.reading() as tx:
             accounts.unused_name(tx, name)
-        connection = _ask_and_prove(settings, db, exchange, url, _parse_options(option or []), stdin)
+        options, proxy = _parse_options(option or [])
+        connection = _ask_and_prove(settings, db, exchange, url, options, proxy, stdin)
         with db.writing() as tx:
             account = accounts.add(tx, CLI, name, connection)
-    if found := account.options.keys() - _parse_options(option or []).keys():
+    if found := connection.options.keys() - options.keys():
         typer.echo(f"Options: {', '.join(f'{key}={account.options[key]}' for key in sorted(found))}.")
     approvals = counted(policy_of(account).approvals, "other person", "other people")
     typer.echo(f"Added {account.name}. Withdrawals need {approvals} to approve; see: teller policy show {account.name}")
@@ -73,26 +78,64 @@ def remove(name: str) -> None:
 
 
 @app.command()
-def rekey(name: str, stdin: FromStdin = False) -> None:
+def rekey(
+    name: str,
+    option: Annotated[
+        list[str] | None,
+        typer.Option(metavar="proxy=URL", help="Changes the account's own proxy. proxy=none drops it."),
+    ] = None,
+    stdin: FromStdin = False,
+) -> None:
     """Replace an account's credentials, and keep all else."""
     settings = load_settings()
     with database(settings) as db, refusals_recorded(db, "account rekey", name):
         with db.reading() as tx:
             account = accounts.named(tx, name)
-        connection = _ask_and_prove(settings, db, account.exchange, account.url, account.options, stdin)
+        others, proxy = _parse_options(option or [])
+        if others:
+            raise Refusal("The only option that rekey changes is proxy. For another, remove the account and add it.")
+        options, proxy = accounts.adapter_options(account), proxy or _sealed_proxy(db, account)
+        connection = _ask_and_prove(settings, db, account.exchange, account.url, options, proxy, stdin)
         with db.writing() as tx:
-            accounts.rekey(tx, CLI, accounts.named(tx, name), connection.credentials)
+            accounts.rekey(tx, CLI, accounts.named(tx, name), connection)
     typer.echo(f"{account.name} has its new key. Delete the old one at the exchange.")
 
 
-def _parse_options(typed: list[str]) -> dict[str, str]:
-    if any("=" not in option for option in typed):
-        raise Refusal("Each --option should be KEY=VALUE.")
-    return {key.strip(): value.strip() for key, _, value in (option.partition("=") for option in typed)}
+def _parse_options(typed: list[str]) -> tuple[dict[str, str], str | None]:
+    """The adapter's options, and the proxy."""
+    options, proxy = {}, None
+    for key, equals, value in (option.partition("=") for option in typed):
+        if not equals or "://" in key:
+            raise Refusal("Each --option should be KEY=VALUE.")
+        if key.strip().lower() != accounts.PROXY:
+            options[key.strip()] = value.strip()
+        elif (parsed := _parse_proxy(proxy := value)) and parsed.password:
+            warn('Other users of this host can see arguments. It is safer to send "proxy" with --stdin.')
+    return options, proxy
+
+
+def _parse_proxy(typed: str) -> Proxy | None:
+    try:
+        return None if typed.strip().lower() == _NO_PROXY else Proxy.parse(typed)
+    except ValueError as error:
+        raise Refusal(str(error)) from None
+
+
+def _sealed_proxy(db: Database, account: Account) -> str | None:
+    try:
+        return accounts.connection_of(account, db.vault).proxy if accounts.PROXY in account.options else None
+    except BrokenSeal:
+        raise Refusal("This account's proxy cannot be read. Add --option proxy=URL, or --option proxy=none.") from None
 
 
 def _ask_and_prove(
-    settings: Settings, db: Database, exchange: str, url: str | None, options: dict[str, str], stdin: bool
+    settings: Settings,
+    db: Database,
+    exchange: str,
+    url: str | None,
+    options: dict[str, str],
+    proxy: str | None,
+    stdin: bool,
 ) -> Connection:
     async def prove(connection: Connection) -> Connection:
         async with open_connections(settings, db, configure_logging(settings)) as connections:
@@ -105,11 +148,14 @@ def _ask_and_prove(
     listing = candidate.listing
     typer.echo(f"Connecting to {listing.title} at {candidate.host}.")
     warn(listing.caution)
-    credentials = ask_credentials(listing, from_stdin=stdin)
+    credentials, sent_proxy = ask_credentials(listing, from_stdin=stdin)
+    own = _parse_proxy(sent_proxy or proxy or _NO_PROXY)
     if listing.needs_password and not credentials.password:
         raise Refusal(f'{listing.title} needs the key\'s passphrase. With --stdin, send it as "password".')
     try:
-        return asyncio.run(prove(Connection(listing.name, candidate.url, options, credentials)))
+        return asyncio.run(
+            prove(Connection(listing.name, candidate.url, options, credentials, own.url if own else None))
+        )
     except ExchangeError as error:
         raise Refusal(f"Nothing was saved. {error}") from None
 

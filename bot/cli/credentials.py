@@ -12,10 +12,11 @@ from exchanges.model import Credentials
 from exchanges.registry import Listing
 
 _FORM = '{"key": "…", "secret": "…", "password": "…"}'
-_FIELDS = ("key", "secret", "password")
+_FIELDS = ("key", "secret", "password", "proxy")
 
 
-def ask_credentials(exchange: Listing, *, from_stdin: bool) -> Credentials:
+def ask_credentials(exchange: Listing, *, from_stdin: bool) -> tuple[Credentials, str | None]:
+    """Also returns the proxy, if standard input names one."""
     if from_stdin:
         return parse_credentials(sys.stdin.buffer.read())
     if not sys.stdin.isatty():
@@ -27,7 +28,7 @@ def ask_credentials(exchange: Listing, *, from_stdin: bool) -> Credentials:
     return _checked(typed)
 
 
-def parse_credentials(data: bytes) -> Credentials:
+def parse_credentials(data: bytes) -> tuple[Credentials, str | None]:
     try:
         text = decode(data).strip()
     except ValueError as error:
@@ -46,19 +47,17 @@ def parse_credentials(data: bytes) -> Credentials:
     return _checked({name.strip().lower(): value for name, value in typed.items()})
 
 
-def _checked(typed: dict[str, Any]) -> Credentials:
+def _checked(typed: dict[str, Any]) -> tuple[Credentials, str | None]:
     if set(typed) - set(_FIELDS):  # Not named, since a slip can put a secret there.
-        raise Refusal(
-            f"The credentials have a field that Teller does not know. Send {_FORM}; the password is optional."
-        )
+        raise Refusal(f'Teller does not know one of the fields. Send {_FORM}; "password" and "proxy" are optional.')
     values = {}
     for name in _FIELDS:
         value = typed.get(name)
         if not isinstance(value, str | None):
             raise Refusal(f"The {name} should be text.")
         values[name] = (value or "").strip()
-        if name != "password" and not values[name]:
+        if name in ("key", "secret") and not values[name]:
             raise Refusal(f"The {name} is missing.")
     if not (values["key"].isascii() and values["key"].isprintable()):
         raise Refusal("The key has characters that no API key has. Copy it again.")
-    return Credentials(values["key"], values["secret"], values["password"] or None)
+    return Credentials(values["key"], values["secret"], values["password"] or None), values["proxy"] or None

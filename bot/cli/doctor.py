@@ -10,7 +10,7 @@ from enum import Enum
 import typer
 from telegram.constants import ChatAction
 
-from bot.app import open_connections
+from bot.app import open_connections, open_telegram
 from bot.chat.api import ChatClosed, TelegramApi, TelegramTrouble, translated
 from bot.cli.common import database
 from bot.desk.connections import Connections
@@ -19,7 +19,7 @@ from bot.desk.team import access, accounts, codes, policy
 from bot.desk.team.access import Role
 from bot.desk.text import counted, listed
 from bot.logs import configure_logging
-from bot.settings import ENV_FILE, Settings, SettingsError, load_settings
+from bot.settings import ENV_FILE, Settings, SettingsError, load_settings, with_telegram_proxy
 from exchanges.errors import ExchangeError, KeyRejected, NotPermitted
 from storage.database import Database
 from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
@@ -44,7 +44,7 @@ class Finding:
 
 def doctor() -> None:
     """Check the token, database, master key, audit trail, clocks, every account, and the team."""
-    if asyncio.run(_report(load_settings())):
+    if asyncio.run(_report(with_telegram_proxy(load_settings()))):
         raise typer.Exit(1)
 
 
@@ -66,7 +66,7 @@ async def _examine(settings: Settings) -> AsyncIterator[Finding]:
         api = None
         try:
             settings.require("bot_token", "owners")
-            api = await stack.enter_async_context(TelegramApi(settings.token, settings.telegram_api_url))
+            api = await stack.enter_async_context(open_telegram(settings))
             yield await _telegram(api, settings)
         except (SettingsError, TelegramTrouble) as error:
             api = None

@@ -11,12 +11,12 @@ from bot.app import open_database, serve
 from bot.cli.members import show_enrolment
 from bot.desk.refusal import Refusal
 from bot.logs import configure_logging
-from bot.settings import load_settings
+from bot.settings import load_settings, with_telegram_proxy
 
 
 def run() -> None:
     """Run the bot, until it is stopped."""
-    settings = load_settings()
+    settings = with_telegram_proxy(load_settings())
     settings.require("bot_token", "owners")
     redactor = configure_logging(settings)
     # A transaction's thread gives up the interpreter at every statement, and by default waits 5 ms to get it back.

@@ -13,7 +13,7 @@ from bot.demo.team import GROUP_ID, OWNER, form_team
 from bot.demo.tour import Tour
 from bot.demo.world import World, open_world
 from bot.desk.team import accounts, codes, policy
-from bot.settings import load_settings, validate
+from bot.settings import load_settings, validate, with_telegram_proxy
 from storage.audit import CLI
 
 _HISTORY = 2000
@@ -47,7 +47,8 @@ async def tour(console: Console) -> None:
 async def in_telegram(
     stop: asyncio.Event, show: Callable[[str], None], show_enrolment: Callable[[bytes, int], None]
 ) -> None:
-    async with open_world(lambda fixed: load_settings(**fixed)) as world:
+    # The sandboxes are inside this process, where no proxy for exchanges could reach them.
+    async with open_world(lambda fixed: with_telegram_proxy(load_settings(**fixed, exchange_proxy=None))) as world:
         world.settings.require("bot_token", "owners")
         with world.db.writing() as tx:
             keys = {owner: codes.enrol(tx, CLI, owner, codes.Stage.ACTIVE) for owner in world.settings.owners}

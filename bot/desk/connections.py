@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from bot.desk.markets import by_prominence
 from bot.desk.refusal import Refusal
-from bot.desk.team.accounts import connection_of
+from bot.desk.team.accounts import adapter_options, connection_of
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, KeyRejected, OutcomeUnknown, Refused
 from exchanges.http.host import Hosts
-from exchanges.model import Credentials
 from exchanges.registry import Connection, Listing, connect, listing
 from storage.tables import Account
 from storage.vault import Vault
@@ -20,7 +19,7 @@ class Connections:
         self,
         hosts: Hosts,
         vault: Vault,
-        on_unseal: Callable[[Credentials], None],
+        on_unseal: Callable[[Connection], None],
         only_urls: Mapping[str, str] | None = None,
     ) -> None:
         """`only_urls`, by exchange, keeps a demo from connecting to anything real."""
@@ -39,7 +38,7 @@ class Connections:
 
     def usual_address(self, listing: Listing, accounts: Iterable[Account]) -> tuple[str, Mapping[str, str]]:
         """The URL and options for an account that chat connects: what the operator chose before, or the default."""
-        chosen = {account.url: account.options for account in accounts if account.exchange == listing.name}
+        chosen = {account.url: adapter_options(account) for account in accounts if account.exchange == listing.name}
         default = listing.default_url if self._only_urls is None else self._only_urls.get(listing.name)
         if len(chosen) == 1 and listing.default_url:
             return chosen.popitem()
@@ -76,5 +75,5 @@ class Connections:
             await exchange.prices([market])
 
     def _connect(self, connection: Connection, background: bool) -> Exchange:
-        self._on_unseal(connection.credentials)
+        self._on_unseal(connection)
         return connect(self._hosts, connection, background=background)

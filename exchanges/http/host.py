@@ -6,9 +6,11 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any, TypeVar
 
 from exchanges.errors import NotSent
+from exchanges.http.proxy import Proxy
 from exchanges.http.sharing import SharedCalls
 from exchanges.http.throttle import Throttle
 from exchanges.http.transport import OnCall, Transport
@@ -72,19 +74,28 @@ class Hosts:
         now: Callable[[], datetime] = lambda: datetime.now(UTC),
         retry_delays: Sequence[float] = (0.2, 0.6),
         on_call: OnCall | None = None,
+        proxy: str | None = None,
     ) -> None:
-        self._transport = Transport(timeout, on_call)
+        """`proxy` is an http:// or socks5:// URL, through which every call goes unless `get` is given another."""
+        self._open_transport = partial(Transport, timeout, on_call)
+        self._proxy = None if proxy is None else Proxy.parse(proxy)
+        self._transports = {self._proxy: self._open_transport(self._proxy)}
         self._now = now
         self._retry_delays = retry_delays
-        self._hosts: dict[str, Host] = {}
+        self._hosts: dict[tuple[str, Proxy | None], Host] = {}
 
-    def get(self, url: str) -> Host:
-        if url not in self._hosts:
-            self._hosts[url] = Host(self._transport, self._now, self._retry_delays)
-        return self._hosts[url]
+    def get(self, url: str, proxy: str | None = None) -> Host:
+        """Accounts share a host only if they share a proxy too, so that no call of one goes around its proxy."""
+        through = self._proxy if proxy is None else Proxy.parse(proxy)
+        if through not in self._transports:
+            self._transports[through] = self._open_transport(through)
+        if (url, through) not in self._hosts:
+            self._hosts[url, through] = Host(self._transports[through], self._now, self._retry_delays)
+        return self._hosts[url, through]
 
     async def aclose(self) -> None:
         for host in self._hosts.values():
             await host.shared.aclose()
             await host.resources.aclose()
-        await self._transport.aclose()
+        for transport in self._transports.values():
+            await transport.aclose()

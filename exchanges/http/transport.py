@@ -11,15 +11,18 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, NoReturn
 
+import aiohttp
 import httpx
 from httpx_aiohttp import AiohttpTransport
 
-from exchanges.errors import NotSent, OutcomeUnknown, RateLimited, RegionBlocked
+from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, RateLimited, RegionBlocked
+from exchanges.http.proxy import PASSWORD_REFUSED, Proxy, ProxyFailed, open_session
 
 OnCall = Callable[[str, str, float], None]  # Is told a request's host, how it ended, and its seconds.
 
 _OUTCOMES: dict[type, str] = {
     NotSent: "not sent",
+    ProxyFailed: "not sent",
     RateLimited: "rate limited",
     RegionBlocked: "answered",
     OutcomeUnknown: "no clear answer",
@@ -38,19 +41,40 @@ class Reply:
     body: Any  # Parsed JSON, with `Decimal` for every fraction.
 
 
+@dataclass(slots=True)
+class _Progress:
+    """httpx's errors do not tell a proxy that failed from an exchange that did, but its trace does."""
+
+    may_have_left: bool
+
+    async def note(self, event: str, details: dict[str, Any]) -> None:
+        if event.endswith("send_request_headers.started") and details["request"].method != b"CONNECT":
+            self.may_have_left = True
+
+
 class Transport:
     """Uses httpx's transports without its client, so that no redirect is followed, cookie kept or URL logged."""
 
-    def __init__(self, timeout: float, on_call: OnCall | None = None) -> None:
+    def __init__(self, timeout: float, on_call: OnCall | None = None, proxy: Proxy | None = None) -> None:
         self._on_call = on_call
         self.timeout = timeout
+        self._proxy = proxy
+        self._websockets: aiohttp.ClientSession | None = None
         tls = tls_context()
-        self._pooled = AiohttpTransport(verify=tls, limits=httpx.Limits(max_connections=None, keepalive_expiry=30))
+        self._pooled = AiohttpTransport(verify=tls, client=lambda: open_session(proxy, tls))
         # aiohttp repeats a GET or DELETE when a kept-alive connection drops, and one exchange withdraws by GET.
         # httpx's own transport never repeats, and on a new connection it knows when nothing was sent.
         self._single_use = httpx.AsyncHTTPTransport(
-            verify=tls, limits=httpx.Limits(max_connections=None, max_keepalive_connections=0)
+            verify=tls,
+            limits=httpx.Limits(max_connections=None, max_keepalive_connections=0),
+            proxy=proxy.url if proxy else None,
         )
+
+    def websocket_session(self) -> aiohttp.ClientSession:
+        """Call it inside the event loop. The session goes through the proxy, and is closed with the transport."""
+        if self._websockets is None:
+            self._websockets = open_session(self._proxy, tls_context(), for_websockets=True)
+        return self._websockets
 
     async def send(self, request: httpx.Request, *, repeatable: bool) -> Reply:
         response, content = await self.fetch(request, repeatable=repeatable)
@@ -71,24 +95,37 @@ class Transport:
         request.headers.setdefault("User-Agent", "Teller")
         request.headers["Accept-Encoding"] = "gzip"
         request.extensions["timeout"] = {"connect": self.timeout * 0.9}
-        # `from None` throughout: the libraries' errors hold the URL, and a URL can hold a key or a fund password.
+        progress = _Progress(may_have_left=repeatable or not self._proxy)
+        if self._proxy:
+            self._proxy.check_carries(request.url.scheme)
+            request.extensions["trace"] = progress.note
         try:
             async with asyncio.timeout(self.timeout):
                 response = await (self._pooled if repeatable else self._single_use).handle_async_request(request)
                 try:
+                    self._check_proxy_passed(request, response)
                     _check_status(response)
                     content = await _read(response)
                 finally:
                     await response.aclose()
-        except (httpx.ConnectError, httpx.ConnectTimeout):
-            raise NotSent(f"Could not connect to {request.url.host}. Try again shortly.") from None
-        except TimeoutError:
-            raise self.too_slow() from None
-        except (OutcomeUnknown, RateLimited, RegionBlocked):
+        except ExchangeError:
             raise
-        except Exception:  # The aiohttp transport lets some of its own errors through.
-            raise OutcomeUnknown("The connection to the exchange broke before its answer was complete.") from None
+        except Exception as error:
+            # `from None`: the libraries' errors hold the URL, and a URL can hold a key or a fund password.
+            raise (self._failure(error, request) if progress.may_have_left else ProxyFailed(request.url.host)) from None
         return response, content
+
+    def _check_proxy_passed(self, request: httpx.Request, response: httpx.Response) -> None:
+        if response.status_code == PASSWORD_REFUSED and self._proxy and self._proxy.reads_requests(request.url.scheme):
+            raise ProxyFailed(request.url.host)
+
+    def _failure(self, error: Exception, request: httpx.Request) -> ExchangeError:
+        if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout):
+            host = request.url.host
+            return ProxyFailed(host) if self._proxy else NotSent(f"Could not connect to {host}. Try again shortly.")
+        if isinstance(error, TimeoutError):
+            return self.too_slow()
+        return OutcomeUnknown("The connection to the exchange broke before its answer was complete.")
 
     def too_slow(self) -> OutcomeUnknown:
         return OutcomeUnknown(f"The exchange did not answer within {self.timeout:g} s.")
@@ -96,6 +133,8 @@ class Transport:
     async def aclose(self) -> None:
         await self._pooled.aclose()
         await self._single_use.aclose()
+        if self._websockets:
+            await self._websockets.close()
 
 
 @cache

@@ -17,6 +17,7 @@ from storage.vault import Vault
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,31}")
 _ONE_PERSON = "one-person-team"
+PROXY = "proxy"  # Among an account's options, this only marks that one is sealed with its credentials.
 
 
 def valid_name(typed: str, what: str) -> str:
@@ -68,20 +69,19 @@ def add(tx: Tx, actor: int | str, name: str, connection: Connection, *, key_from
         name=unused_name(tx, name),
         exchange=connection.exchange,
         url=connection.url,
-        options=dict(connection.options),
         key_from_chat=key_from_chat,
         policy={"approvals": "0"} if _is_one_person(tx) else {},
         created_at=tx.now,
     )
-    _seal(tx, account, connection.credentials)
+    _seal(tx, account, connection)
     tx.audit(actor, "account add", account.name, "done", f"{account.exchange} at {account.url}")
     return tx.add(account)
 
 
-def rekey(tx: Tx, actor: int | str, account: Account, credentials: Credentials) -> None:
+def rekey(tx: Tx, actor: int | str, account: Account, connection: Connection) -> None:
     account.key_from_chat = False
-    _seal(tx, account, credentials)
-    tx.audit(actor, "account rekey", account.name, "done")
+    _seal(tx, account, connection)
+    tx.audit(actor, "account rekey", account.name, "done", "with its own proxy" if connection.proxy else "")
 
 
 def remove(tx: Tx, actor: int | str, account: Account) -> None:
@@ -94,12 +94,22 @@ def set_policy(tx: Tx, actor: int | str, account: Account, key: Key, value: str)
     account.policy = account.policy | {key.name: value}
 
 
+def adapter_options(account: Account) -> dict[str, str]:
+    return {name: value for name, value in account.options.items() if name != PROXY}
+
+
 def connection_of(account: Account, vault: Vault) -> Connection:
-    return Connection(account.exchange, account.url, account.options, Credentials(**json.loads(vault.open(account))))
+    fields = json.loads(vault.open(account))
+    proxy = fields.pop(PROXY, None)
+    return Connection(account.exchange, account.url, adapter_options(account), Credentials(**fields), proxy)
 
 
-def _seal(tx: Tx, account: Account, credentials: Credentials) -> None:
-    tx.vault.seal(account, json.dumps(asdict(credentials)).encode())
+def _seal(tx: Tx, account: Account, connection: Connection) -> None:
+    fields, account.options = asdict(connection.credentials), dict(connection.options)
+    if connection.proxy:
+        fields[PROXY] = connection.proxy
+        account.options = account.options | {PROXY: "sealed"}
+    tx.vault.seal(account, json.dumps(fields).encode())
 
 
 def _is_one_person(tx: Tx) -> bool:
