@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from functools import partial
+from functools import cache, partial
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -26,6 +28,19 @@ from exchanges.urls import check_url
 
 _LONGEST_ACRONYM = 3
 _TESTNET = ":testnet"
+MAJORS = ("binance", "okx", "bybit", "coinbase", "kraken", "kucoin", "bitget", "gate", "htx", "mexc")
+# Those that are not just the id with a capital letter.
+_CCXT_TITLES = {
+    "bigone": "BigONE", "binanceus": "Binance.US", "bingx": "BingX", "bitflyer": "bitFlyer", "bitopro": "BitoPro",
+    "bittrade": "BitTrade", "blockchaincom": "Blockchain.com", "blofin": "BloFin", "btcmarkets": "BTC Markets",
+    "btcturk": "BtcTurk", "btse": "BTSE", "bybiteu": "Bybit EU", "bybitid": "Bybit Indonesia", "cex": "CEX.IO",
+    "coinbaseexchange": "Coinbase Exchange", "coinbaseinternational": "Coinbase International", "coinex": "CoinEx",
+    "coinsph": "Coins.ph", "coinspot": "CoinSpot", "cryptocom": "Crypto.com", "digifinex": "DigiFinex",
+    "fmfwio": "FMFW.io", "gateeu": "Gate EU", "hashkey": "HashKey Global", "hitbtc": "HitBTC", "hollaex": "HollaEx",
+    "independentreserve": "Independent Reserve", "kucoin": "KuCoin", "lbank": "LBank", "mercado": "Mercado Bitcoin",
+    "mexc": "MEXC", "myokx": "OKX EEA", "ndax": "NDAX", "okxus": "OKX US", "onetrading": "One Trading",
+    "revolutx": "Revolut X", "whitebit": "WhiteBIT", "woo": "WOO X",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -70,23 +85,36 @@ _LISTINGS = (
 
 
 def names() -> list[str]:
+    """The exchanges whose protocols Teller speaks itself."""
     return [entry.name for entry in _LISTINGS]
 
 
 def listing(name: str) -> Listing:
-    """It does not load ccxt, so a `ccxt:ID` is known only by its id until it is examined."""
+    """A bare ccxt id means `ccxt:ID`. This does not load ccxt, so that is known only by its id until it is examined."""
     wanted = name.strip().lower()
-    if re.fullmatch(rf"{ccxt.PREFIX}[a-z0-9]{{1,30}}", wanted):
-        exchange_id = wanted.removeprefix(ccxt.PREFIX)
-        title = exchange_id.upper() if len(exchange_id) <= _LONGEST_ACRONYM else exchange_id.title()
-        return Listing(wanted, title, wanted, partial(ccxt.open_adapter, exchange_id), ccxt.CcxtOptions)
     for entry in _LISTINGS:
         if entry.name == wanted:
             return entry
-    hint = _did_you_mean(wanted, names())
-    raise ValueError(
-        f"There is no exchange named {name!r}.{hint} The exchanges are: {', '.join(names())}, and ccxt:ID."
-    )
+    if re.fullmatch(rf"{ccxt.PREFIX}[a-z0-9]{{1,30}}", wanted) or wanted in _ccxt_ids():
+        exchange_id = wanted.removeprefix(ccxt.PREFIX)
+        plain = exchange_id.upper() if len(exchange_id) <= _LONGEST_ACRONYM else exchange_id.capitalize()
+        title, full_name = _CCXT_TITLES.get(exchange_id, plain), ccxt.PREFIX + exchange_id
+        return Listing(full_name, title, full_name, partial(ccxt.open_adapter, exchange_id), ccxt.CcxtOptions)
+    raise ValueError(f"There is no exchange named {name!r}.{suggestions(wanted)}")
+
+
+def suggestions(typed: str) -> str:
+    """Sentences for an unknown name, with a space before them. They do not repeat it."""
+    hint = _did_you_mean(typed.strip().lower(), [*names(), *_ccxt_ids()])
+    return f"{hint} The exchanges are: {', '.join([*MAJORS, *names()])}, and any other id that ccxt knows."
+
+
+@cache
+def _ccxt_ids() -> list[str]:
+    """ccxt has a module for each, and importing it would take a second."""
+    package = find_spec("ccxt")
+    modules = Path(package.origin).with_name("async_support").glob("[!_]*.py") if package and package.origin else ()
+    return sorted(module.stem for module in modules)
 
 
 @dataclass(frozen=True)
@@ -102,13 +130,13 @@ def examine(name: str, url: str | None, options: Mapping[str, str]) -> Candidate
     """Checks what a person chose, without I/O. Raises `ValueError`."""
     try:
         return _examine(name, url, options)
-    except NotSent as error:  # ccxt is missing, or cannot serve this exchange.
+    except NotSent as error:  # ccxt cannot serve this exchange.
         raise ValueError(str(error)) from None
 
 
 def _examine(name: str, url: str | None, options: Mapping[str, str]) -> Candidate:
     if name.strip().lower().rstrip(":") == "ccxt":
-        raise ValueError(f"Name the exchange as ccxt:ID. The ids are: {', '.join(ccxt.exchange_ids())}.")
+        raise ValueError(f"Name the exchange by its id in ccxt. The ids are: {', '.join(ccxt.exchange_ids())}.")
     entry = listing(name)
     parsed = entry.options.parse({**entry.guesses[0], **options})
     if isinstance(parsed, ccxt.CcxtOptions):

@@ -1,5 +1,6 @@
 """The question that each person was last asked, so that a bare answer can complete a command."""
 
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from bot.chat.incoming import Incoming
@@ -7,6 +8,13 @@ from bot.desk.team.access import Place
 from storage.database import Clock
 
 _LIFE = timedelta(minutes=10)
+_LATE_KEY_LIFE = timedelta(days=1)  # A key that comes too late to be used must still be deleted.
+
+
+@dataclass(frozen=True, slots=True)
+class _Question:
+    template: str = field(repr=False)
+    until: datetime
 
 
 class Questions:
@@ -14,15 +22,24 @@ class Questions:
 
     def __init__(self, now: Clock) -> None:
         self._now = now
-        self._open: dict[tuple[int, Place], tuple[str, datetime]] = {}
+        self._open: dict[tuple[int, Place], _Question] = {}
+        self._keys_until: dict[tuple[int, Place], datetime] = {}
 
-    def ask(self, incoming: Incoming, template: str | None) -> None:
+    def ask(self, incoming: Incoming, template: str | None, *, for_a_key: bool = False) -> None:
         """Replaces the person's open question there; `None` just closes it."""
-        now, key = self._now(), (incoming.user_id, incoming.place)
-        self._open = {other: entry for other, entry in self._open.items() if other != key and entry[1] > now}
+        now, asked = self._now(), (incoming.user_id, incoming.place)
+        self._open = {other: entry for other, entry in self._open.items() if other != asked and entry.until > now}
+        self._keys_until.pop(asked, None)
         if template:
-            self._open[key] = (template, now + _LIFE)
+            self._open[asked] = _Question(template, now + _LIFE)
+        if for_a_key:
+            self._keys_until[asked] = now + _LATE_KEY_LIFE
 
     def completed_by(self, incoming: Incoming) -> str | None:
         entry = self._open.get((incoming.user_id, incoming.place))
-        return entry[0].replace("{}", incoming.text, 1) if entry and entry[1] > self._now() else None
+        return entry.template.replace("{}", incoming.text, 1) if entry and entry.until > self._now() else None
+
+    def asked_for_a_key(self, incoming: Incoming) -> bool:
+        """Or for a secret or a passphrase, which may look like anything."""
+        until = self._keys_until.get((incoming.user_id, incoming.place))
+        return until is not None and until > self._now()

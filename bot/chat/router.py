@@ -16,6 +16,7 @@ from bot.chat.response import Response
 from bot.chat.standing import Standing, standing_of
 from bot.chat.words import NotUnderstood, Words, command_in, split
 from bot.desk import joining, notices
+from bot.desk.credentials import holds_pem, unquoted
 from bot.desk.desk import Desk
 from bot.desk.notices import Delete
 from bot.desk.refusal import Refusal, did_you_mean
@@ -31,6 +32,7 @@ log = logging.getLogger(__name__)
 _LONGEST_RECORD = 500
 _LOOKS_LIKE_A_KEY = re.compile(r"(?=.*\d)[\w+/=-]{24,}", re.ASCII)
 _TAKE_LONG_WORDS = ("/connect ", "/address ", "/order ", "/cancel ")
+_UNASKED_KEY = "That looks like a key, and nothing had asked for one, so I am deleting it. See /connect."
 
 
 class Router:
@@ -103,12 +105,17 @@ class Router:
             response.replies = [say(your_id)]
 
     def _command_typed(self, incoming: Incoming, response: Response) -> str:
-        if command_in(incoming.text):
+        command, is_a_key = command_in(incoming.text), self._questions.asked_for_a_key(incoming)
+        if command and (command[0] in self._table.by_name or not is_a_key):  # A passphrase may begin with a slash.
             return incoming.text
         completed = self._questions.completed_by(incoming)
+        if is_a_key and not completed:
+            response.held_a_key = True
+            self._questions.ask(incoming, None)
+            raise Refusal("That came too late for /connect, so I am deleting it. Send /connect to begin again.")
         if _holds_a_key(incoming.text) and not (completed and completed.startswith(_TAKE_LONG_WORDS)):
             response.held_a_key = True
-            raise Refusal("That looks like a key, and nothing had asked for one, so I am deleting it. See /connect.")
+            raise Refusal(_UNASKED_KEY)
         if completed:
             return completed
         if re.fullmatch(r"\d{3} ?\d{3}", incoming.text):
@@ -132,7 +139,7 @@ class Router:
 
     async def _run(self, typed: str, page: int, incoming: Incoming, standing: Standing, response: Response) -> None:
         words = Words(split(typed)[1:])
-        command = self._command(typed, words, standing, response)
+        command = self._command(typed, standing, response)
         response.asked = f"/{command.name}" if command.secret else typed[:_LONGEST_RECORD]
         named, allowed = admit(command, words, incoming, standing, self._desk.db.now())
         response.account = named.name if named else None
@@ -150,16 +157,20 @@ class Router:
         finally:
             _note_effects(call, response)
         response.replies = [answer] if isinstance(answer, Reply) else answer
-        self._questions.ask(incoming, response.replies[-1].question)
+        question = response.replies[-1].question
+        self._questions.ask(incoming, question, for_a_key=bool(question and _goes_on_to_a_key(command, question)))
 
-    def _command(self, typed: str, words: Words, standing: Standing, response: Response) -> Command:
+    def _command(self, typed: str, standing: Standing, response: Response) -> Command:
         name, _ = command_in(typed) or ("", "")
         command = self._table.by_name.get(name)
         response.action = f"/{name}" if command else "unknown command"
         if command and command.key_after is not None:
-            response.held_a_key = len(words.left) > command.key_after or _holds_a_key(typed)
+            response.held_a_key = _goes_on_to_a_key(command, typed) or _holds_a_key(typed)
         elif command is None:
             response.held_a_key = _holds_a_key(typed)
+        elif holds_pem(typed):
+            response.held_a_key = True
+            raise Refusal(_UNASKED_KEY)
         if standing.linked == set() and not (command and command.in_unlinked_groups):
             raise Refusal(NOT_LINKED)
         if command is None:
@@ -169,7 +180,11 @@ class Router:
 
 
 def _holds_a_key(typed: str) -> bool:
-    return any(map(_LOOKS_LIKE_A_KEY.fullmatch, typed.split()))
+    return holds_pem(typed) or any(_LOOKS_LIKE_A_KEY.fullmatch(unquoted(word)) for word in typed.split())
+
+
+def _goes_on_to_a_key(command: Command, typed: str) -> bool:
+    return command.key_after is not None and len(split(typed)[1:]) > command.key_after
 
 
 def _note_effects(call: Call, response: Response) -> None:

@@ -6,6 +6,7 @@ import typer
 from bot.app import open_connections
 from bot.cli.common import changing, database, print_table, reading, refusals_recorded, warn
 from bot.cli.credentials import ask_credentials
+from bot.desk.keys import KeyReport
 from bot.desk.refusal import Refusal
 from bot.desk.team import accounts
 from bot.desk.team.policy import policy_of
@@ -24,6 +25,7 @@ from storage.tables import Account
 app = typer.Typer(help="Connect and remove exchange accounts.", no_args_is_help=True)
 
 _NO_PROXY = "none"
+_EXCHANGES = ", ".join([*registry.MAJORS, *registry.names()])
 
 FromStdin = Annotated[
     bool, typer.Option("--stdin", help='Read {"key": …, "secret": …, "password": …, "proxy": …} from standard input.')
@@ -34,7 +36,7 @@ FromStdin = Annotated[
 def add(
     name: Annotated[str, typer.Argument(help="What the team will call it, such as main.")],
     exchange: Annotated[
-        str, typer.Argument(help=f"One of: {', '.join(registry.names())}, ccxt:ID. ccxt alone lists the ids.")
+        str, typer.Argument(help=f"One of: {_EXCHANGES}, or any other id in ccxt. ccxt alone lists those.")
     ],
     url: Annotated[str | None, typer.Option(help="Replaces the exchange's base address.")] = None,
     option: Annotated[
@@ -48,13 +50,14 @@ def add(
         with db.reading() as tx:
             accounts.unused_name(tx, name)
         options, proxy = _parse_options(option or [])
-        connection = _ask_and_prove(settings, db, exchange, url, options, proxy, stdin)
+        connection, report = _ask_and_prove(settings, db, exchange, url, options, proxy, stdin)
         with db.writing() as tx:
             account = accounts.add(tx, CLI, name, connection)
     if found := connection.options.keys() - options.keys():
         typer.echo(f"Options: {', '.join(f'{key}={account.options[key]}' for key in sorted(found))}.")
     approvals = counted(policy_of(account).approvals, "other person", "other people")
     typer.echo(f"Added {account.name}. Withdrawals need {approvals} to approve; see: teller policy show {account.name}")
+    _show(report)
 
 
 @app.command("list")
@@ -95,10 +98,11 @@ def rekey(
         if others:
             raise Refusal("The only option that rekey changes is proxy. For another, remove the account and add it.")
         options, proxy = accounts.adapter_options(account), proxy or _sealed_proxy(db, account)
-        connection = _ask_and_prove(settings, db, account.exchange, account.url, options, proxy, stdin)
+        connection, report = _ask_and_prove(settings, db, account.exchange, account.url, options, proxy, stdin)
         with db.writing() as tx:
             accounts.rekey(tx, CLI, accounts.named(tx, name), connection)
     typer.echo(f"{account.name} has its new key. Delete the old one at the exchange.")
+    _show(report)
 
 
 def _parse_options(typed: list[str]) -> tuple[dict[str, str], str | None]:
@@ -136,10 +140,11 @@ def _ask_and_prove(
     options: dict[str, str],
     proxy: str | None,
     stdin: bool,
-) -> Connection:
-    async def prove(connection: Connection) -> Connection:
+) -> tuple[Connection, KeyReport]:
+    async def prove(connection: Connection) -> tuple[Connection, KeyReport]:
         async with open_connections(settings, db, configure_logging(settings)) as connections:
-            return await connections.prove(connection)
+            proven = await connections.prove(connection)
+            return proven, await connections.key_report(proven, db.now())
 
     try:
         candidate = registry.examine(exchange, url, options)
@@ -158,6 +163,13 @@ def _ask_and_prove(
         )
     except ExchangeError as error:
         raise Refusal(f"Nothing was saved. {error}") from None
+
+
+def _show(report: KeyReport) -> None:
+    for sentence in (*report.facts, *report.limits):
+        typer.echo(sentence)
+    for warning in report.warnings:
+        warn(warning)
 
 
 def _notes(account: Account) -> list[str]:

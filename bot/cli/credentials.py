@@ -4,9 +4,9 @@ import json
 import sys
 from typing import Any
 
-import typer
-
+from bot.cli.terminal import hidden_prompts
 from bot.decoding import decode
+from bot.desk.credentials import clean_key, clean_secret, from_typed
 from bot.desk.refusal import Refusal
 from exchanges.model import Credentials
 from exchanges.registry import Listing
@@ -18,17 +18,23 @@ _FIELDS = ("key", "secret", "password", "proxy")
 def ask_credentials(exchange: Listing, *, from_stdin: bool) -> tuple[Credentials, str | None]:
     """Also returns the proxy, if standard input names one."""
     if from_stdin:
-        return parse_credentials(sys.stdin.buffer.read())
+        data = sys.stdin.buffer.read()
+        return parse_credentials(data), _parse_fields(data)["proxy"].strip() or None
     if not sys.stdin.isatty():
         raise Refusal(f"There is no terminal to ask for the key. Use --stdin, and send {_FORM}.")
-    typed = {"key": typer.prompt("API key", hide_input=True), "secret": typer.prompt("API secret", hide_input=True)}
-    if exchange.password_label:
-        prompt = exchange.password_label + ("" if exchange.needs_password else " (Enter for none)")
-        typed["password"] = typer.prompt(prompt, hide_input=True, default="", show_default=False)
-    return _checked(typed)
+    with hidden_prompts() as ask:
+        key, secret, password = clean_key(ask("API key")), clean_secret(ask("API secret")), None
+        if label := exchange.password_label:
+            password = ask(label) if exchange.needs_password else ask(f"{label} (Enter for none)", required=False)
+    return from_typed(key, secret, password), None
 
 
-def parse_credentials(data: bytes) -> tuple[Credentials, str | None]:
+def parse_credentials(data: bytes) -> Credentials:
+    fields = _parse_fields(data)
+    return from_typed(fields["key"], fields["secret"], fields["password"])
+
+
+def _parse_fields(data: bytes) -> dict[str, str]:
     try:
         text = decode(data).strip()
     except ValueError as error:
@@ -36,8 +42,8 @@ def parse_credentials(data: bytes) -> tuple[Credentials, str | None]:
     if text.startswith("'") and text.endswith("'"):  # Windows' `echo` keeps the quotes.
         text = text[1:-1]
     try:
-        # Numbers stay as typed: a fund password is often all digits.
-        typed = json.loads(text, parse_int=str, parse_float=str)
+        # Numbers stay as typed: a fund password is often all digits. A pasted PEM key has real line ends.
+        typed = json.loads(text, parse_int=str, parse_float=str, strict=False)
     except json.JSONDecodeError as error:
         raise Refusal(
             f"Standard input is not JSON (line {error.lineno}, column {error.colno}). Send {_FORM}."
@@ -47,17 +53,10 @@ def parse_credentials(data: bytes) -> tuple[Credentials, str | None]:
     return _checked({name.strip().lower(): value for name, value in typed.items()})
 
 
-def _checked(typed: dict[str, Any]) -> tuple[Credentials, str | None]:
+def _checked(typed: dict[str, Any]) -> dict[str, str]:
     if set(typed) - set(_FIELDS):  # Not named, since a slip can put a secret there.
         raise Refusal(f'Teller does not know one of the fields. Send {_FORM}; "password" and "proxy" are optional.')
-    values = {}
-    for name in _FIELDS:
-        value = typed.get(name)
+    for name, value in typed.items():
         if not isinstance(value, str | None):
             raise Refusal(f"The {name} should be text.")
-        values[name] = (value or "").strip()
-        if name in ("key", "secret") and not values[name]:
-            raise Refusal(f"The {name} is missing.")
-    if not (values["key"].isascii() and values["key"].isprintable()):
-        raise Refusal("The key has characters that no API key has. Copy it again.")
-    return Credentials(values["key"], values["secret"], values["password"] or None), values["proxy"] or None
+    return {name: typed.get(name) or "" for name in _FIELDS}

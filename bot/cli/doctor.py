@@ -128,11 +128,16 @@ async def _account(db: Database, connections: Connections, account: Account) -> 
         return [Finding(Grade.FAIL, subject, f"{error} To replace the key: teller account rekey {account.name}")]
     except ExchangeError as error:
         return [Finding(Grade.FAIL, subject, f"{error} Check this host's network, and the exchange's status page.")]
+    report = await connections.key_report(accounts.connection_of(account, db.vault), db.now())
+    about_key = [
+        *(Finding(Grade.OK, subject, sentence) for sentence in (*report.facts, *report.limits)),
+        *(Finding(Grade.WARN, subject, warning) for warning in report.warnings),
+    ]
     if skew <= _CLOCK_TOLERANCE:
-        return [Finding(Grade.OK, subject, "its key works, and its exchange's clock agrees with ours.")]
+        return [Finding(Grade.OK, subject, "its key works, and its exchange's clock agrees with ours."), *about_key]
     advice = "Teller corrects its calls, but one-time codes go by this host's clock. If that is off, turn on NTP."
     clock = Finding(Grade.WARN, "Clock", f"{exchange.title} is {show_duration(skew)} from this host. {advice}")
-    return [Finding(Grade.OK, subject, "its key works."), clock]
+    return [Finding(Grade.OK, subject, "its key works."), *about_key, clock]
 
 
 def _approvers(tx: Tx) -> list[int]:

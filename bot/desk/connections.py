@@ -1,8 +1,11 @@
 """Turns stored accounts into adapters."""
 
+import logging
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from datetime import datetime
 
+from bot.desk import keys
 from bot.desk.markets import by_prominence
 from bot.desk.refusal import Refusal
 from bot.desk.team.accounts import adapter_options, connection_of
@@ -12,6 +15,8 @@ from exchanges.http.host import Hosts
 from exchanges.registry import Connection, Listing, connect, listing
 from storage.tables import Account
 from storage.vault import Vault
+
+log = logging.getLogger(__name__)
 
 
 class Connections:
@@ -42,6 +47,8 @@ class Connections:
         default = listing.default_url if self._only_urls is None else self._only_urls.get(listing.name)
         if len(chosen) == 1 and listing.default_url:
             return chosen.popitem()
+        if not chosen and default is None and self._only_urls:
+            raise Refusal(f"The demo connects only to its own sandboxes: {', '.join(self._only_urls)}.")
         if chosen or default is None:
             raise Refusal(
                 f"Teller cannot tell which address of {listing.title} is meant, and chat never sets one. "
@@ -64,6 +71,15 @@ class Connections:
             else:
                 return guessed
         raise next((error for error in failures if isinstance(error, KeyRejected)), failures[-1])
+
+    async def key_report(self, connection: Connection, now: datetime) -> keys.KeyReport:
+        """Never raises, since a key that works may be used without one."""
+        exchange = self._connect(connection, background=False)
+        try:
+            return await keys.report(exchange, now)
+        except Exception:
+            log.exception("Reading what a key may do failed")
+            return keys.KeyReport((), ("Teller could not read what the key may do.",), keys.limits_of(exchange))
 
     async def _try(self, connection: Connection, *, is_a_guess: bool) -> None:
         """The public call comes first, so that a wrong address is shown no key."""

@@ -1,6 +1,10 @@
+import subprocess
+import sys
+
 import pytest
 
-from exchanges.registry import examine, listing, names
+from exchanges.ccxt import exchange_ids
+from exchanges.registry import MAJORS, examine, listing, names
 from exchanges.urls import check_url
 
 
@@ -12,9 +16,23 @@ def test_listings():
     assert all(check_url(listing(name).default_url) == listing(name).default_url for name in names()[:-1])
 
 
-def test_a_mistyped_name_gets_the_nearest_and_the_list():
-    with pytest.raises(ValueError, match=r"Did you mean hibt\? The exchanges are: ubitex, ubiex"):
-        listing("hibit")
+@pytest.mark.parametrize(("typed", "meant"), [("hibit", "hibt"), ("Binanse", "binance"), ("bybit-eu", "bybiteu")])
+def test_a_mistyped_name_gets_the_nearest_and_the_list(typed, meant):
+    with pytest.raises(ValueError, match=rf"Did you mean {meant}\? The exchanges are: binance, okx.*ubitex"):
+        listing(typed)
+
+
+@pytest.mark.parametrize(
+    ("typed", "title"), [("binance", "Binance"), ("OKX", "OKX"), ("myokx", "OKX EEA"), ("kucoin", "KuCoin")]
+)
+def test_a_bare_ccxt_id_is_the_same_exchange(typed, title):
+    assert listing(typed).name == listing(f"ccxt:{typed}").name == f"ccxt:{typed.lower()}"
+    assert listing(typed).title == title
+
+
+def test_every_ccxt_id_is_known_without_importing_ccxt():
+    script = "import sys, exchanges.registry as r; [*map(r.listing, sys.argv[1:])]; sys.exit('ccxt' in sys.modules)"
+    subprocess.run([sys.executable, "-c", script, *exchange_ids(), *MAJORS], check=True)
 
 
 @pytest.mark.parametrize(

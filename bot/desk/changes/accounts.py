@@ -1,6 +1,7 @@
 """Connecting and disconnecting an account."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from urllib.parse import urlsplit
 
@@ -21,11 +22,12 @@ class Connect(Change):
     exchange: str
 
     @classmethod
-    def draft(cls, name: str, connection: Connection) -> Draft:
+    def draft(cls, name: str, connection: Connection, warnings: Sequence[str] = ()) -> Draft:
         summary = text(
             f"Connect {name} ({listing(connection.exchange).title})",
             f"A new account at {urlsplit(connection.url).netloc or 'its usual address'}, with the default policy",
             "Telegram has seen its key, so it cannot withdraw until the operator gives it a new one.",
+            *(f"⚠️ {warning}" for warning in warnings),
         )
         plan = cls(name=name, exchange=connection.exchange)
         return Draft(plan, summary, None, secret=json.dumps(asdict(connection)).encode())
