@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from bot.chat.command import Command
+from bot.chat.grammar import account_place
 from bot.chat.incoming import Incoming
 from bot.chat.standing import Standing
 from bot.chat.words import Words
+from bot.desk.numbers import ascii_digits
 from bot.desk.refusal import Refusal
 from bot.desk.team import accounts
 from storage.tables import Account
@@ -25,13 +27,13 @@ def admit(
     command: Command, words: Words, incoming: Incoming, standing: Standing, now: datetime
 ) -> tuple[Account | None, Sequence[Account]]:
     """Takes `on ACCOUNT` out of the words. Returns that account, and those that the handler may use."""
-    member, name = standing.member, words.after("on") if command.takes_account else None
+    member, reachable = standing.member, standing.theirs if command.in_unlinked_groups else standing.visible
+    name = _take_account(command, words, reachable) if command.takes_account else None
     role = command.role_with_arguments if command.role_with_arguments and words else command.role
     takes = f"{'That ' if role != command.role else ''}/{command.name} takes the {role} role"
     if not member.may_anywhere(role):
         raise Refusal(NOT_LINKED if standing.linked == set() else f"{takes}. An admin can give it to you.")
     _check_place_and_time(command, incoming, now)
-    reachable = standing.theirs if command.in_unlinked_groups else standing.visible
     if name and command.in_a_hurry and name.lower() not in (account.name for account in reachable):
         name = None
     if name is None:
@@ -44,6 +46,15 @@ def admit(
     if not member.may(role, named.id):
         raise NotOnAccount(f"{takes}, and on {named.name} you are a {member.role_on(named.id)}.", named.name)
     return named, [named]
+
+
+def _take_account(command: Command, words: Words, reachable: Sequence[Account]) -> str | None:
+    typed = list(map(ascii_digits, words.left))
+    place = account_place(command.name, typed, {account.name for account in reachable})
+    if place is None:
+        return None
+    del words.left[place : place + 2]
+    return typed[place + 1]
 
 
 def _check_place_and_time(command: Command, incoming: Incoming, now: datetime) -> None:

@@ -4,20 +4,23 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Concatenate, ParamSpec, TypeVar
 
-from bot.chat import cards
+from bot.chat import cards, grammar
 from bot.chat.command import Command, CommandTable
-from bot.chat.gathering import Failure, or_failure, read_all, unless_failed
+from bot.chat.gathering import Failure, or_failure, read_all, succeeded, unless_failed
 from bot.chat.incoming import Incoming
 from bot.chat.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
 from bot.chat.standing import Standing
 from bot.chat.words import Words
 from bot.desk.desk import Desk
-from bot.desk.markets import market_of
+from bot.desk.listings import reload_markets
+from bot.desk.markets import SeveralPairs, UnknownPair, market_of, pairs_meant
+from bot.desk.numbers import ascii_digits
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.requests.plan import Draft
 from bot.desk.team.access import Member, Place, Role
 from exchanges.base import Exchange
+from exchanges.errors import ExchangeError
 from exchanges.model import Market
 from storage.tables import Account
 from storage.transaction import Tx
@@ -53,7 +56,9 @@ class Call:
     changed_something: bool = False
 
     def __post_init__(self) -> None:
-        self.words = Words(list(self.arguments))
+        if not self.command.keeps_digits:
+            self.arguments = list(map(ascii_digits, self.arguments))
+        self.words = Words(grammar.with_coin_marked(self.command.name, self.arguments))
 
     @property
     def member(self) -> Member:
@@ -78,9 +83,16 @@ class Call:
         """Reads every account at once. One that fails does not spoil the others, unless it is the only one.
 
         Nor does a slow one hold them up, unless `waits_for_all` says that the read is slow by its nature.
+        If none of them has the pair that the read wants, it may be newly listed, so they get a second try.
         """
         accounts = self.all_accounts()
         results = await read_all(read, accounts, waits_for_all=waits_for_all)
+        lacking = {index: one for index, one in enumerate(accounts) if _lacks_pair(results[index])}
+        if lacking and all(_lacks_pair(result) or isinstance(result, ExchangeError) for result in results):
+            await reload_markets(self.desk, lacking.values())
+            again = await read_all(read, list(lacking.values()), waits_for_all=waits_for_all)
+            for index, result in zip(lacking, again, strict=True):
+                results[index] = result
         if len(accounts) == 1 and isinstance(results[0], Failure):
             raise results[0]
         pairs = list(zip(accounts, results, strict=True))
@@ -98,21 +110,58 @@ class Call:
 
     async def market(self, typed: str, *, any_account: bool = False) -> tuple[Account, Market]:
         """An account that trades the pair. Market data is the same for all, so it can take `any_account`."""
+        if not any_account:
+            await self._ask_which_is_the_coin()
+        try:
+            return await self._market(typed, any_account)
+        except SeveralPairs as several:
+            if typed not in self.arguments:
+                raise
+            place = [*grammar.coin_places(self.command.name, self.arguments), self.arguments.index(typed)][0]
+            choices = [Run(symbol, self._with_pair_at(place, symbol)) for symbol in several.symbols]
+            raise Ask(say(str(several), buttons=choices, across=3)) from None
 
+    async def _ask_which_is_the_coin(self) -> None:
+        """A size may follow the coin, so `/sell all 4` is all of the coin 4, or else 4 of the coin ALL."""
+        places = grammar.coin_places(self.command.name, self.arguments)
+        if len({self.arguments[place].upper() for place in places}) < 2:
+            return
+        lists = succeeded(await self.each(lambda account: self.exchange(account).markets()))
+        readings = {
+            (place, market.symbol): self.arguments[other]
+            for place, other in (places[:2], places[1::-1])
+            for _, markets in lists
+            for market in pairs_meant(markets, self.arguments[place])
+        }
+        if any(place != places[0] for place, _ in readings):
+            choices = [
+                Run(f"{size} of {symbol}", self._with_pair_at(place, symbol))
+                for (place, symbol), size in readings.items()
+            ]
+            question = bold("Which word is the coin, and which the size? Pick what you mean.")
+            raise Ask(say(question, buttons=choices[:_MOST_CHOICES], across=1))
+
+    def _with_pair_at(self, place: int, symbol: str) -> str:
+        return self.with_arguments(*self.arguments[:place], symbol, *self.arguments[place + 1 :])
+
+    async def _market(self, typed: str, any_account: bool) -> tuple[Account, Market]:
         def read(account: Account) -> Awaitable[Market]:
-            return market_of(self.exchange(account), typed)
+            return market_of(self.exchange(account), typed, or_likeliest=any_account)
 
         for account in filter(self._is_chosen, self.all_accounts()):
-            if not isinstance(market := await or_failure(read, account), Refusal):
+            if _lacks_pair(market := await or_failure(read, account)) and isinstance(market, Market):
+                await reload_markets(self.desk, [account])
+                market = await or_failure(read, account)
+            if not isinstance(market, UnknownPair):
                 return self.one_account([account]), unless_failed(market)
         found = await self.each(read)
         self.failures = []
         # An exchange that did not answer may trade the pair, so it must not make another the only one that does.
         fitting = {account.id: (account, result) for account, result in found if not isinstance(result, Refusal)}
         if not fitting:
-            raise next(result for _, result in found if isinstance(result, Refusal))
+            raise min((result for _, result in found if isinstance(result, Refusal)), key=_lacks_pair)
         if any_account:
-            account, _ = min(fitting.values(), key=lambda pair: isinstance(pair[1], Failure))
+            account, _ = min(fitting.values(), key=lambda pair: (isinstance(pair[1], Failure), _lacks_pair(pair[1])))
             fitting = {account.id: fitting[account.id]}
         account = self.one_account([account for account, _ in fitting.values()])
         return account, unless_failed(fitting[account.id][1])
@@ -173,3 +222,7 @@ class Call:
         if self.place.is_private and self.member.may(Role.VIEWER, None):
             return "No exchange account is connected yet. The operator adds one with: teller account add NAME EXCHANGE"
         return "You have no role on any account that is linked to this chat."
+
+
+def _lacks_pair(result: object) -> bool:
+    return isinstance(result, UnknownPair) or (isinstance(result, Market) and not result.active)

@@ -25,9 +25,14 @@ class Command:
     goes_stale: bool = False  # Acting on it late could do harm.
     secret: bool = False  # Its arguments stay out of the audit trail.
     key_after: int | None = None  # A message with more arguments than this holds a key, and is deleted.
+    verbatim: bool = False  # Its arguments hold an address, whose digits must not be rewritten.
     private_only: bool = False
     in_unlinked_groups: bool = False
     in_a_hurry: bool = False  # If what follows `on` is no account, it covers them all.
+
+    @property
+    def keeps_digits(self) -> bool:
+        return self.verbatim or self.key_after is not None
 
     @property
     def roles(self) -> str:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from bot.chat.words import NotUnderstood, Words
+from bot.chat.words import Coin, NotUnderstood, Words, is_keyword
 from bot.desk.markets import DOLLARS
 from bot.desk.numbers import parse_amount, parse_percent
 from bot.desk.orders.sizing import Amount
@@ -48,7 +48,7 @@ class OrderWords:
 
 
 def read_order(words: Words) -> OrderWords:
-    words.left = [part for word in words.left for part in re.split("(@)", word) if part]
+    words.left = [part for word in words.left for part in (re.split("(@)", word) if "@" in word else [word]) if part]
     words.left = ["at" if word == "@" else word for word in words.left]
     time_in_force = words.flag(*TimeInForce)
     (price, price_unit), (total, total_unit) = _with_unit(words, "at"), _with_unit(words, "for")
@@ -59,10 +59,10 @@ def read_order(words: Words) -> OrderWords:
 
 def _with_unit(words: Words, keyword: str) -> tuple[str | None, str | None]:
     """The number after the keyword, and any coin straight after that. A coin anywhere else is not a unit."""
-    index = max((index for index, word in enumerate(words.left[:-1]) if word.lower() == keyword), default=None)
+    index = max((index for index, word in enumerate(words.left[:-1]) if is_keyword(word, keyword)), default=None)
     number, following = words.after(keyword), words.left[index : index + 1] if index else []
-    has_unit = following and following[0].isalpha() and following[0].lower() not in ("at", "for")
-    has_pair = index and any(not _LOOKS_LIKE_AMOUNT.fullmatch(word) for word in words.left[:index])
+    has_unit = following and following[0].isalpha() and not is_keyword(following[0], "at", "for")
+    has_pair = index and not all(map(_is_amount, words.left[:index]))
     return number, words.left.pop(index) if index and has_unit and has_pair else None
 
 
@@ -89,8 +89,12 @@ def quote_amount(typed: str, market: Market) -> Decimal:
     return parse_amount(typed.removesuffix("$"))
 
 
+def _is_amount(word: str) -> bool:
+    return bool(_LOOKS_LIKE_AMOUNT.fullmatch(word)) and not isinstance(word, Coin)
+
+
 def _take_amount(words: Words) -> str | None:
-    if not (words and _LOOKS_LIKE_AMOUNT.fullmatch(words.left[0])):
+    if not (words and _is_amount(words.left[0])):
         return None
     amount = words.left.pop(0)
     return f"{amount}%" if words.left[:1] == ["%"] and words.next() else amount

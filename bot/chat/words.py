@@ -29,6 +29,16 @@ def command_in(typed: str) -> tuple[str, str] | None:
     return (match[1].lower(), (match[2] or "").lower()) if match else None
 
 
+class Coin(str):
+    """A word that stands where the command's coin goes, and so is neither a keyword nor an amount."""
+
+    __slots__ = ()
+
+
+def is_keyword(word: str, *keywords: str) -> bool:
+    return word.lower() in keywords and not isinstance(word, Coin)
+
+
 @dataclass(slots=True)
 class Words:
     """A command's arguments. Taking one removes it, so that whatever is left over can be refused."""
@@ -55,16 +65,15 @@ class Words:
         return word
 
     def flag(self, *choices: str) -> str | None:
-        for word in reversed(self.left):
-            if word.lower() in choices:
-                self.left.remove(word)
-                return word.lower()
+        for index, word in enumerate(self.left):
+            if is_keyword(word, *choices):
+                return self.left.pop(index).lower()
         return None
 
     def after(self, keyword: str) -> str | None:
         """The word after the last use of the keyword."""
         for index in reversed(range(len(self.left) - 1)):
-            if self.left[index].lower() == keyword:
+            if is_keyword(self.left[index], keyword):
                 value = self.left[index + 1]
                 del self.left[index : index + 2]
                 return value

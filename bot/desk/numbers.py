@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import timedelta
 from decimal import MAX_PREC, Decimal, localcontext
 from fractions import Fraction
@@ -17,10 +18,12 @@ _LONGEST_DURATION = timedelta(days=365)
 _TO_ASCII: dict[int, str | None] = {
     **{full_width: chr(full_width - 0xFEE0) for full_width in range(0xFF01, 0xFF5F)},
     **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " "),
-    **dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"), None),
+    **dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u061c\u2060\ufeff"), None),
     **dict.fromkeys(map(ord, "\u2212\u2013\u2014"), "-"),
     ord("\u2019"): "'",
 }
+# Arabic's percent sign, decimal point, thousands separator and comma. An apostrophe can only mean thousands.
+_ARABIC_MARKS = str.maketrans("\u066a\u066b\u066c\u060c", "%.',")
 
 _NUMBER = r"(?P<digits>[.,]?[0-9](?:[0-9.,'_ ]*[0-9])?|[0-9]+\.)"
 _AMOUNT = re.compile(rf"\+?\$? ?{_NUMBER}(?:e(?P<exponent>[+-]?[0-9]+)| ?(?P<suffix>[km]))? ?\$?")
@@ -42,6 +45,16 @@ _DURATION = re.compile(
         for unit, endings in _UNIT_ENDINGS.items()
     )
 )
+
+
+def ascii_digits(text: str) -> str:
+    """The digits and number marks of any keyboard, as 0 to 9 and ours. Superscripts and other styled digits stay."""
+    if text.isascii():
+        return text
+    return "".join(
+        str(int(char)) if char.isdecimal() and not unicodedata.decomposition(char) else char
+        for char in text.translate(_ARABIC_MARKS)
+    )
 
 
 def parse_amount(text: str) -> Decimal:
@@ -129,7 +142,7 @@ def round_up(value: Decimal, step: Decimal) -> Decimal:
 def _tidy(text: str) -> str:
     if len(text) > _LONGEST_TEXT:
         raise Refusal("That is too long to be a number.")
-    return text.translate(_TO_ASCII).strip().lower()
+    return ascii_digits(text.translate(_TO_ASCII)).strip().lower()
 
 
 def _unreadable(typed: str, wanted: str, examples: str) -> Refusal:

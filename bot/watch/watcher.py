@@ -1,4 +1,4 @@
-"""Keeps the pollers going: one for each account, one for each exchange's prices, the activity feed and the digest."""
+"""Keeps the pollers going: one for each account, one for each exchange's prices, and the team-wide ones."""
 
 import asyncio
 from collections.abc import Mapping
@@ -15,6 +15,7 @@ from bot.watch.accounts.poller import Poller
 from bot.watch.activity import Activity
 from bot.watch.alerts.prices import PriceAlerts
 from bot.watch.beat import Beat
+from bot.watch.key_expiry import KeyExpiry
 from bot.watch.streams import Listener
 from exchanges.base import Can
 from storage.tables import Account, Watched
@@ -33,6 +34,7 @@ class Watcher:
         self._accounts: dict[str, Account] = {}
         self._prices = PriceAlerts(desk)
         self._activity = Activity(desk.db)
+        self._keys = KeyExpiry(desk)
         self._tasks = KeyedTasks()
         self._rounds = count(1)
 
@@ -46,6 +48,8 @@ class Watcher:
         self._accounts = {account.id: account for account in await self._db.read(accounts.to_look_at)}
         for turn, account_id in enumerate(self._accounts):
             self._tasks.start(account_id, self._watch_account, account_id, turn)
+        if account := self._keys.next_due(self._accounts.values()):
+            self._tasks.start(KeyExpiry, self._keys.check, account)  # One a round, which spreads them out.
         await self._prices.load_new(self._accounts)
         if next(self._rounds) % _TIDY_EVERY == 0:
             await self._prices.drop_removed(self._accounts)
@@ -90,7 +94,7 @@ class Watcher:
                 started = _now()
                 if polled := await self._prices.poll(url, there):
                     exchange, markets = polled
-                    if exchange.can(Can.STREAM_PRICES):
+                    if markets and exchange.can(Can.STREAM_PRICES):
                         await listener.listen(polled, partial(exchange.stream_prices, markets), on_prices)
                 await self._rest(url, started, started + self._poll_seconds)
 

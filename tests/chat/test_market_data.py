@@ -1,5 +1,10 @@
+from decimal import Decimal
+
 import pytest
 
+from bot.desk.markets import SeveralPairs, UnknownPair, find_market
+from exchanges.common import adapter
+from exchanges.model import Market
 from tests.office import EXCHANGES, OWNER
 
 
@@ -38,3 +43,62 @@ async def test_a_missing_pair_is_asked_for(office):
     question = await office.ask(OWNER, "/price", "Which pair?", "/price BTC/USDT")
     await office.ask(OWNER, "sol", "SOL/USDT 150")
     await office.press(OWNER, question, "ETH/USDT", "ETH/USDT 3,000")
+
+
+@pytest.fixture
+def reloads_at_once(monkeypatch):
+    monkeypatch.setattr(adapter, "JUST_READ_SECONDS", 0)
+
+
+@pytest.mark.usefixtures("reloads_at_once")
+async def test_a_new_listing_is_found_at_once(office):
+    await office.account(unthrottled=True)
+    office.start()
+    await office.ask(OWNER, "/price BTC", "60,000")
+    for coin, command, answer in (
+        ("AAA", "/price AAA", "AAA/USDT 2"),
+        ("BBB", "/buy 10 BBB/USDT at 2", "Buy 10 BBB"),
+        ("CCC", "/markets ccc", "CCC/USDT"),
+        ("DDD", "/orders DDD", "No open orders"),
+        ("EEE", "/alert balance EEE above 5", "Alert 1 set"),
+    ):
+        office.sandbox.add_market(f"{coin}/USDT", Decimal(2))
+        await office.ask(OWNER, command, answer)
+
+
+@pytest.mark.usefixtures("reloads_at_once")
+async def test_neither_typos_nor_a_pair_that_one_exchange_lacks_cost_a_reload_each(office):
+    await office.account(unthrottled=True)
+    await office.account("hibt", "other", unthrottled=True)
+    office.sandboxes["other"].add_market("AAA/USDT", Decimal(2))
+    office.start()
+    for command in ("/price AAA", "/depth AAA", "/markets aaa"):
+        await office.ask(OWNER, command, "AAA/USDT")
+    assert office.sandbox.calls["markets"] == 1
+    for typo in ("BTC/USTD", "BTCUSTD", "BTCC", "btx/usdt"):
+        await office.ask(OWNER, f"/price {typo}", "Did you mean BTC/USDT?")
+    assert office.sandbox.calls["markets"] == 2
+
+
+async def test_a_coin_with_no_usdt_pair_has_a_price_and_an_order_asks_which_pair(office):
+    await office.account(balances={"AAA": "100"}, unthrottled=True)
+    for symbol in ("AAA/BTC", "AAA/EUR"):
+        office.sandbox.add_market(symbol, Decimal(2))
+    office.start()
+    await office.ask(OWNER, "/price aaa", "AAA/EUR 2")
+    question = await office.refused(OWNER, "/sell 10 aaa at 2", "Which pair is aaa?")
+    await office.press(OWNER, question, "AAA/EUR", "Sell 10 AAA", "2 EUR", button="Confirm")
+
+
+def test_pairs_that_are_trading_come_first():
+    step = Decimal(1)
+    listed = [
+        Market(id="", base=base, quote=quote, price_step=step, size_step=step, total_step=step, active=active)
+        for base, quote, active in (("LUNA", "USDT", False), ("LUNA", "EUR", True), ("LUNC", "USDT", True))
+    ]
+    markets = {market.symbol: market for market in listed}
+    assert find_market(markets, "luna", or_likeliest=True).symbol == "LUNA/EUR"
+    with pytest.raises(SeveralPairs, match="LUNA/EUR, LUNA/USDT"):
+        find_market(markets, "luna")
+    with pytest.raises(UnknownPair, match="Did you mean LUNC/USDT"):
+        find_market(markets, "lunaa/usdt")

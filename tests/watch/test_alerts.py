@@ -1,9 +1,14 @@
+from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
 
 from bot.watch.alerts import rules
+from exchanges.common import adapter
+from exchanges.errors import NotFound
 from exchanges.model import Side
+from exchanges.ubitex.adapter import UbitEx
 from storage.tables import Alert
 from tests.office import EXCHANGES, GROUP, OWNER, THROUGH_CCXT, TRADER, VIEWER
 
@@ -134,3 +139,42 @@ async def test_alerts_are_ones_own_limited_in_number_and_end_with_the_role(offic
     with office.db.reading() as tx:
         assert tx.count(Alert) == 0
     await office.ask(TRADER, "/alert BTC above 70000", "Alert 2 set")
+
+
+@pytest.mark.parametrize("how", ["no longer listed", "not trading", "gives no price"])
+async def test_the_owner_hears_once_of_a_pair_that_stops_and_other_alerts_go_on(office, watch, monkeypatch, how):
+    read_markets, read_prices = UbitEx._read_markets, UbitEx.prices
+
+    async def markets(exchange):
+        listed = {market.symbol: market for market in await read_markets(exchange)}
+        if (stopped := listed.pop("ETH/USDT")) and how != "no longer listed":
+            listed["ETH/USDT"] = replace(stopped, active=how != "not trading")
+        return listed.values()
+
+    async def prices(exchange, wanted):
+        if any(market.symbol == "ETH/USDT" for market in wanted):
+            raise NotFound("Invalid symbol.")
+        return await read_prices(exchange, wanted)
+
+    await watch.account()
+    await watch.start()
+    for alert in ("ETH above 4000", "ETH below 2000", "BTC above 65000 repeat"):
+        await office.ask(OWNER, f"/alert {alert}", "set")
+    monkeypatch.setattr(adapter, "JUST_READ_SECONDS", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(UbitEx, "_read_markets", markets)
+        patch.setattr(UbitEx, "prices", prices)
+        await move(office, watch, 66000, 66000)
+        assert fired(office) == 1
+        for _ in range(2):
+            office.clock.offset += timedelta(minutes=3)
+            await watch.price_poll()
+            await office.kill()
+            await watch.start()
+            await watch.price_poll()
+        assert office.shown(OWNER.id).count("alerts 1, 2 cannot fire") == 1
+        await office.ask(OWNER, "/alerts", how)
+    await office.kill()
+    office.sandbox.set_price("ETH/USDT", Decimal(4100))
+    await watch.start()
+    await office.api.expect(OWNER.id, "🔔 ETH/USDT above 4,000")

@@ -11,12 +11,13 @@ from bot.chat.words import NotUnderstood
 from bot.desk.changes.controls import AddAddress
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination
+from bot.desk.numbers import ascii_digits
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
 from bot.desk.text import show_time
 from exchanges.errors import Unsupported
 from exchanges.model import Address
-from exchanges.networks import network_name, network_title, uses_memo
+from exchanges.networks import network_title, uses_memo
 from storage.tables import Account, SavedAddress
 
 _VERBS = ("add", "remove")
@@ -83,7 +84,7 @@ async def _add(call: Call) -> Reply:
     memo = " ".join(rest[1:]) if len(rest) > 1 and rest[0].lower() in ("memo", "tag") else None
     if rest and not (memo or no_memo):
         raise NotUnderstood("After the address comes “memo TEXT” or “no memo”, then “name TEXT”, or nothing.")
-    if not rest and uses_memo(network_name(network)):
+    if not rest and uses_memo(ascii_digits(network)):
         raise call.guide(
             "Funds sent on this network without the right memo can be lost. Type the memo.",
             [Run("It has no memo", call.with_arguments("add", *parts, "no memo", name and f"name {name}", on=account))],
@@ -95,7 +96,7 @@ async def _add(call: Call) -> Reply:
 
 
 async def _remove(call: Call) -> Reply:
-    label = call.words.last()
+    label = ascii_digits(typed) if (typed := call.words.last()) else None
     books = await call.desk.db.read(addresses.saved_on, call.all_accounts())
     saved = [(account, entry.label) for account in call.accounts for entry in books[account.id]]
     if label is None:
@@ -129,6 +130,7 @@ TOPIC = Topic(
             "Save or remove an address",
             "add LABEL COIN NETWORK ADDRESS [memo TEXT|no memo] [name TEXT] | remove LABEL",
             ("/address add cold USDT TRC20 ADDRESS", "/address remove cold"),
+            verbatim=True,
         ),
     ],
 )

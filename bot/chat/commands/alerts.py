@@ -8,12 +8,14 @@ from bot.chat.commands.common import account_title, amount_in, coin_or_ask, pair
 from bot.chat.paging import Item, paged
 from bot.chat.reply import Reply, Run, bold, lines, say
 from bot.chat.words import NotUnderstood
+from bot.desk.listings import reload_markets
+from bot.desk.markets import refuse_if_halted
 from bot.desk.numbers import parse_duration, parse_percent, show, show_duration
 from bot.desk.portfolio import balance_of, watched_balances
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
 from bot.desk.text import counted
-from bot.watch.alerts import rules
+from bot.watch.alerts import pausing, rules
 from bot.watch.alerts.rules import Condition, Kind
 from storage.tables import Account, Alert
 from storage.transaction import Tx
@@ -59,6 +61,7 @@ async def set_alert(call: Call) -> Reply:
 
 async def _price(call: Call) -> tuple[Account, str, Decimal]:
     account, market = await call.market(await pair_or_ask(call), any_account=True)
+    refuse_if_halted(call.exchange(account), market)
     price = (await call.exchange(account).ticker(market)).last
     if price <= 0:
         raise Refusal(f"{market.symbol} has no price to watch.")
@@ -69,8 +72,13 @@ async def _balance(call: Call) -> tuple[Account, str, Decimal]:
     account = call.one_account()
     coin, exchange = await coin_or_ask(call, account, "balance"), call.exchange(account)
     balances = list((await watched_balances(exchange)).values())
-    known = {balance.coin for balance in balances}.union(*(symbol.split("/") for symbol in await exchange.markets()))
-    if coin not in known:
+
+    async def coins() -> set[str]:
+        return {balance.coin for balance in balances}.union(*(symbol.split("/") for symbol in await exchange.markets()))
+
+    if coin not in await coins():
+        await reload_markets(call.desk, [account])
+    if coin not in (known := await coins()):
         raise Refusal(f"{exchange.title} has no coin {coin}.{did_you_mean(coin, known)}")
     return account, coin, balance_of(balances, coin).total
 
@@ -106,13 +114,16 @@ async def list_alerts(call: Call) -> Reply:
     call.words.end()
     accounts = {account.id: account for account in call.all_accounts()}
     alerts = await call.desk.db.read(rules.owned, call.member.id, call.place, accounts)
+    urls = {accounts[alert.account_id].url for alert in alerts}
+    paused = await call.desk.db.read(lambda tx: {url: pausing.paused_on(tx, url) for url in urls})
 
     def item(alert: Alert) -> Item:
         account = accounts[alert.account_id]
         facts = [account.name, "repeats" if alert.repeats else "once"]
         facts += [] if alert.armed else ["waits to go back first"]
         facts += ["posts to a group"] if alert.chat_id != call.place.chat_id else []
-        trouble = call.desk.price_troubles.get(account.url) if alert.kind == Kind.PRICE else None
+        trouble = paused[account.url].get(alert.subject) or call.desk.price_troubles.get(account.url)
+        trouble = trouble if alert.kind == Kind.PRICE else None
         about = lines(bold(f"{alert.id}. {rules.describe(alert)}"), " · ".join(facts), trouble and f"⚠️ {trouble}")
         return Item(about, Run(f"Remove {alert.id}", f"/unalert {alert.id}"))
 

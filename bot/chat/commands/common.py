@@ -5,12 +5,13 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
+from bot.chat import grammar
 from bot.chat.call import Call
 from bot.chat.gathering import Failure
 from bot.chat.paging import Item
 from bot.chat.reply import Block, Run, bold
 from bot.desk.funds.addresses import parse_coin
-from bot.desk.markets import DOLLARS, USDT, by_prominence
+from bot.desk.markets import DOLLARS, USDT, by_prominence, pairs_meant
 from bot.desk.numbers import parse_amount
 from bot.desk.orders.finding import known_markets
 from bot.desk.refusal import Refusal
@@ -56,23 +57,30 @@ def optional_coin(call: Call) -> str | None:
     return parse_coin(typed) if (typed := call.words.last()) else None
 
 
-async def pair_or_ask(call: Call, *others: str | None) -> str:
-    """The next word. Without one, the likeliest pairs are offered, and `others` go in front of the choice."""
+async def pair_or_ask(call: Call, *others: str) -> str:
+    """The next word. Without one, the likeliest pairs are offered, and the choice joins the `others`."""
     if typed := call.words.symbol():
         return typed
-    buttons = [Run(symbol, call.with_arguments(*others, symbol)) for symbol in await _likely_pairs(call)]
-    raise call.guide("Which pair? Pick one, or type it.", buttons, answer=call.with_arguments(*others, "{}"), across=3)
-
-
-async def _likely_pairs(call: Call) -> list[str]:
     account = call.all_accounts()[0]
     known = await call.desk.db.read(known_markets, account.id)
     try:
-        markets = by_prominence(market for market in (await call.exchange(account).markets()).values() if market.active)
+        markets = await call.exchange(account).markets()
     except ExchangeError:
-        markets = []
-    symbols = dict.fromkeys([*known[:3], *(market.symbol for market in markets[:_SUGGESTED_PAIRS])])
-    return list(symbols)[:_SUGGESTED_PAIRS]
+        markets = {}
+
+    def with_pair(pair: str) -> str:
+        return call.with_arguments(*grammar.with_coin_added(call.command.name, others, pair))
+
+    # What was read as a size or a keyword may have been meant as the coin, as in /sell 4.
+    buttons = [
+        Run(f"The coin {market.base}", call.with_arguments(*others[:place], market.symbol, *others[place + 1 :]))
+        for place, word in enumerate(others)
+        for market in pairs_meant(markets, word)[:1]
+        if place in grammar.coin_places(call.command.name, [*others[:place], "COIN", *others[place + 1 :]])
+    ]
+    usual = (market.symbol for market in by_prominence(markets.values())[:_SUGGESTED_PAIRS] if market.active)
+    buttons += [Run(symbol, with_pair(symbol)) for symbol in dict.fromkeys([*known[:3], *usual])][:_SUGGESTED_PAIRS]
+    raise call.guide("Which pair? Pick one, or type it.", buttons, answer=with_pair("{}"), across=3)
 
 
 async def coin_or_ask(call: Call, account: Account, *others: str) -> str:

@@ -1,6 +1,8 @@
 """Prices, order books, trades and charts."""
 
 import asyncio
+import re
+from collections.abc import Awaitable, Mapping
 from decimal import Decimal
 
 from bot.chat import pictures
@@ -10,7 +12,8 @@ from bot.chat.commands.common import pair_or_ask
 from bot.chat.gathering import Failure, succeeded
 from bot.chat.paging import Item, paged, table_items
 from bot.chat.reply import Block, Reply, Run, bold, lines, rows, say, table
-from bot.desk.markets import by_prominence, market_of
+from bot.desk.listings import reload_markets
+from bot.desk.markets import by_prominence, market_of, pairs_meant, refuse_if_halted
 from bot.desk.numbers import show, show_percent
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
@@ -40,7 +43,8 @@ async def price(call: Call) -> Reply:
 
     async def read(account: Account) -> tuple[Market, Ticker]:
         exchange = call.exchange(account)
-        market = await market_of(exchange, typed)
+        market = await market_of(exchange, typed, or_likeliest=True)
+        refuse_if_halted(exchange, market)
         return market, await exchange.ticker(market)
 
     results = await call.each(read)
@@ -129,15 +133,25 @@ async def chart(call: Call) -> Reply:
 async def markets(call: Call) -> Reply:
     typed = call.words.symbol() or ""
     call.words.end()
-    wanted = "".join(filter(str.isalnum, typed.upper()))
+    wanted = _letters(typed.upper())
     _one_per_exchange(call)
+
+    def read(account: Account) -> Awaitable[Mapping[str, Market]]:
+        return call.exchange(account).markets()
+
+    results = await call.each(read)
+    is_known = any(market.active for _, found in succeeded(results) for market in pairs_meant(found, typed))
+    if not (is_known or call.incoming.press_id) and succeeded(results):
+        await reload_markets(call.desk, (account for account, _ in succeeded(results)))
+        results = await call.each(read)
     items = []
-    for account, result in await call.each(lambda account: call.exchange(account).markets()):
+    for account, result in results:
         title = call.exchange(account).title
         if isinstance(result, Failure):
             items.append(Item(f"⚠️ {result}", heading=bold(title)))
             continue
-        found = by_prominence(market for market in result.values() if wanted in market.base + market.quote)
+        found = by_prominence(market for market in result.values() if wanted in _letters(market.symbol))
+        found.sort(key=lambda market: market.base != wanted)
         heading = bold(f"{title}: {counted(len(found), 'pair')}")
         if len(found) > _FEW_MARKETS:
             names = [market.symbol if market.active else f"{market.symbol} (closed)" for market in found]
@@ -145,6 +159,10 @@ async def markets(call: Call) -> Reply:
         else:
             items += [Item(block, heading=heading) for block in [*map(_rules, found)] or [f"Nothing matches {typed}."]]
     return paged(call, items)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text)
 
 
 def _rules(market: Market) -> Block:

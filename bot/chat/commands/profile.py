@@ -1,18 +1,45 @@
-"""Whose key an account uses."""
+"""Whose key an account uses, and what it may do."""
+
+import asyncio
 
 from bot.chat.call import Call
 from bot.chat.commands.common import by_account
 from bot.chat.paging import paged
 from bot.chat.reply import Block, Reply, code, joined
-from exchanges.model import Profile
+from bot.desk import keys
+from exchanges.base import Exchange
+from exchanges.errors import ExchangeError, Unsupported
 from storage.tables import Account
 
 
 async def profile(call: Call) -> Reply:
+    """People who are no members can read a group, and the key's IP addresses would tell them where the server is."""
     call.words.end()
 
-    def show_profile(_: Account, found: Profile) -> list[Block]:
-        facts = {"User id": found.user_id, "E-mail": found.email, "Phone": found.phone, "Invited by": found.inviter_id}
-        return [joined(f"{name}: ", code(value)) for name, value in facts.items() if value]
+    async def read(account: Account) -> list[Block]:
+        exchange = call.exchange(account)
+        key, owner = await asyncio.gather(
+            keys.report(exchange, call.desk.db.now(), with_addresses=call.place.is_private), _owner(exchange)
+        )
+        failures = [one for one in (owner, key.error) if isinstance(one, ExchangeError)]
+        faults = [failure for failure in failures if not isinstance(failure, Unsupported)]
+        if faults and len(failures) == 2:
+            raise faults[0]
+        facts = {"User id": key.user_id} if isinstance(owner, ExchangeError) else owner
+        return [
+            *(f"⚠️ {warning}" for warning in key.warnings),
+            *([f"⚠️ {owner}"] if owner in faults else []),
+            *(joined(f"{name}: ", code(value)) for name, value in facts.items() if value),
+            *([f"ℹ️ {key.error}"] if isinstance(key.error, Unsupported) else key.facts),
+            *(f"ℹ️ {limit}" for limit in key.limits),
+        ]
 
-    return paged(call, by_account(await call.each(lambda account: call.exchange(account).profile()), show_profile))
+    return paged(call, by_account(await call.each(read), lambda _, blocks: blocks))
+
+
+async def _owner(exchange: Exchange) -> dict[str, str | None] | ExchangeError:
+    try:
+        found = await exchange.profile()
+    except ExchangeError as error:
+        return error
+    return {"User id": found.user_id, "E-mail": found.email, "Phone": found.phone, "Invited by": found.inviter_id}

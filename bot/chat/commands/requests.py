@@ -22,7 +22,7 @@ _MOST_CARDS = 5
 
 
 async def give_code(call: Call) -> Reply:
-    code = "".join(call.words.rest())
+    code = re.sub(r"\s", "", "".join(call.words.rest()))
     if not code:
         raise call.guide("What is the code in your authenticator app?", answer="/code {}")
     if not re.fullmatch("[0-9]{6}", code):

@@ -1,6 +1,7 @@
 """The address book: the only places that a withdrawal can go."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Self
@@ -8,6 +9,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict
 
 from bot.desk.checksums import check_address, check_memo
+from bot.desk.numbers import ascii_digits
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.accounts import valid_name
 from bot.desk.text import Text, text
@@ -40,7 +42,13 @@ class Destination(BaseModel):
         saved_as: str | None = None,
     ) -> Self:
         """From what a person typed. Raises `Refusal` for anything that could lose the funds."""
-        name = network_name(network)
+        name = network_name(ascii_digits(network))
+        for what, typed in (("address", address), ("memo", memo or "")):
+            if ascii_digits(typed) != typed:
+                raise Refusal(
+                    f"That {what} has digits or marks of another script, and Teller never rewrites one. "
+                    "Paste it as the recipient gave it, with the digits 0 to 9."
+                )
         check_address(name, address)
         if memo is not None and no_memo:
             raise Refusal("Give a memo or say that there is none, not both.")
@@ -51,7 +59,7 @@ class Destination(BaseModel):
                 f"Funds sent on {network_title(name)} without the right memo can be lost. Give the memo, or say that "
                 "this address has none: `memo TEXT` or `no memo` in chat, --memo or --no-memo on the command line."
             )
-        label = valid_name(label, "A label")
+        label = valid_name(ascii_digits(label), "A label")
         return cls(
             label=label, coin=parse_coin(coin), network=name, address=address, memo=memo, no_memo=no_memo, name=saved_as
         )
@@ -75,9 +83,10 @@ class Destination(BaseModel):
 
 
 def parse_coin(typed: str) -> str:
-    if not re.fullmatch(r"[\w.$-]{1,20}", typed):
+    letters = "".join(char for char in typed if not unicodedata.category(char).startswith("M"))  # As Thai's vowels.
+    if not re.fullmatch(r"[\w.$-]{1,20}", letters) or len(typed) > 40:
         raise Refusal(f"{typed} is not a coin. Use its ticker, such as USDT or BTC.")
-    return typed.upper()
+    return ascii_digits(typed).upper()
 
 
 def saved(tx: Tx, account_id: str) -> Sequence[SavedAddress]:

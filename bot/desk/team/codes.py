@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
 from bot.desk import notices
 from bot.desk.notices import Delete
+from bot.desk.numbers import ascii_digits
 from bot.desk.team import access
 from bot.desk.team.access import Place
 from bot.desk.text import counted, show_time, text
@@ -85,9 +86,9 @@ def fault_in(tx: Tx, authenticator: Authenticator, code: str) -> str | None:
 
 def burn(tx: Tx, user_id: int, typed: str) -> None:
     """A code that nothing took has still been seen in chat, so nobody may use it afterwards."""
-    match = re.search(r"(?<![0-9])[0-9]{3} ?[0-9]{3}(?![0-9])", typed)
+    match = re.search(r"(?<![0-9])([0-9]{3})\s*([0-9]{3})(?![0-9])", ascii_digits(typed))
     if match and (authenticator := tx.get(Authenticator, user_id)):
-        step = _step_of(tx, authenticator, match[0].replace(" ", ""))
+        step = _step_of(tx, authenticator, match[1] + match[2])
         if step is not None and step not in authenticator.used_steps:
             _spend(authenticator, step)
 

@@ -3,23 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 import sqlalchemy
 from sqlmodel import col
 
 from bot.desk.desk import Desk
-from bot.watch.alerts import firing
+from bot.desk.listings import reload_markets
+from bot.watch.alerts import firing, pausing
 from bot.watch.alerts.index import PairIndex, Trigger
 from bot.watch.alerts.rules import Kind
 from exchanges.base import Exchange
-from exchanges.errors import ExchangeError
+from exchanges.errors import ExchangeError, InvalidRequest, NotFound
 from exchanges.model import Market
 from storage.errors import BrokenSeal
 from storage.tables import Account, Alert
 from storage.transaction import Tx
 
 _FIRED_AT_ONCE = 500
+# A listed pair that loses its price has the markets read again at first, and is given up on if that explains nothing.
+_RELOAD_WITHIN, _PAUSE_AFTER = timedelta(seconds=10), timedelta(minutes=2)
 _IS_ON_PRICE = col(Alert.kind) == Kind.PRICE
 
 
@@ -29,6 +33,8 @@ class Venue:
 
     pairs: defaultdict[str, PairIndex] = field(default_factory=lambda: defaultdict(PairIndex))
     failures: int = 0
+    unpriced_since: dict[str, datetime] = field(default_factory=dict)
+    paused: dict[str, str] | None = None  # A copy of what is stored, once that has been read.
 
     def is_stirred_by(self, prices: Mapping[str, Decimal]) -> bool:
         return any(self.pairs[symbol].is_stirred_by(price) for symbol, price in prices.items() if symbol in self.pairs)
@@ -61,18 +67,40 @@ class PriceAlerts:
     async def poll(self, url: str, accounts: Sequence[Account]) -> tuple[Exchange, list[Market]] | None:
         """Returns what it read. Any account will do; after a failure the next is tried, since a key may be needed."""
         venue = self.venues[url]
+        account, symbols = accounts[venue.failures % len(accounts)], list(venue.pairs)
         try:
-            exchange = self._desk.connections.to(accounts[venue.failures % len(accounts)], background=True)
+            exchange = self._desk.connections.to(account, background=True)
             markets = await exchange.markets()
-            watched = [markets[symbol] for symbol in venue.pairs if symbol in markets]
-            prices = await exchange.prices(watched)
+            watched = [markets[symbol] for symbol in symbols if symbol in markets and markets[symbol].active]
+            prices = await _prices(exchange, watched)
         except (ExchangeError, BrokenSeal) as error:
             venue.failures += 1
             self._desk.price_troubles[url] = str(error)
             return None
         self._desk.price_troubles.pop(url, None)
         await self._tick(venue, prices)
-        return exchange, watched
+        now = self._desk.db.now()
+        venue.unpriced_since = {one: venue.unpriced_since.get(one, now) for one in symbols if one not in prices}
+        await self._note_paused(url, exchange.title, markets)
+        if any(now - venue.unpriced_since[one.symbol] < _RELOAD_WITHIN for one in watched if one.symbol not in prices):
+            await reload_markets(self._desk, [account], background=True)
+        return exchange, [market for market in watched if market.symbol in prices]
+
+    async def _note_paused(self, url: str, title: str, markets: Mapping[str, Market]) -> None:
+        venue, db = self.venues[url], self._desk.db
+        if venue.paused is None:
+            venue.paused = await db.read(pausing.paused_on, url)
+        reasons = {}
+        for symbol, since in venue.unpriced_since.items():
+            if symbol not in markets:
+                reasons[symbol] = f"{symbol} is no longer listed on {title}."
+            elif not markets[symbol].active:
+                reasons[symbol] = f"{symbol} is not trading on {title}: it is halted or delisted."
+            elif symbol in venue.paused or db.now() - since >= _PAUSE_AFTER:
+                reasons[symbol] = f"{title} gives no price for {symbol}. It may be halted or delisted."
+        if reasons != venue.paused:
+            await db.write(pausing.set_paused, url, reasons)
+            venue.paused = reasons
 
     async def _tick(self, venue: Venue, prices: Mapping[str, Decimal]) -> None:
         now, pairs = self._desk.db.now(), venue.pairs
@@ -95,6 +123,16 @@ class PriceAlerts:
                 return  # It is newer than the list of accounts, and waits for the next.
             self.venues[accounts[trigger.account_id].url].pairs[trigger.subject].add(trigger)
             self._last_id = max(self._last_id, trigger.id)
+
+
+async def _prices(exchange: Exchange, markets: Sequence[Market]) -> dict[str, Decimal]:
+    """Some exchanges refuse a whole list for one delisted pair in it, so a refused list is tried in halves."""
+    try:
+        return await exchange.prices(markets) if markets else {}
+    except (NotFound, InvalidRequest):
+        if not (half := len(markets) // 2):
+            return {}
+        return await _prices(exchange, markets[:half]) | await _prices(exchange, markets[half:])
 
 
 def _triggers(tx: Tx, after_id: int) -> list[Trigger]:
