@@ -4,11 +4,24 @@ import asyncio
 
 from bot.chat import pictures
 from bot.chat.reply import Block, Reply, blocks_of, lines
+from bot.desk.desk import Desk
+from bot.desk.markets import USDT
+from bot.desk.price_routes import ONE
 from bot.watch.digest import Digest
 
 
-async def show_digest(digest: Digest, *below: Block) -> Reply:
-    blocks = [*(lines(*blocks_of(section), "") for section in digest.sections), *below]
-    if len(digest.points) < 2:
+async def show_digest(digest: Digest, desk: Desk | None = None, *below: Block) -> Reply:
+    """In the desk's currency, if that has a price."""
+    wanted = desk.currency if desk else USDT
+    price = await desk.prices.rate(wanted) if desk else ONE
+    currency, rate = (wanted, price.value) if price else (USDT, ONE.value)
+    value = digest.value(currency, rate)
+    if not price and digest.history.latest:
+        value = value.plus(f"There is no price for {wanted} now, so values are in USDT.")
+    blocks = [*(lines(*blocks_of(section), "") for section in (value, *digest.sections)), *below]
+    points = [(time, usdt / rate) for time, usdt in digest.history.points]
+    if len(points) < 2:
         return Reply(blocks)
-    return Reply(blocks, picture=await asyncio.to_thread(pictures.value_history, "Value in USDT", digest.points))
+    return Reply(
+        blocks, picture=await asyncio.to_thread(pictures.value_history, f"Value in {currency}", points, currency)
+    )

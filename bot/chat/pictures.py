@@ -7,13 +7,18 @@ first use because it is slow to load.
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
-from bot.desk.numbers import show, show_percent, show_value
+from bot.desk.currencies import show_in, show_money
+from bot.desk.markets import USDT
+from bot.desk.numbers import show, show_percent
 from bot.desk.refusal import Refusal
 from exchanges.model import Candle
 
@@ -32,6 +37,8 @@ _MARGIN = 0.04
 _TITLE_POINTS, _TEXT_POINTS, _TICK_POINTS = 20, 15, 13
 _SMALLEST_SLICE = Decimal("0.02")
 _FEWEST_CANDLE_SLOTS = 12
+_USUAL_FONT = "DejaVu Sans"  # It comes with matplotlib.
+_NOT_LETTERS = ("Last Resort", "cm")  # So do these, which draw a box or a formula's sign in a character's place.
 
 
 def candlesticks(title: str, candles: Sequence[Candle]) -> bytes:
@@ -69,12 +76,16 @@ def candlesticks(title: str, candles: Sequence[Candle]) -> bytes:
     return _png(figure)
 
 
-def allocation(shares: Sequence[tuple[str, Decimal]], total: str) -> bytes:
-    """A ring of coins by USDT value, largest first. The total is shown as it is given."""
+def allocation(shares: Sequence[tuple[str, Decimal]], total: str, currency: str = USDT) -> tuple[bytes, dict[str, str]]:
+    """A ring of coins by value, largest first. The total is shown as it is given.
+
+    Also returns what stands in for each name that no font can draw, for the caption to explain.
+    """
     slices = _slices(shares)
     if not slices:
         raise Refusal("There is nothing of value to draw.")
-    _, values, colours = zip(*slices, strict=True)
+    names, values, colours = zip(*slices, strict=True)
+    stand_ins = {name: f"Coin {row}" for row, name in enumerate(names, 1) if not _can_draw(name)}
     figure = _figure("Portfolio", total)
     ring, legend = figure.subplots(1, 2)
     ring.pie(
@@ -92,14 +103,18 @@ def allocation(shares: Sequence[tuple[str, Decimal]], total: str) -> bytes:
     legend.set_axis_off()
     for row, (name, value, colour) in enumerate(slices):
         legend.plot(0.08, row - 0.12, "o", color=colour, markersize=12)
-        _shrink(legend.text(0.17, row, _drawable(name, 10), **_type(_TEXT_POINTS), weight="bold"), 0.24)
+        _shrink(
+            legend.text(0.17, row, **_lettering(stand_ins.get(name, name), 16), **_type(_TEXT_POINTS), weight="bold"),
+            0.24,
+        )
         legend.text(1, row, show_percent(value / sum(values)), **_type(_TEXT_POINTS), ha="right")
-        legend.text(0.17, row + 0.4, f"{show_value(value)} USDT", **_type(_TICK_POINTS, _MUTED))
-    return _png(figure)
+        worth = _lettering(show_money(value, currency), 40)
+        _shrink(legend.text(0.17, row + 0.4, **worth, **_type(_TICK_POINTS, _MUTED)), 0.36)
+    return _png(figure), stand_ins
 
 
-def value_history(title: str, points: Sequence[tuple[datetime, Decimal]]) -> bytes:
-    """A line of USDT values, oldest first. Times are shown in their own zone."""
+def value_history(title: str, points: Sequence[tuple[datetime, Decimal]], currency: str = USDT) -> bytes:
+    """A line of values, oldest first. Times are shown in their own zone."""
     if not points:
         raise Refusal("There is no history to draw yet.")
     times = [time for time, _ in points]
@@ -112,7 +127,7 @@ def value_history(title: str, points: Sequence[tuple[datetime, Decimal]]) -> byt
     bottom, _ = _value_axis(axes, min(values), max(values))
     axes.plot(seconds, values, color=colour, linewidth=2.5, marker="o", markersize=8, markevery=[-1])
     axes.fill_between(seconds, values, bottom, color=colour, alpha=0.1, linewidth=0)
-    _mark_last(axes, last, show_value(last), colour)
+    _mark_last(axes, last, show_in(currency, last), colour)
     _time_axis(axes, seconds, times)
     return _png(figure)
 
@@ -165,8 +180,8 @@ def _figure(title: str, subtitle: str) -> Figure:
     figure = Figure(figsize=_INCHES, dpi=_DPI, facecolor="white", layout=layout)
     FigureCanvasAgg(figure)
     headings = (
-        figure.text(_MARGIN, 0.92, _drawable(title, 48), **_type(_TITLE_POINTS), weight="bold"),
-        figure.text(_MARGIN, 0.855, _drawable(subtitle, 64), **_type(_TEXT_POINTS, _MUTED)),
+        figure.text(_MARGIN, 0.92, **_lettering(title, 48), **_type(_TITLE_POINTS), weight="bold"),
+        figure.text(_MARGIN, 0.855, **_lettering(subtitle, 64), **_type(_TEXT_POINTS, _MUTED)),
     )
     for heading in headings:
         _shrink(heading, 1 - 2 * _MARGIN)
@@ -184,14 +199,31 @@ def _type(points: int, colour: str = _INK) -> dict[str, Any]:
     return {"size": points, "color": colour, "parse_math": False}
 
 
-def _drawable(text: str, longest: int) -> str:
-    """Outside text cut to length, with a question mark for each character that the font lacks."""
-    from matplotlib.font_manager import FontProperties, findfont, get_font
-
-    font = get_font(findfont(FontProperties(weight="bold")))
+def _lettering(text: str, longest: int) -> dict[str, Any]:
+    """Outside text cut to length, and the fonts for it. A word that none can draw is left to the caption."""
+    text = re.sub(r"[^\s/]+", lambda word: word[0] if _can_draw(word[0]) else "Coin", " ".join(text.split()))
     if len(text) > longest:
         text = f"{text[: longest - 1]}…"
-    return "".join(character if font.get_char_index(ord(character)) else "?" for character in text)
+    return {"s": text, "family": list(dict.fromkeys(filter(None, [_USUAL_FONT, *map(_font_with, text)])))}
+
+
+def _can_draw(text: str) -> bool:
+    return all(map(_font_with, text))
+
+
+@lru_cache(maxsize=4096)
+def _font_with(character: str) -> str | None:
+    """The family of an installed font that has the character, in the bold face if it has one."""
+    from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+
+    for family in (_USUAL_FONT, *sorted({font.name for font in fontManager.ttflist})):
+        if family.startswith(_NOT_LETTERS):
+            continue
+        with suppress(OSError, RuntimeError, ValueError):  # A font may be broken, or gone since it was listed.
+            path = findfont(FontProperties(family=[family], weight="bold"), fallback_to_default=False)
+            if get_font(path).get_char_index(ord(character)):
+                return family
+    return None
 
 
 def _strip(axes: Axes) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from markupsafe import Markup, escape
+from rich.cells import cell_len
 
 from bot.desk.text import Text
 from storage.transaction import Tx
@@ -104,20 +105,29 @@ def blocks_of(text: Text) -> list[Block]:
 
 
 def table(cells: Sequence[Sequence[str]]) -> Markup:
-    """The first column is aligned left and the rest right. A row too wide for a phone wraps; nothing is cut."""
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    """The first column is aligned left and the rest right. A row too wide for a phone wraps; nothing is cut.
+
+    Widths are as on a screen, where a Chinese character takes two places.
+    """
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     gap = " " * (2 if sum(widths) + 2 * (len(widths) - 1) <= TABLE_WIDTH else 1)
 
     def row(values: Sequence[str]) -> str:
-        first, *rest = zip(values, widths, strict=True)
-        aligned = gap.join([first[0].ljust(first[1]), *(value.rjust(width) for value, width in rest)]).rstrip()
-        return aligned if len(aligned) <= TABLE_WIDTH else _squeezed(values)
+        (first, room), *rest = zip(values, widths, strict=True)
+        aligned = gap.join(
+            [first + _padding(first, room), *(_padding(value, width) + value for value, width in rest)]
+        ).rstrip()
+        return aligned if cell_len(aligned) <= TABLE_WIDTH else _squeezed(values)
 
     return Markup("<pre>{}</pre>").format(lines(*map(row, cells)))
 
 
 def _squeezed(values: Sequence[str]) -> str:
     first, rest = values[0], " ".join(filter(None, values[1:]))
-    if len(first) + 1 + len(rest) <= TABLE_WIDTH:
-        return first + rest.rjust(TABLE_WIDTH - len(first))
-    return f"{first}\n{rest.rjust(TABLE_WIDTH)}"
+    if between := _padding(first + rest, TABLE_WIDTH):
+        return first + between + rest
+    return f"{first}\n{_padding(rest, TABLE_WIDTH)}{rest}"
+
+
+def _padding(words: str, width: int) -> str:
+    return " " * (width - cell_len(words))

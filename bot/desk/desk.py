@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 
 from bot.desk.connections import Connections
 from bot.desk.orders.listing import OrderLister
+from bot.desk.prices import OtherExchanges, Prices
 from storage.database import Database
 
 
@@ -17,3 +18,7 @@ class Desk:
     currency: str  # The one in which totals are shown.
     last_polls: dict[str, datetime] = field(default_factory=dict)  # The last good one, by account id.
     price_troubles: dict[str, str] = field(default_factory=dict)  # Why prices cannot be read, by exchange's address.
+    prices: Prices = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "prices", Prices(OtherExchanges(self.db, self.connections)))

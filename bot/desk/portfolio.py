@@ -1,15 +1,19 @@
-"""Balances, read live and valued in USDT."""
+"""Balances, read live and valued at the reference price."""
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from bot.desk.prices import route_to_usdt, usdt_price_along
-from exchanges.base import Can, Exchange
+from bot.desk.markets import USDT
+from bot.desk.price_routes import Price
+from bot.desk.prices import Prices
+from exchanges.base import Exchange
 from exchanges.errors import ExchangeError
-from exchanges.model import SPOT, ZERO, Balance, Market
+from exchanges.model import EARN, SPOT, ZERO, Balance
+
+_FAR_APART = Decimal("1.5")  # Two prices of one ticker, one over the other, beyond which they may be two tokens.
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,29 +21,67 @@ class Holding:
     coin: str
     free: Decimal
     held: Decimal
-    value: Decimal | None  # In USDT.
+    price: Price | None
+    form: str | None = None  # The exchange's name for it, if it is an Earn or staked form of the coin.
 
     @property
     def total(self) -> Decimal:
         return self.free + self.held
 
+    @property
+    def value(self) -> Decimal | None:
+        return self.total * self.price.value if self.price else None
 
-async def read_holdings(exchange: Exchange, wallet: str = SPOT) -> list[Holding]:
-    """Largest value first. Prices that cannot be read leave coins unpriced, and do not hide the balances."""
-    if exchange.can(Can.ALL_PRICES):
-        balances, (markets, prices) = await asyncio.gather(exchange.balances(wallet), _prices(exchange, None))
-    else:
-        balances = await exchange.balances(wallet)
-        markets, prices = await _prices(exchange, [balance.coin for balance in balances])
-    return _largest_first(_valued(balance, markets, prices) for balance in balances)
+
+@dataclass(frozen=True, slots=True)
+class Wallets:
+    """Of one account. Each wallet has its largest value first."""
+
+    currency: str  # Not the one that was asked for, if that has no price here.
+    read: dict[str, list[Holding]]
+    left_out: dict[str, ExchangeError]
+
+    @property
+    def holdings(self) -> list[Holding]:
+        return [holding for wallet in self.read.values() for holding in wallet]
+
+
+@dataclass(frozen=True, slots=True)
+class Combined:
+    """One token, over several wallets and accounts."""
+
+    coin: str
+    amount: Decimal
+    value: Decimal | None
+    accounts: tuple[str, ...]
+
+
+async def read_spot(prices: Prices, exchange: Exchange, currency: str) -> Wallets:
+    """The spot wallet, and the one where deposits arrive. It fails only if the spot wallet does."""
+    wallets = await _read(prices, exchange, list(dict.fromkeys([SPOT, exchange.funds_wallet])), currency)
+    if SPOT in wallets.left_out:
+        raise wallets.left_out[SPOT]
+    return wallets
+
+
+async def read_all_wallets(prices: Prices, exchange: Exchange, currency: str) -> Wallets:
+    return await _read(prices, exchange, await exchange.all_wallets(), currency)
+
+
+async def read_holdings(exchange: Exchange, prices: Prices | None = None) -> list[Holding]:
+    """The spot and funds wallets together, in USDT."""
+    wallets = await read_spot(prices or Prices(), exchange, USDT)
+    if wallets.left_out:
+        raise wallets.left_out[exchange.funds_wallet]
+    return [holding if wallets.currency == USDT else replace(holding, price=None) for holding in wallets.holdings]
 
 
 async def watched_balances(exchange: Exchange) -> dict[str, Balance]:
     """By coin: the spot wallet, together with the one that deposits and withdrawals use."""
     balances = {balance.coin: balance for balance in await exchange.balances()}
     for more in await exchange.balances(exchange.funds_wallet) if exchange.funds_wallet != SPOT else ():
-        spot = balance_of(list(balances.values()), more.coin)
-        balances[more.coin] = Balance(coin=more.coin, free=spot.free + more.free, held=spot.held + more.held)
+        spot = balances.get(more.coin)
+        balances[more.coin] = replace(spot, free=spot.free + more.free, held=spot.held + more.held) if spot else more
     return balances
 
 
@@ -48,45 +90,74 @@ def total_value(holdings: Iterable[Holding]) -> Decimal:
 
 
 def unpriced(holdings: Iterable[Holding]) -> list[str]:
-    return sorted({holding.coin for holding in holdings if holding.value is None})
+    return sorted({holding.coin for holding in holdings if holding.price is None})
 
 
-def combine(holdings: Iterable[Holding]) -> list[Holding]:
-    """One for each coin. Its value counts only the parts that have a price."""
-    by_coin: defaultdict[str, list[Holding]] = defaultdict(list)
-    for holding in holdings:
-        by_coin[holding.coin].append(holding)
-    return _largest_first(
-        Holding(
+def has_no_value_known(holdings: Sequence[Holding]) -> bool:
+    """As against being worth nothing, which an empty account is."""
+    return bool(holdings) and not any(holding.price for holding in holdings)
+
+
+def combine(by_account: Mapping[str, Iterable[Holding]]) -> list[Combined]:
+    """Largest value first. A ticker comes more than once if its prices are far apart, or it has one only in places."""
+    tokens: defaultdict[tuple[str, Decimal], list[tuple[str, Holding]]] = defaultdict(list)
+    lowest: dict[str, Decimal] = {}  # The price at which each ticker's latest token begins.
+    parts = [(name, holding) for name, holdings in by_account.items() for holding in holdings]
+    for name, holding in sorted(parts, key=lambda part: _price_or_zero(part[1])):
+        if _price_or_zero(holding) > lowest.setdefault(holding.coin, ZERO) * _FAR_APART:
+            lowest[holding.coin] = _price_or_zero(holding)
+        tokens[holding.coin, lowest[holding.coin]].append((name, holding))
+    combined = (
+        Combined(
             coin,
-            sum((part.free for part in parts), ZERO),
-            sum((part.held for part in parts), ZERO),
-            total_value(parts) if any(part.value is not None for part in parts) else None,
+            sum((holding.total for _, holding in found), ZERO),
+            total_value(holding for _, holding in found) if price else None,
+            tuple(sorted({name for name, _ in found})),
         )
-        for coin, parts in by_coin.items()
+        for (coin, price), found in tokens.items()
     )
+    return sorted(combined, key=_largest_first)
 
 
 def balance_of(balances: Sequence[Balance], coin: str) -> Balance:
     return next((balance for balance in balances if balance.coin == coin), Balance(coin=coin, free=ZERO, held=ZERO))
 
 
-async def _prices(exchange: Exchange, coins: Collection[str] | None) -> tuple[Mapping[str, Market], dict[str, Decimal]]:
-    try:
-        markets = await exchange.markets()
-        if coins is None:
-            return markets, await exchange.prices(markets.values())
-        return markets, await exchange.prices(
-            {market for coin in coins for market in route_to_usdt(markets, coin) or ()}
-        )
-    except ExchangeError:
-        return {}, {}
+async def _read(prices: Prices, exchange: Exchange, names: Sequence[str], currency: str) -> Wallets:
+    """All at once. It fails only if every wallet does: prices that cannot be read just leave coins unpriced."""
+    balances: dict[str, list[Balance]] = {}
+    failures: dict[str, ExchangeError] = {}
+
+    async def read(name: str) -> None:
+        try:
+            balances[name] = await exchange.balances(name)
+        except ExchangeError as error:
+            failures[name] = error
+
+    async def coins() -> set[str]:
+        await asyncio.gather(*map(read, names))
+        if not balances:
+            raise failures[names[0]]
+        if EARN in balances and SPOT in balances:  # The Earn wallet lists the same funds again.
+            balances[SPOT] = [balance for balance in balances[SPOT] if not balance.form_of]
+        return {balance.form_of or balance.coin for wallet in balances.values() for balance in wallet}
+
+    currency, found = await prices.for_total(exchange, coins(), currency, " ".join(names))
+
+    def valued(balance: Balance) -> Holding:
+        coin = balance.form_of or balance.coin
+        return Holding(coin, balance.free, balance.held, found.get(coin), balance.coin if balance.form_of else None)
+
+    return Wallets(
+        currency,
+        {name: sorted(map(valued, balances[name]), key=_largest_first) for name in names if name in balances},
+        {name: failures[name] for name in names if name in failures},
+    )
 
 
-def _valued(balance: Balance, markets: Mapping[str, Market], prices: Mapping[str, Decimal]) -> Holding:
-    price = usdt_price_along(route_to_usdt(markets, balance.coin), balance.coin, prices)
-    return Holding(balance.coin, balance.free, balance.held, None if price is None else balance.total * price)
+def _price_or_zero(holding: Holding) -> Decimal:
+    return holding.price.value if holding.price else ZERO
 
 
-def _largest_first(holdings: Iterable[Holding]) -> list[Holding]:
-    return sorted(holdings, key=lambda holding: (holding.value is None, -(holding.value or 0), holding.coin))
+def _largest_first(one: Holding | Combined) -> tuple[bool, Decimal, str]:
+    return one.value is None, -abs(one.value or ZERO), one.coin

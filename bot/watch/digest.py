@@ -1,7 +1,7 @@
 """The daily digest: when it is due, and what it says."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -10,8 +10,10 @@ from pydantic import BaseModel
 from sqlmodel import col
 
 from bot.desk import notices, trail
+from bot.desk.currencies import show_money
+from bot.desk.markets import USDT
 from bot.desk.notices import Say, ShowDigest
-from bot.desk.numbers import show_percent, show_value
+from bot.desk.numbers import show_percent
 from bot.desk.requests import states
 from bot.desk.requests.states import UNDER_WAY
 from bot.desk.team import accounts
@@ -49,8 +51,24 @@ class Schedule(BaseModel):
 
 @dataclass(frozen=True, slots=True)
 class Digest:
+    title: str
+    history: History  # In USDT.
     sections: list[Text]
-    points: list[tuple[datetime, Decimal]]
+
+    def value(self, currency: str, rate: Decimal) -> Text:
+        """`rate` is the currency's price in USDT."""
+        history = self.history
+        if not history.latest:
+            return text(self.title, "No value in USDT has been recorded yet. /portfolio shows what is held now.")
+        value = f"Value {show_money(sum(history.latest.values(), ZERO) / rate, currency)}"
+        lines = [f"{value}, partial: a price is missing, or an account was not read" if history.is_partial else value]
+        if (before := sum(history.day_before.values(), ZERO)) > 0:
+            change = sum((history.latest[id_] for id_ in history.day_before), ZERO) - before
+            size = f"{show_money(abs(change) / rate, currency)} ({show_percent(abs(change) / before)})"
+            lines.append(f"{'Up' if change >= 0 else 'Down'} {size} in 24 hours, deposits and withdrawals included")
+        if currency != USDT:
+            lines.append(f"Values are recorded in USDT, and shown at today's rate for {currency}.")
+        return text(self.title, *lines)
 
 
 def schedule(tx: Tx) -> Schedule:
@@ -96,25 +114,13 @@ def compile_digest(tx: Tx, covered: Collection[Account], since: datetime) -> Dig
     zone, ids = ZoneInfo(schedule(tx).zone), [account.id for account in covered]
     history = snapshots.history(tx, ids)
     sections = [
-        text(f"Digest since {show_time(since.astimezone(zone))}", *_value(history)),
         _records(tx, "Fills", [news.FILL], covered, since),
         _records(tx, "Funds", [news.DEPOSIT, news.WITHDRAWAL, news.BALANCES, news.ALARM], covered, since),
         _waiting(tx, ids),
         _head(tx),
     ]
-    return Digest(sections, [(time.astimezone(zone), value) for time, value in history.points])
-
-
-def _value(history: History) -> list[str]:
-    if not history.latest:
-        return ["No value has been recorded yet."]
-    value = f"Value {show_value(sum(history.latest.values(), ZERO))} USDT"
-    lines = [f"{value}, partial: a price is missing, or an account was not read" if history.is_partial else value]
-    if before := sum(history.day_before.values(), ZERO):
-        change = sum((history.latest[id_] for id_ in history.day_before), ZERO) - before
-        size = f"{show_value(abs(change))} USDT ({show_percent(abs(change) / before)})"
-        lines.append(f"{'Up' if change >= 0 else 'Down'} {size} in 24 hours, deposits and withdrawals included")
-    return lines
+    points = [(time.astimezone(zone), value) for time, value in history.points]
+    return Digest(f"Digest since {show_time(since.astimezone(zone))}", replace(history, points=points), sections)
 
 
 def _records(tx: Tx, title: str, actions: list[str], covered: Collection[Account], since: datetime) -> Text:

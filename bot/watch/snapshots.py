@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from sqlmodel import col, select
 
-from bot.desk.portfolio import Holding, total_value, unpriced
+from bot.desk.portfolio import Holding, has_no_value_known, total_value, unpriced
 from exchanges.model import ZERO
 from storage.tables import Account, Snapshot
 from storage.transaction import Tx
@@ -32,7 +32,8 @@ def hour_of(time: datetime) -> int:
 
 
 def take(tx: Tx, account_id: str, holdings: Sequence[Holding]) -> None:
-    if tx.get(Account, account_id):
+    """In USDT. An account with no price at all gets no value, rather than one of zero."""
+    if tx.get(Account, account_id) and not has_no_value_known(holdings):
         value, partial = total_value(holdings), bool(unpriced(holdings))
         tx.put(Snapshot(account_id=account_id, hour=hour_of(tx.now), value=value, partial=partial))
 

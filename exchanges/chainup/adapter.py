@@ -22,7 +22,7 @@ from exchanges.common.adapter import (
 )
 from exchanges.common.codes import NO_ORDER
 from exchanges.common.fields import Amount, Readable
-from exchanges.common.market_data import CandleColumns, latest, no_price, prices_of, to_candle
+from exchanges.common.market_data import CandleColumns, latest, no_price, prices_of, tickers_of, to_candle
 from exchanges.common.paging import Page, closed, history
 from exchanges.errors import NotFound, Unsupported
 from exchanges.http.client import Call
@@ -87,6 +87,12 @@ class ChainUp(HttpExchange):
             return prices_of(markets, await self._get("/market", Readable[dict[str, Amount | None]]))
         rows = (await self._public("/get_allticker", replies.AllTickers)).ticker
         return prices_of(markets, {row.symbol: row.last for row in rows})
+
+    async def tickers(self, markets: Collection[Market]) -> dict[str, Ticker]:
+        if not self._is_v2:  # Only last prices come in one call, and a call for each market takes a third of a second.
+            return {symbol: Ticker(last=last) for symbol, last in (await self.prices(markets)).items()}
+        rows = (await self._public("/get_allticker", replies.AllTickers)).ticker
+        return tickers_of(markets, {row.symbol: row for row in rows})
 
     async def depth(self, market: Market) -> Book:
         return (await self._public("/market_dept", replies.MarketDepth, symbol=market.id, type="step0")).tick.to_book()

@@ -78,14 +78,13 @@ class TickerRow(Shape):
         )
 
 
-class PriceRow(Shape):
+class NamedTickerRow(TickerRow):
     symbol: Text
-    last: Maybe[Positive] = None
 
 
 class AllTickers(Shape):
     date: Maybe[Time] = None
-    ticker: Readable[Rows[PriceRow]]
+    ticker: Readable[Rows[NamedTickerRow]]
 
 
 class MarketDepth(Shape):

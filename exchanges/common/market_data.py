@@ -3,15 +3,22 @@
 from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from operator import attrgetter
-from typing import Annotated
+from typing import Annotated, Protocol
 
 from exchanges.common.fields import Amount, Shape, Time, first
 from exchanges.errors import NotFound
-from exchanges.model import Book, Candle, Level, Market
+from exchanges.model import Book, Candle, Level, Market, Ticker
 
 _Levels = list[Annotated[tuple[Amount, Amount], first(2)]] | None
 
 CandleColumns = Annotated[tuple[Time, Amount, Amount, Amount, Amount, Amount], first(6)]
+
+
+class TickerRow(Protocol):
+    @property
+    def last(self) -> Decimal | None: ...
+
+    def to_ticker(self, last: Decimal) -> Ticker: ...
 
 
 class Depth(Shape):
@@ -34,6 +41,11 @@ def latest(candles: Iterable[Candle], count: int) -> list[Candle]:
 
 def prices_of(markets: Collection[Market], by_id: Mapping[str, Decimal | None]) -> dict[str, Decimal]:
     return {market.symbol: price for market in markets if (price := by_id.get(market.id))}
+
+
+def tickers_of(markets: Collection[Market], by_id: Mapping[str, TickerRow]) -> dict[str, Ticker]:
+    rows = ((market, by_id.get(market.id)) for market in markets)
+    return {market.symbol: row.to_ticker(row.last) for market, row in rows if row and row.last}
 
 
 def no_price(market: Market) -> NotFound:

@@ -20,7 +20,7 @@ from exchanges.common.adapter import (
 )
 from exchanges.common.codes import NO_ORDER, error_for
 from exchanges.common.fields import Coin, Readable
-from exchanges.common.market_data import Depth, latest, no_price, prices_of, to_candle
+from exchanges.common.market_data import Depth, latest, no_price, prices_of, tickers_of, to_candle
 from exchanges.common.options import ScaledRates
 from exchanges.common.paging import Page, history, newest_first, walk
 from exchanges.common.wire import plain
@@ -101,13 +101,16 @@ class Ubiex(HttpExchange):
 
     async def ticker(self, market: Market) -> Ticker:
         row = await self._public("getTicker", replies.TickerRow, market=market.id)
-        if row.price is None:
+        if row.last is None:
             raise no_price(market)
-        return row.to_ticker(row.price)
+        return row.to_ticker(row.last)
 
     async def prices(self, markets: Collection[Market]) -> dict[str, Decimal]:
         rows = await self._public("getTickers", Readable[dict[str, replies.PriceRow]])
-        return prices_of(markets, {market_id: row.price for market_id, row in rows.items()})
+        return prices_of(markets, {market_id: row.last for market_id, row in rows.items()})
+
+    async def tickers(self, markets: Collection[Market]) -> dict[str, Ticker]:
+        return tickers_of(markets, await self._public("getTickers", Readable[dict[str, replies.TickerRow]]))
 
     async def depth(self, market: Market) -> Book:
         return (await self._public("getDepth", Depth, market=market.id)).to_book()

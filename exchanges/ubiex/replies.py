@@ -78,7 +78,7 @@ class MarketRow(Shape):
 
 
 class PriceRow(Shape):
-    price: Maybe[Positive]
+    last: Maybe[Positive] = Field(alias="price")
 
 
 class TickerRow(PriceRow):

@@ -11,7 +11,7 @@ from exchanges.base import Can
 from exchanges.common.adapter import HttpExchange, Link, check_batch, in_batches, non_empty
 from exchanges.common.codes import NO_ORDER
 from exchanges.common.fields import Id, Readable, is_id
-from exchanges.common.market_data import Depth, latest, no_price, prices_of
+from exchanges.common.market_data import Depth, latest, no_price, prices_of, tickers_of
 from exchanges.common.paging import Page, closed, history, newest_first
 from exchanges.errors import ExchangeError, NotFound, NotPermitted, Unsupported
 from exchanges.http.client import Call
@@ -89,6 +89,10 @@ class UbitEx(HttpExchange):
     async def prices(self, markets: Collection[Market]) -> dict[str, Decimal]:
         rows = await self._get("/public/ticker", Readable[list[replies.PriceRow]])
         return prices_of(markets, {row.symbol: row.last for row in rows})
+
+    async def tickers(self, markets: Collection[Market]) -> dict[str, Ticker]:
+        rows = await self._get("/public/ticker", Readable[list[replies.TickerRow]])
+        return tickers_of(markets, {row.symbol: row for row in rows})
 
     async def depth(self, market: Market) -> Book:
         return (await self._get("/public/depth", Depth, symbol=market.id, limit=_LEVELS)).to_book()

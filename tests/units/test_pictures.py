@@ -102,9 +102,28 @@ def test_value_history_keeps_its_own_zone(written, values, change, last):
 
 
 def test_outside_text_is_drawn_literally_and_made_to_fit(written):
-    allocation([(r"$\bad$", Decimal(2)), ("币X", Decimal(1))], "$3^^$")
+    allocation([(r"$\bad$", Decimal(2)), ("X", Decimal(1))], "$3^^$")
     value_history("W" * 500, history(1))
-    assert {r"$\bad$", "?X", "$3^^$", "W" * 47 + "…"} <= set(written)
+    assert {r"$\bad$", "$3^^$", "W" * 47 + "…"} <= set(written)
+
+
+def test_a_name_that_no_font_has_is_left_to_the_caption(written):
+    name = "\U0002fffd\U0002fffc"  # In a block of Chinese characters, but not yet assigned.
+    _, stand_ins = allocation([("BTC", Decimal(2)), (name, Decimal(1))], "3 USDT")
+    candlesticks(f"{name}/USDT · 1h", candles(1, 2))
+    assert stand_ins == {name: "Coin 2"}
+    assert {"Coin 2", "Coin/USDT · 1h"} <= set(written)
+
+
+def test_a_name_is_drawn_in_another_font_that_has_it(written):
+    assert allocation([("のの", Decimal(1))], "1 USDT")[1] == {}  # matplotlib's STIX fonts have this one kana.
+    assert "のの" in written
+
+
+def test_values_in_bitcoin_keep_their_decimals(written):
+    allocation([("ETH", Decimal("0.00123456"))], "0.00123456 BTC", "BTC")
+    value_history("Team", history("0.001", "0.00123456"), "BTC")
+    assert (written.count("0.00123456 BTC"), written.count("0.00123456")) == (2, 1)
 
 
 @pytest.mark.parametrize(

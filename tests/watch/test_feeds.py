@@ -95,6 +95,20 @@ async def test_the_digests_time_is_checked(office):
     await office.ask(OWNER, "/digest 8:15 Europe/Berln", "Did you mean Europe/Berlin?")
 
 
+@pytest.mark.parametrize(
+    ("currency", "expected"),
+    [("BTC", ["Value 0.50000000 BTC", "Up 0.10000000 BTC (25%)"]), ("XYZ", ["30,000.00 USDT", "no price for XYZ"])],
+)
+async def test_the_digest_is_shown_in_the_teams_currency(office, midmorning, currency, expected):
+    await office.account()
+    with office.db.writing() as tx:
+        [account], now = tx.all(Account), snapshots.hour_of(tx.now)
+        for age, value in ((24, 24000), (0, 30000)):
+            tx.add(Snapshot(account_id=account.id, hour=now - age, value=Decimal(value)))
+    office.start(currency=currency)
+    await office.ask(OWNER, "/digest", *expected)
+
+
 async def test_old_snapshots_are_thinned_and_then_dropped(office, midmorning):
     await office.account()
     with office.db.writing() as tx:

@@ -1,112 +1,170 @@
 """What the accounts hold."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bot.chat import pictures
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import by_account, optional_coin
 from bot.chat.commands.profile import profile
-from bot.chat.gathering import Failure, succeeded
+from bot.chat.gathering import succeeded
 from bot.chat.paging import Item, paged, table_items
-from bot.chat.reply import Block, Reply, Run, bold, say, table
-from bot.desk.numbers import show, show_percent, show_value
-from bot.desk.portfolio import Holding, combine, read_holdings, total_value, unpriced
+from bot.chat.reply import Block, Reply, Run, table
+from bot.chat.totals import Total, why_left_out, worth
+from bot.desk.currencies import show_in
+from bot.desk.funds.addresses import parse_coin
+from bot.desk.numbers import show, show_percent
+from bot.desk.portfolio import Combined, Holding, Wallets, read_all_wallets, read_spot
+from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
 from bot.desk.text import counted, listed
 from exchanges.errors import Unsupported
 from exchanges.model import SPOT
 from storage.tables import Account
 
-Results = Sequence[tuple[Account, list[Holding] | Failure]]
 _LARGEST_SHOWN = 12
 
 
 async def balance(call: Call) -> Reply:
-    coin = optional_coin(call)
+    typed, coin = _typed_currency(call), optional_coin(call)
+    currency = typed or call.desk.currency
+    elsewhere: dict[str, list[Block]] = {}  # What is to be said of each account's funds wallet.
 
-    async def read(account: Account) -> list[Holding]:
-        return [holding for holding in await read_holdings(call.exchange(account)) if coin in (None, holding.coin)]
+    async def read(account: Account) -> Wallets:
+        found = await read_spot(call.desk.prices, call.exchange(account), currency)
+        shown = {
+            name: [one for one in held if not coin or coin in (one.coin, one.form)] for name, held in found.read.items()
+        }
+        spot = shown.pop(SPOT)
+        elsewhere[account.id] = [
+            *(
+                f"Not counted here: {worth(held, found.currency)} in the {name} wallet, where deposits arrive. "
+                "/wallets shows it."
+                for name, held in shown.items()
+                if held
+            ),
+            *(
+                f"Deposits arrive in the {name} wallet, which could not be read. Try /wallets."
+                for name in found.left_out
+            ),
+        ]
+        return Wallets(found.currency, {SPOT: spot}, {})
 
-    def show_account(_: Account, holdings: list[Holding]) -> Sequence[Item | Block]:
-        subtotal = [f"Worth {_worth(holdings)}"] if len(results) > 1 else []
-        return [*_tables(holdings), *subtotal] if holdings else [f"No {coin}." if coin else "Empty."]
+    def show_account(account: Account, found: Wallets) -> Sequence[Item | Block]:
+        more = elsewhere[account.id]
+        if not found.holdings:
+            return [
+                f"No {coin}{' in the spot wallet' if more else ''}."
+                if coin
+                else "The spot wallet is empty."
+                if more
+                else "Empty.",
+                *more,
+            ]
+        subtotal = [f"Worth {worth(found.holdings, found.currency)}"] if len(results) > 1 else []
+        return [*more, *_tables(found.holdings, found.currency), *subtotal]
 
     results = await call.each(read)
     return paged(
         call,
         by_account(results, show_account),
-        above=_headline(results),
+        above=_checked(Total.of(results, currency), typed).headline(),
         buttons=[Run("🔄 Refresh", call.as_typed(), call.page)],
     )
 
 
 async def wallets(call: Call) -> Reply:
+    typed = _typed_currency(call)
     call.words.end()
+    currency = typed or call.desk.currency
 
-    async def read(account: Account) -> list[Item | Block]:
-        exchange = call.exchange(account)
-        others = [wallet for wallet in await exchange.wallets() if wallet != SPOT]
-        if not others:
-            raise Unsupported("showing other wallets")
-        parts: list[Item | Block] = []
-        for wallet in others:
-            try:
-                holdings = await read_holdings(exchange, wallet)
-                parts += [f"{wallet}: {_worth(holdings)}", *_tables(holdings)] if holdings else [f"{wallet}: empty"]
-            except Unsupported:
-                parts.append(f"{wallet}: this exchange's API cannot show its balance")
+    def show_account(_: Account, found: Wallets) -> list[Item | Block]:
+        parts: list[Item | Block] = [f"{name}: {why_left_out(error)}" for name, error in found.left_out.items()]
+        if not parts and list(found.read) == [SPOT]:
+            parts.append(f"ℹ️ {Unsupported('showing wallets other than spot')}")
+        for name in sorted(found.read, key=lambda name: name == SPOT):  # The longest, and /balance shows it too.
+            held = found.read[name]
+            parts += [f"{name}: {worth(held, found.currency) if held else 'empty'}", *_tables(held, found.currency)]
         return parts
 
-    below = ["", "/balance shows the spot wallet, and /transfer moves funds."]
-    return paged(call, by_account(await call.each(read), lambda _, parts: parts), below=below)
+    results = await call.each(lambda account: read_all_wallets(call.desk.prices, call.exchange(account), currency))
+    return paged(
+        call,
+        by_account(results, show_account),
+        above=_checked(Total.of(results, currency), typed).headline(),
+        below=["", "/transfer moves funds between wallets."],
+    )
 
 
 async def portfolio(call: Call) -> Reply:
+    typed = _typed_currency(call)
     call.words.end()
-    results = await call.each(lambda account: read_holdings(call.exchange(account)))
-    everything = [holding for _, holdings in succeeded(results) for holding in holdings]
-    holdings, total = combine(everything), total_value(everything)
-    headline = [*_headline(results), f"Spot wallets of {counted(len(succeeded(results)), 'account')}."]
-    if not total:
-        return say(*headline)
-    largest, rest = holdings[:_LARGEST_SHOWN], holdings[_LARGEST_SHOWN:]
-    cells = [
-        (one.coin, show(one.total), "unpriced" if one.value is None else show_percent(one.value / total))
-        for one in largest
+    currency = typed or call.desk.currency
+    results = await call.each(lambda account: read_all_wallets(call.desk.prices, call.exchange(account), currency))
+    total = _checked(Total.of(results, currency), typed)
+    blocks = [*total.headline(), f"Across the wallets of {counted(len(succeeded(results)), 'account')}."]
+    tokens = _named_apart(total.tokens)
+    shares = [(token.coin, token.value) for token in tokens if token.value and token.value > 0]
+    assets = sum(value for _, value in shares)
+
+    def share(token: Combined) -> str:
+        if token.value is None:
+            return "unpriced"
+        return "owed" if token.value < 0 else show_percent(token.value / (assets or 1))
+
+    if tokens:
+        cells = [(token.coin, show(token.amount), share(token)) for token in tokens[:_LARGEST_SHOWN]]
+        blocks.append(table([("coin", "amount", "share"), *cells]))
+    if rest := tokens[_LARGEST_SHOWN:]:
+        blocks.append(f"And {counted(len(rest), 'smaller coin')}: see /wallets.")
+    if not shares:
+        return Reply(blocks)
+    picture, stand_ins = await asyncio.to_thread(pictures.allocation, shares, str(total), total.currency)
+    blocks += [f"In the picture, {stand_in} is {name}." for name, stand_in in stand_ins.items()]
+    return Reply(blocks, picture=picture)
+
+
+def _typed_currency(call: Call) -> str | None:
+    """An `in` with nothing after it is left alone, since it may be a coin."""
+    return parse_coin(typed) if (typed := call.words.after("in")) else None
+
+
+def _checked(total: Total, typed: str | None) -> Total:
+    if typed and total.currency != typed:
+        raise Refusal(
+            f"There is no price for {typed} on the connected exchanges now, so nothing can be valued in it. "
+            f"Try: in {total.currency}"
+        )
+    return total
+
+
+def _named_apart(tokens: Sequence[Combined]) -> list[Combined]:
+    """A ticker that has more than one line says whose each is."""
+    lines = Counter(token.coin for token in tokens)
+    return [
+        replace(token, coin=f"{token.coin} ({listed(token.accounts, 1)})") if lines[token.coin] > 1 else token
+        for token in tokens
     ]
-    more = [f"And {counted(len(rest), 'smaller coin')}: see /balance."] if rest else []
-    shares = [(holding.coin, holding.value) for holding in holdings if holding.value]
-    is_partial = bool(unpriced(everything) or call.failures)
-    picture = await asyncio.to_thread(
-        pictures.allocation, shares, f"{show_value(total)} USDT{' (partial)' if is_partial else ''}"
-    )
-    return Reply([*headline, table([("coin", "amount", "share"), *cells]), *more], picture=picture)
 
 
-def _headline(results: Results) -> list[Block]:
-    holdings = [holding for _, found in succeeded(results) for holding in found]
-    failed = [account.name for account, result in results if isinstance(result, Failure)]
-    gaps = [f"no price for {listed(unpriced(holdings))}"] if unpriced(holdings) else []
-    gaps += [f"could not read {listed(failed)}"] if failed else []
-    total = f"Total {show_value(total_value(holdings))} USDT"
-    return [bold(f"{total} (partial)"), f"Left out: {'; '.join(gaps)}."] if gaps else [bold(total)]
-
-
-def _worth(holdings: Sequence[Holding]) -> str:
-    return f"{show_value(total_value(holdings))} USDT{' (partial)' if unpriced(holdings) else ''}"
-
-
-def _tables(holdings: Sequence[Holding]) -> list[Item]:
+def _tables(holdings: Sequence[Holding], currency: str) -> list[Item | Block]:
     def cells(holding: Holding) -> list[tuple[str, str, str]]:
-        value = "unpriced" if holding.value is None else show_value(holding.value)
+        value = "unpriced" if holding.value is None else show_in(currency, holding.value)
+        if holding.form:
+            return [(f"{holding.coin} (Earn)", show(holding.total), value)]
         return [
             (holding.coin, show(holding.free), value),
             *([(" held", show(holding.held), "")] if holding.held else []),
         ]
 
-    return table_items(("coin", "free", "USDT"), [row for holding in holdings for row in cells(holding)])
+    forms = [holding.form for holding in holdings if holding.form]
+    return [
+        *table_items(("coin", "free", currency), [row for holding in holdings for row in cells(holding)]),
+        *([f"(Earn) marks coins that are in Earn or staked. The exchange lists {listed(forms)}."] if forms else []),
+    ]
 
 
 TOPIC = Topic(
@@ -116,12 +174,19 @@ TOPIC = Topic(
             "balance",
             balance,
             Role.VIEWER,
-            "Live balances, valued in USDT",
-            "[COIN]",
-            ("/balance", "/balance BTC on main"),
+            "Live balances, and what they are worth",
+            "[COIN] [in CURRENCY]",
+            ("/balance", "/balance BTC on main", "/balance in EUR"),
         ),
-        Command("portfolio", portfolio, Role.VIEWER, "All accounts summed, with a picture"),
-        Command("wallets", wallets, Role.VIEWER, "Balances of the other wallets"),
+        Command(
+            "portfolio",
+            portfolio,
+            Role.VIEWER,
+            "All accounts and wallets summed, with a picture",
+            "[in CURRENCY]",
+            ("/portfolio", "/portfolio in BTC"),
+        ),
+        Command("wallets", wallets, Role.VIEWER, "Balances of every wallet, Earn too"),
         Command("profile", profile, Role.VIEWER, "Whose key it is, and what it may do"),
     ],
 )

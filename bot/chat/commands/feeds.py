@@ -73,7 +73,9 @@ async def show_or_schedule_digest(call: Call) -> Reply:
         today, schedule = await call.desk.db.read(
             lambda tx: (digest.compile_digest(tx, accounts, tx.now - digest.DAY), digest.schedule(tx))
         )
-        return await show_digest(today, joined(code("/subscribe digest"), f" brings this daily at {schedule}."))
+        return await show_digest(
+            today, call.desk, joined(code("/subscribe digest"), f" brings this daily at {schedule}.")
+        )
     if not call.member.may(Role.ADMIN, None):
         raise Refusal("The digest's time is the whole team's, so it takes the admin role on all accounts.")
     call.words.flag("at")

@@ -28,7 +28,7 @@ async def order(call: Call) -> Reply:
     if amount is None:
         raise await (_ask_amount if typed.price else _ask_price)(call, account, market, typed)
     return await call.preview(
-        await draft_order(call.exchange(account), account, market, side, amount, price, typed.lasting)
+        await draft_order(call.exchange(account), call.desk.prices, account, market, side, amount, price, typed.lasting)
     )
 
 
@@ -88,7 +88,14 @@ async def ladder(call: Call) -> Reply:
         raise NotUnderstood(f"“{count}” is not a number of orders.")
     prices = quote_amount(first, market), quote_amount(last, market)
     draft = await draft_ladder(
-        call.exchange(account), account, market, Side(side), amount_of(amount, market), *prices, int(count)
+        call.exchange(account),
+        call.desk.prices,
+        account,
+        market,
+        Side(side),
+        amount_of(amount, market),
+        *prices,
+        int(count),
     )
     return await call.preview(draft)
 

@@ -32,7 +32,7 @@ async def withdraw(call: Call) -> Reply:
     if coin is None or parse_coin(coin) != to.coin:
         raise NotUnderstood(f"{to.label} is an address for {to.coin}. Name that coin after the amount.")
     size = amount_in(to.coin, amount)
-    draft = await draft_withdrawal(call.exchange(account), account, to, size, internal=bool(internal))
+    draft = await draft_withdrawal(call.exchange(account), call.desk.prices, account, to, size, internal=bool(internal))
     return await call.preview(await call.desk.db.read(with_twin_warning, draft))
 
 

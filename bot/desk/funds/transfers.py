@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from bot.desk.numbers import show
 from bot.desk.portfolio import balance_of
+from bot.desk.prices import Prices
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.plan import SURELY_ARRIVED, Baseline, Draft, ExchangePlan, Outcome, Prepared, Search, window_of
 from bot.desk.team.access import Role
@@ -31,7 +32,7 @@ class TransferPlan(ExchangePlan):
         """Transfers have no records, so a wallet's balance has to tell. Spot can be read on every exchange."""
         return SPOT if SPOT in (self.source, self.target) else self.source
 
-    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
         before = await _balance(exchange, self._witness, self.coin)
         return Prepared(Baseline(balance=before.total if before else None))
 

@@ -12,7 +12,7 @@ from bot.desk.funds.addresses import Destination
 from bot.desk.markets import USDT
 from bot.desk.numbers import plain, round_down, show, show_value
 from bot.desk.portfolio import balance_of
-from bot.desk.prices import usdt_price
+from bot.desk.prices import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.requests import limits
 from bot.desk.requests.plan import (
@@ -76,10 +76,10 @@ class WithdrawalPlan(ExchangePlan):
     def approvals_needed(self, tx: Tx, request: Request) -> int:
         return policy_of(account_of(tx, request)).approvals
 
-    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
         terms, price, since, records = await asyncio.gather(
             exchange.withdrawal_terms(self.to.for_exchange(), internal=self.internal),
-            usdt_price(exchange, self.to.coin),
+            prices.of(exchange, self.to.coin),
             exchange_time(exchange),
             self._alike(exchange, now),
         )
@@ -88,7 +88,7 @@ class WithdrawalPlan(ExchangePlan):
         if self.fee is not None and terms.fee is not None and terms.fee > self.fee:
             raise Refusal(f"The fee has risen from {show(self.fee)} to {show(terms.fee)} {self.to.coin}. Ask again.")
         baseline = Baseline(since=since, ids=[record.id for record in records])
-        return Prepared(baseline, None if price is None else self.amount * price)
+        return Prepared(baseline, None if price is None else self.amount * price.high)
 
     async def send(self, exchange: Exchange, request: Request) -> Outcome:
         receipt = await exchange.withdraw(self.to.for_exchange(), self.amount, self.route, internal=self.internal)
@@ -148,7 +148,7 @@ class WithdrawalPlan(ExchangePlan):
 
 
 async def draft_withdrawal(
-    exchange: Exchange, account: Account, to: Destination, typed: Decimal, *, internal: bool
+    exchange: Exchange, prices: Prices, account: Account, to: Destination, typed: Decimal, *, internal: bool
 ) -> Draft:
     if not exchange.can(Can.WITHDRAW):
         raise Unsupported("withdrawing")
@@ -157,16 +157,16 @@ async def draft_withdrawal(
     terms, balances, price = await asyncio.gather(
         exchange.withdrawal_terms(to.for_exchange(), internal=internal),
         exchange.balances(exchange.funds_wallet),
-        usdt_price(exchange, to.coin),
+        prices.of(exchange, to.coin),
     )
     amount = round_down(typed, terms.step) if terms.step else typed
     free = balance_of(balances, to.coin).free
     _check_terms(terms, to, amount, free, _where(exchange))
-    value = None if price is None else amount * price
     summary = to.described(f"Withdraw {show(amount)} {to.coin} from {account.name} ({exchange.title})").plus(
         "Internal: to another user of this exchange, not over the network" if internal else None,
         _fee_line(terms, amount, to.coin),
-        f"Worth about {show_value(value)} USDT" if value is not None and to.coin != USDT else None,
+        f"Worth about {show_value(amount * price.value)} USDT" if price and to.coin != USDT else None,
+        price.warning(to.coin) if price else None,
         f"Free {_where(exchange)}now: {show(free)} {to.coin}",
         f"Amount rounded down from {show(typed)}." if amount != typed else None,
         to.warning,
@@ -175,7 +175,7 @@ async def draft_withdrawal(
         WithdrawalPlan(to=to, amount=amount, route=terms.route, fee=terms.fee, internal=internal),
         summary,
         account,
-        value,
+        amount * price.high if price else None,
     )
 
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from bot.desk.markets import market_of
 from bot.desk.orders import finding
 from bot.desk.orders.wording import describe, progress
+from bot.desk.prices import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import LATEST_ARRIVAL, Draft, ExchangePlan, Outcome, Prepared, Search
 from bot.desk.requests.states import State
@@ -33,7 +34,7 @@ class CancelPlan(ExchangePlan):
     def ids(self) -> list[str]:
         return [order_id for ids in self.orders.values() for order_id in ids]
 
-    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
         return Prepared()
 
     async def send(self, exchange: Exchange, request: Request) -> Outcome:

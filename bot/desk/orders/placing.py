@@ -14,6 +14,7 @@ from bot.desk.orders import finding
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.orders.wording import progress
 from bot.desk.portfolio import balance_of
+from bot.desk.prices import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.requests import limits
 from bot.desk.requests.plan import (
@@ -77,21 +78,24 @@ class OrderPlan(ExchangePlan):
 
     def appraise(self, quote: Quote, policy: Policy) -> Decimal | None:
         """Its value in USDT. Raises if it would trade outside the price band."""
-        total = ZERO
+        total = whole_size = ZERO
         for rung in self.rungs:
             sweep = None if rung.price else quote.sweep(self.side, size=rung.size, total=rung.total)
             worst = sweep.worst_price if sweep else rung.price or ZERO
             quote.check_band(self.side, worst, policy.price_band)
             size = sweep.size if sweep else rung.size or ZERO
-            cost = rung.total or (sweep.total if sweep else size * worst)
-            # A sale counts as what the coins are worth, or a giveaway price would slip under every limit.
-            total += cost if self.side is Side.BUY else max(cost, size * quote.last)
-        return None if quote.usdt_per_quote is None else total * quote.usdt_per_quote
+            total += rung.total or (sweep.total if sweep else size * worst)
+            whole_size += size
+        cost = total * quote.quote_price.high if quote.quote_price else None
+        if self.side is Side.BUY:
+            return cost
+        # A sale counts as what the coins are worth, or a giveaway price would slip under every limit.
+        return max(cost or ZERO, whole_size * quote.base_price.high) if quote.base_price else None
 
-    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
         market = await market_of(exchange, self.symbol)
         quote, baseline = await asyncio.gather(
-            read_quote(exchange, market, with_book=self.is_market_order), self._baseline(exchange, market, now)
+            read_quote(exchange, prices, market, with_book=self.is_market_order), self._baseline(exchange, market, now)
         )
         drift = -quote.through(self.side, self.previewed_price)
         if self.is_market_order and policy.price_band is not None and drift > policy.price_band:

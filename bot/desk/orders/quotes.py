@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from bot.desk.numbers import show, show_percent
-from bot.desk.prices import usdt_price
+from bot.desk.price_routes import Price
+from bot.desk.prices import Prices
 from bot.desk.refusal import Refusal
 from exchanges.base import Exchange
 from exchanges.model import ZERO, Book, Level, Market, Side
@@ -26,7 +27,13 @@ class Quote:
     market: Market
     last: Decimal
     book: Book
-    usdt_per_quote: Decimal | None
+    base_price: Price | None  # The reference prices of the pair's two coins.
+    quote_price: Price | None
+
+    @property
+    def warnings(self) -> list[str | None]:
+        coins = ((self.market.base, self.base_price), (self.market.quote, self.quote_price))
+        return [price.warning(coin) for coin, price in coins if price]
 
     def sweep(self, side: Side, *, size: Decimal | None = None, total: Decimal | None = None) -> Sweep:
         """Up to the size or, without one, up to the total."""
@@ -60,11 +67,13 @@ class Quote:
             )
 
 
-async def read_quote(exchange: Exchange, market: Market, *, with_book: bool) -> Quote:
+async def read_quote(exchange: Exchange, prices: Prices, market: Market, *, with_book: bool) -> Quote:
     async def book() -> Book:
         return await exchange.depth(market) if with_book else Book(bids=(), asks=())
 
-    ticker, depth, rate = await asyncio.gather(exchange.ticker(market), book(), usdt_price(exchange, market.quote))
+    ticker, depth, base, quote = await asyncio.gather(
+        exchange.ticker(market), book(), prices.of(exchange, market.base), prices.of(exchange, market.quote)
+    )
     if ticker.last <= 0:
         raise Refusal(f"{market.symbol} has no last price to check an order against.")
-    return Quote(market, ticker.last, depth, rate)
+    return Quote(market, ticker.last, depth, base, quote)

@@ -9,6 +9,7 @@ from bot.desk.numbers import round_down, round_up, show
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.portfolio import balance_of
+from bot.desk.prices import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
 from bot.desk.team.policy import policy_of
@@ -197,12 +198,16 @@ class _Sizer:
         )
         title = f"{self.side.title()} {what} on {self.account.name} ({self.exchange.title})"
         return Draft(
-            plan, text(title, *lines, *self.notes), self.account, plan.appraise(self.quote, policy_of(self.account))
+            plan,
+            text(title, *lines, *self.notes, *self.quote.warnings),
+            self.account,
+            plan.appraise(self.quote, policy_of(self.account)),
         )
 
 
 async def draft_order(
     exchange: Exchange,
+    prices: Prices,
     account: Account,
     market: Market,
     side: Side,
@@ -212,12 +217,13 @@ async def draft_order(
 ) -> Draft:
     if price is None and time_in_force is not TimeInForce.GTC:
         raise Refusal(f"Only a limit order can be {time_in_force}. Give a price too.")
-    sizer = await _sizer(exchange, account, market, side, with_book=price is None)
+    sizer = await _sizer(exchange, prices, account, market, side, with_book=price is None)
     return sizer.at_market(amount) if price is None else sizer.limit(amount, price, time_in_force)
 
 
 async def draft_ladder(
     exchange: Exchange,
+    prices: Prices,
     account: Account,
     market: Market,
     side: Side,
@@ -226,13 +232,17 @@ async def draft_ladder(
     last: Decimal,
     count: int,
 ) -> Draft:
-    return (await _sizer(exchange, account, market, side, with_book=False)).ladder(amount, first, last, count)
+    return (await _sizer(exchange, prices, account, market, side, with_book=False)).ladder(amount, first, last, count)
 
 
-async def _sizer(exchange: Exchange, account: Account, market: Market, side: Side, *, with_book: bool) -> _Sizer:
+async def _sizer(
+    exchange: Exchange, prices: Prices, account: Account, market: Market, side: Side, *, with_book: bool
+) -> _Sizer:
     if not market.active:
         raise Refusal(f"{exchange.title} is not trading {market.symbol} through its API at present.")
-    quote, balances = await asyncio.gather(read_quote(exchange, market, with_book=with_book), exchange.balances())
+    quote, balances = await asyncio.gather(
+        read_quote(exchange, prices, market, with_book=with_book), exchange.balances()
+    )
     return _Sizer(exchange, account, quote, side, balance_of(balances, _given_up(market, side)).free)
 
 

@@ -10,6 +10,7 @@ from typing import ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from bot.desk.prices import Prices
 from bot.desk.requests.states import State, summary_of
 from bot.desk.team.access import Member, Role
 from bot.desk.team.policy import Policy
@@ -132,7 +133,7 @@ class ExchangePlan(Plan):
     """A plan that an exchange carries out."""
 
     @abstractmethod
-    async def prepare(self, exchange: Exchange, policy: Policy, now: datetime) -> Prepared:
+    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
         """The live checks just before sending. Raises `Refusal` if one fails."""
 
     @abstractmethod

@@ -30,6 +30,7 @@ class Sender:
         self._tell_off_the_record = tell_off_the_record
         self._db = desk.db
         self._connections = desk.connections
+        self._prices = desk.prices
         self._sending = KeyedTasks()
         self._looking = KeyedTasks()
 
@@ -58,7 +59,7 @@ class Sender:
         request = job.request
         try:
             exchange = self._connections.to(job.account)
-            prepared = await job.plan.prepare(exchange, policy_of(job.account), self._db.now())
+            prepared = await job.plan.prepare(exchange, self._prices, policy_of(job.account), self._db.now())
             may_send = await self._db.write(outcomes.begin_sending, request.id, prepared)
         except (Refusal, ExchangeError, BrokenSeal) as error:
             await self._stop(job, str(error))

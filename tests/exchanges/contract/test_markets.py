@@ -35,6 +35,22 @@ async def test_prices(exchange, sandbox):
     assert await exchange.prices([markets["ETH/BTC"]]) == {"ETH/BTC": Decimal("0.05")}
 
 
+async def test_tickers_cost_no_more_calls_than_prices(exchange, sandbox):
+    markets = await exchange.markets()
+    await exchange.server_time()
+    sandbox.calls.clear()
+    tickers = await exchange.tickers([markets["BTC/USDT"], markets["ETH/BTC"]])
+    assert {symbol: ticker.last for symbol, ticker in tickers.items()} == {
+        "BTC/USDT": 60000,
+        "ETH/BTC": Decimal("0.05"),
+    }
+    is_native = not sandbox.protocol.startswith("ccxt")
+    assert sandbox.calls.total() <= (1 if is_native and exchange.can(Can.ALL_PRICES) else 2)
+    if sandbox.protocol not in ("hibt", "unidax"):
+        day = sandbox.markets["BTC/USDT"].last_day()
+        assert (tickers["BTC/USDT"].low, tickers["BTC/USDT"].volume) == (day.low, day.volume)
+
+
 async def test_depth(exchange, market, sandbox):
     book, theirs = await exchange.depth(market), sandbox.markets["BTC/USDT"]
     assert (book.bids[0].price, book.asks[0].price) == (theirs.bid, theirs.ask)
