@@ -216,13 +216,14 @@ def _font_with(character: str) -> str | None:
     """The family of an installed font that has the character, in the bold face if it has one."""
     from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
-    for family in (_USUAL_FONT, *sorted({font.name for font in fontManager.ttflist})):
-        if family.startswith(_NOT_LETTERS):
-            continue
+    def has_it(path: str) -> bool:
+        return bool(get_font(path).get_char_index(ord(character)))
+
+    for font in sorted(fontManager.ttflist, key=lambda font: (font.name != _USUAL_FONT, font.name)):
         with suppress(OSError, RuntimeError, ValueError):  # A font may be broken, or gone since it was listed.
-            path = findfont(FontProperties(family=[family], weight="bold"), fallback_to_default=False)
-            if get_font(path).get_char_index(ord(character)):
-                return family
+            bold = FontProperties(family=[font.name], weight="bold")
+            if not font.name.startswith(_NOT_LETTERS) and has_it(font.fname) and has_it(findfont(bold)):
+                return font.name
     return None
 
 

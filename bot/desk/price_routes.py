@@ -78,6 +78,7 @@ class Routes:
         self, markets: Mapping[str, Market], tickers: Mapping[str, Ticker | None], borrowed: Mapping[str, Price | None]
     ) -> None:
         self._markets, self._tickers, self._borrowed = markets, tickers, borrowed
+        self._has_volumes = any(ticker and ticker.volume is not None for ticker in tickers.values())
         self._neighbours: dict[str, list[str]] = {}
         self.consulted: set[str] = set()  # Symbols.
         self.to_borrow: set[str] = set()  # Majors and fiat whose price on another exchange would help.
@@ -132,7 +133,8 @@ class Routes:
         if coin == end:
             return _Route(ONE)
         direct = self._step(coin, end, _Route(ONE), liquid)
-        if (direct and not direct.price.is_unsure) or len(passed) == _MOST_BRIDGES:
+        # On an exchange that gives no volumes, reading other routes could not show one to be better.
+        if (direct and not (direct.price.is_unsure and self._has_volumes)) or len(passed) == _MOST_BRIDGES:
             return direct
         routes = [direct] if direct else []
         for bridge in self._bridges_of(coin):

@@ -116,8 +116,10 @@ def test_a_name_that_no_font_has_is_left_to_the_caption(written):
 
 
 def test_a_name_is_drawn_in_another_font_that_has_it(written):
-    assert allocation([("のの", Decimal(1))], "1 USDT")[1] == {}  # matplotlib's STIX fonts have this one kana.
-    assert "のの" in written
+    assert (
+        allocation([("Ⓐ", Decimal(1))], "1 USDT")[1] == {}
+    )  # matplotlib's STIX fonts have it, and its usual one does not.
+    assert "Ⓐ" in written
 
 
 def test_values_in_bitcoin_keep_their_decimals(written):

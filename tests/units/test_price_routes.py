@@ -84,6 +84,11 @@ def test_a_dollar_counts_as_one_usdt_only_for_want_of_a_rate():
     assert routes(pairs).prices(["BTC"], "USD") == {"BTC": sure(60000)}
 
 
+def test_without_volumes_the_direct_pair_is_all_that_is_consulted():
+    found = routes({"X/USDT": "2", "X/BTC": "0.0001", "BTC/USDT": "60000"})
+    assert (found.price("X"), found.consulted) == (sure(2, is_unsure=True), {"X/USDT"})
+
+
 def test_a_liquid_pair_is_all_that_is_consulted_and_one_without_a_price_leads_nowhere():
     found = routes(BTC | {"X/USDT": "2 1e9", "X/BTC": "0.0001 1e9", "NEW/USDT": "0 0", "USDT/TRY": "40 1e6"})
     assert found.best_prices(["X", "NEW"], "USDT") == ("USDT", {"X": sure(2)})
