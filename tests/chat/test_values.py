@@ -9,6 +9,7 @@ from exchanges.errors import NotPermitted
 from exchanges.model import ZERO, Balance
 from exchanges.sandbox import Fault
 from exchanges.ubitex.adapter import UbitEx
+from storage.tables import Snapshot
 from tests.office import OWNER
 
 EUR_ONLY = {"BTC/EUR": "50000"}
@@ -166,6 +167,18 @@ async def test_an_empty_spot_wallet_points_to_where_deposits_arrive(office, wall
     await office.account()
     office.start()
     await office.ask(OWNER, "/balance", "spot wallet is empty", "60,000.00 USDT in the funding wallet")
+
+
+async def test_an_hourly_value_counts_spot_and_the_funds_wallet(office, wallets, monkeypatch):
+    def stored():
+        with office.db.reading() as tx:
+            return [row.value for row in tx.all(Snapshot)]
+
+    monkeypatch.setattr(UbitEx, "funds_wallet", "funding")
+    wallets |= {"spot": [some("LDUSDT", 5, "USDT")], "funding": [some("BTC", 1)], "margin": [some("BTC", 1)]}
+    await office.account(unthrottled=True)
+    office.start(poll_seconds=3600, currency="BTC")
+    assert await office.until(stored) == [60005]
 
 
 async def test_wide_characters_keep_a_table_aligned(office):

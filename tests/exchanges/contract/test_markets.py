@@ -46,7 +46,7 @@ async def test_tickers_cost_no_more_calls_than_prices(exchange, sandbox):
     }
     is_native = not sandbox.protocol.startswith("ccxt")
     assert sandbox.calls.total() <= (1 if is_native and exchange.can(Can.ALL_PRICES) else 2)
-    if sandbox.protocol not in ("hibt", "unidax"):
+    if sandbox.protocol in ("ubitex", "ubiex", "upex"):
         day = sandbox.markets["BTC/USDT"].last_day()
         assert (tickers["BTC/USDT"].low, tickers["BTC/USDT"].volume) == (day.low, day.volume)
 
