@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 SPOT, FUNDING, EARN, MARGIN, FUTURES = "spot", "funding", "earn", "margin", "futures"  # The usual wallets.
 ZERO = Decimal(0)
+_SHORTEST_SECRET_LINE = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +25,8 @@ class Credentials:
     password: str | None = field(default=None, repr=False)  # The fund password or passphrase.
 
     def scrub(self, text: str) -> str:
-        for value in sorted(filter(None, (self.key, self.secret, self.password)), key=len, reverse=True):
+        pem_lines = (line for line in self.secret.splitlines()[1:-1] if len(line) > _SHORTEST_SECRET_LINE)
+        for value in sorted(filter(None, (self.key, self.secret, self.password, *pem_lines)), key=len, reverse=True):
             text = text.replace(value, "[hidden]")
         return text
 
@@ -214,6 +216,10 @@ class WithdrawalTerms:
     daily_maximum: Decimal | None = None
     step: Decimal | None = None
     needs_memo: bool | None = None
+    fee_rate: Decimal = ZERO  # A further fee, as a share of the amount.
+
+    def fee_for(self, amount: Decimal) -> Decimal | None:
+        return self.fee if self.fee is None or not self.fee_rate else round(self.fee + amount * self.fee_rate, 8)
 
 
 class MovementStatus(StrEnum):

@@ -1,110 +1,128 @@
-"""Transfers, deposits and withdrawals: on the very network that was asked for, or not at all."""
+"""Deposits and withdrawals through ccxt: on the very network that was asked for, or not at all."""
 
+import asyncio
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
 
-from exchanges.ccxt.errand import Check
-from exchanges.ccxt.paging import Pager
-from exchanges.ccxt.quirks import Paging
-from exchanges.ccxt.session import Session
+from exchanges.base import Can
+from exchanges.ccxt import Row
+from exchanges.ccxt.call_tracker import Check
+from exchanges.ccxt.paging import ListCall, as_whole_as, read_history, read_together
+from exchanges.ccxt.session import require
 from exchanges.ccxt.structures import Accepted, AddressRow, MovementRow, Network, Range
+from exchanges.ccxt.wallets import WOULD_ROUND, Wallets
 from exchanges.common.paging import newest_first
 from exchanges.common.wire import plain
-from exchanges.errors import NotFound, NotPermitted, NotSent, Unsupported
+from exchanges.errors import ExchangeError, NotFound, NotPermitted, NotSent
 from exchanges.http.shapes import checked
-from exchanges.model import SPOT, Address, Movement, WithdrawalReceipt, WithdrawalTerms
+from exchanges.model import Address, Movement, WithdrawalReceipt, WithdrawalTerms
 from exchanges.networks import is_known, network_name
 
-_WOULD_ROUND = "ccxt would change the amount, so nothing was sent. Try fewer decimals."
 
+class Funding(Wallets):
+    async def deposits(self, coin: str, since: datetime | None = None) -> list[Movement]:
+        return await self.read_movements(coin, since, withdrawals=False)
 
-class Funding:
-    def __init__(self, session: Session) -> None:
-        self._session = session
+    async def withdrawals(self, coin: str, since: datetime | None = None) -> list[Movement]:
+        return await self.read_movements(coin, since, withdrawals=True)
 
-    async def transfer(self, coin: str, amount: Decimal, source: str, target: str) -> None:
-        code, library = await self._code_to_send(coin), self._session.library
-        if Decimal(library.currency_to_precision(code, plain(amount))) != amount:
-            raise NotSent(_WOULD_ROUND)
-        spot = self._session.quirks.spot_wallet(library.options)
-        ends = (spot if wallet == SPOT else wallet for wallet in (source, target))
-        checked(Accepted, await self._session.act("transfer", code, plain(amount), *ends))
+    async def all_deposits(self, since: datetime | None = None) -> list[Movement]:
+        require(self.can(Can.ANY_COIN), "listing every coin's deposits at once")
+        return await self.read_movements(None, since, withdrawals=False)
 
-    async def movements(self, method: str, coin: str, since: datetime | None) -> list[Movement]:
-        quirks, start = self._session.quirks, since
-        subject: str | None = await self._code_of(coin)
-        if quirks.lists_all_coins:  # From midnight, so that the reads for several coins are the same call.
-            subject, start = None, since and since.replace(hour=0, minute=0, second=0, microsecond=0)
-        paging = Paging.BOTH_WAYS if quirks.paging is Paging.OFFSET else quirks.paging  # These lists take no offset.
-        rows = await Pager(self._session, method, subject, paging, days_at_once=quirks.funding_days).history(start)
-        records = (row.to_movement() for row in checked(list[MovementRow], rows))
-        return newest_first((record for record in records if record.coin == coin), since)
+    async def all_withdrawals(self, since: datetime | None = None) -> list[Movement]:
+        require(self.can(Can.ANY_COIN), "listing every coin's withdrawals at once")
+        return await self.read_movements(None, since, withdrawals=True)
 
-    async def approved_addresses(self, coin: str) -> list[Address]:
-        raise Unsupported("listing its saved withdrawal addresses")
+    async def deposit_addresses(self, coin: str, network: str | None = None) -> list[Address]:
+        require(self.session.has("fetchDepositAddress"), "giving deposit addresses")
+        code = await self.code_of(coin)
+        networks = await self.read_networks(code)
+        names = _our_names(networks)
+        wanted = [one_network(coin, network, names)] if network else [one for one in names if len(names[one]) == 1]
+        failures: list[ExchangeError] = []
 
-    async def deposit_addresses(self, coin: str, network: str | None) -> list[Address]:
-        code = await self._code_of(coin)
-        networks = await self._networks(code)
-        wanted = [one_network(coin, network, _our_names(networks))] if network else list(networks)
-        found = []
-        for name in wanted:
-            if networks[name].deposit is False:
-                continue
-            asked: list[str] = []
-            reply = await self._session.read("fetch_deposit_address", code, {"network": name}, check=asked.extend)
-            row = checked(AddressRow, reply)
-            # ccxt falls back to the coin's usual network where it cannot ask for this one.
-            if row.network == name or (row.network is None and _mentions_network(asked, networks[name].id, code)):
-                found.append(Address(coin=coin, network=network_name(name), address=row.address, memo=row.tag))
-        return found
+        async def on(name: str) -> Address | None:
+            try:
+                row = await self.read_deposit_address(code, name, networks[name])
+            except ExchangeError as error:  # Some exchanges fail for a network whose address has not been made yet.
+                failures.append(error)
+                return None
+            [ours] = names[name]
+            return Address(coin=coin, network=ours, address=row.address, memo=row.tag) if row else None
 
-    async def withdrawal_terms(self, to: Address) -> WithdrawalTerms:
-        networks = await self._networks(await self._code_of(to.coin))
+        found = await asyncio.gather(*(on(name) for name in wanted if networks[name].deposit is not False))
+        if failures and not any(found):
+            raise failures[0]
+        return list(filter(None, found))
+
+    async def withdrawal_terms(self, to: Address, *, internal: bool = False) -> WithdrawalTerms:
+        require(self.can(Can.WITHDRAW) and not internal, "such a withdrawal")
+        networks = await self.read_networks(await self.code_of(to.coin))
         name = one_network(to.coin, to.network, _our_names(networks))
         offer = networks[name]
         if offer.withdraw is False:
             raise NotPermitted(f"Withdrawals of {to.coin} on {to.network} are closed. Try later.")
-        limits = offer.limits.get("withdraw") or Range()
-        step = offer.precision if self._session.library.is_tick_precision() else None
-        return WithdrawalTerms(route=json.dumps([name, offer.id]), fee=offer.fee, minimum=limits.min, step=step)
+        terms = WithdrawalTerms(
+            route=json.dumps([name, offer.id]),
+            fee=offer.fee,
+            fee_from_amount=self.quirks.fee_from_amount,
+            minimum=(offer.limits.get("withdraw") or Range()).min,
+            step=offer.precision if self.session.library.is_tick_precision() else None,
+        )
+        return self.amend_terms(terms, offer)
 
-    async def withdraw(self, to: Address, amount: Decimal, route: str) -> WithdrawalReceipt:
-        code = await self._code_to_send(to.coin)
-        name, network_id = json.loads(route)
-        check = partial(_check_withdrawal, to, amount, network_id, code)
-        return await self._send(code, amount, to, {"network": name}, check)
+    async def withdraw(self, to: Address, amount: Decimal, route: str, *, internal: bool = False) -> WithdrawalReceipt:
+        require(self.can(Can.WITHDRAW) and not internal, "such a withdrawal")
+        return await self.send_withdrawal(await self.code_to_send(to.coin), to, amount, route)
 
-    async def _send(
-        self, code: str, amount: Decimal, to: Address, params: dict[str, str], check: Check | None
-    ) -> WithdrawalReceipt:
-        params |= {"tag": to.memo} if to.memo else {}
-        reply = await self._session.act("withdraw", code, plain(amount), to.address, params, check=check)
-        return WithdrawalReceipt(id=checked(Accepted, reply).id)
+    # What an exchange may replace. Coins and networks have ccxt's names, and rows are in its unified form.
 
-    async def _code_of(self, coin: str) -> str:
-        """ccxt's own spelling of a coin."""
-        currencies = (await self._session.catalog()).library.currencies
-        return coin if coin in currencies else next((code for code in currencies if code.upper() == coin), coin)
+    async def read_movements(self, coin: str | None, since: datetime | None, *, withdrawals: bool) -> list[Movement]:
+        require(self.can(Can.FUNDING_RECORDS), "listing deposits and withdrawals")
+        code = None if coin is None or self.quirks.any_coin else await self.known_code_of(coin)
+        calls: Sequence[ListCall] = self.quirks.withdrawals if withdrawals else self.quirks.deposits
+        rows = await read_together([read_history(self.session, call, code, since) for call in calls])
+        amended = filter(None, (self.amend_movement(row, is_withdrawal=withdrawals) for row in rows))
+        records = (checked(MovementRow, row).to_movement() for row in amended)
+        return as_whole_as(rows, newest_first((one for one in records if coin in (None, one.coin)), since))
 
-    async def _code_to_send(self, coin: str) -> str:
-        await self._session.ready_to_act()
-        code = await self._code_of(coin)
-        if code not in self._session.library.currencies:
-            raise NotFound(f"The exchange has no coin {coin}.")
-        return code
+    def amend_movement(self, row: Row, *, is_withdrawal: bool) -> Row | None:
+        """`None` drops a row that does not belong in this list."""
+        return row
 
-    async def _networks(self, code: str) -> dict[str, Network]:
-        library = self._session.library
-        currencies = await self._session.read("fetch_currencies") if self._session.has("fetchCurrencies") else None
-        if not (currency := (currencies or {}).get(code)):
+    def amend_terms(self, terms: WithdrawalTerms, offer: Network) -> WithdrawalTerms:
+        return terms
+
+    async def read_networks(self, code: str) -> dict[str, Network]:
+        """Read afresh each time, since fees change and networks close."""
+        if not (currency := await self.read_coin(code)):
             raise NotFound(f"ccxt cannot tell which networks {code} has on this exchange, so Teller will not guess.")
-        library.currencies = {**library.currencies, code: currency}  # The shared list was read without a key.
         return checked(dict[str, Network], currency.get("networks") or {})
+
+    async def read_deposit_address(self, code: str, name: str, offer: Network) -> AddressRow | None:
+        asked: list[str] = []
+        reply = await self.session.read("fetch_deposit_address", code, {"network": name}, check=asked.extend)
+        row = checked(AddressRow, reply) if reply else None
+        # ccxt falls back to the coin's usual network where it cannot ask for this one.
+        is_right = row and (row.network == name or (row.network is None and mentions_network(asked, offer.id, code)))
+        return row if is_right else None
+
+    async def send_withdrawal(self, code: str, to: Address, amount: Decimal, route: str) -> WithdrawalReceipt:
+        name, network_id = json.loads(route)
+        check = partial(check_withdrawal, to, amount, network_id, code)
+        return await self.call_withdraw(code, to, amount, {"network": name}, check)
+
+    async def call_withdraw(
+        self, code: str, to: Address, amount: Decimal, params: Mapping[str, object], check: Check | None
+    ) -> WithdrawalReceipt:
+        params = {**self.quirks.withdrawal_params, **params, **({"tag": to.memo} if to.memo else {})}
+        reply = await self.session.act("withdraw", code, plain(amount), to.address, params, check=check)
+        return WithdrawalReceipt(id=checked(Accepted, reply).id)
 
 
 def one_network(coin: str, wanted: str, names: Mapping[str, set[str]]) -> str:
@@ -123,7 +141,7 @@ def _our_names(networks: Mapping[str, Network]) -> dict[str, set[str]]:
     return {code: ours(code, offer) for code, offer in networks.items()}
 
 
-def _mentions_network(values: list[str], network_id: str, code: str) -> bool:
+def mentions_network(values: list[str], network_id: str, code: str) -> bool:
     named = [
         value
         for value in values
@@ -132,13 +150,13 @@ def _mentions_network(values: list[str], network_id: str, code: str) -> bool:
     return len(named) > (network_id.upper() == code.upper())  # One of them is the coin itself.
 
 
-def _check_withdrawal(to: Address, amount: Decimal, network_id: str, code: str, values: list[str]) -> None:
+def check_withdrawal(to: Address, amount: Decimal, network_id: str, code: str, values: list[str]) -> None:
     """On some exchanges ccxt drops or replaces a network that it has no name for, and it rounds amounts."""
     if not any(to.address in value for value in values):
         return  # A read on the way there.
-    if not _mentions_network(values, network_id, code):
+    if not mentions_network(values, network_id, code):
         raise NotSent(f"ccxt would not name the network {to.network} to the exchange, so nothing was sent.")
     if to.memo and not any(value == to.memo or value.endswith(f":{to.memo}") for value in values):
         raise NotSent("ccxt would not pass the memo to the exchange, so nothing was sent.")
     if not any(re.fullmatch(r"[0-9]+(\.[0-9]+)?", value) and Decimal(value) == amount for value in values):
-        raise NotSent(_WOULD_ROUND)
+        raise NotSent(WOULD_ROUND)

@@ -1,7 +1,7 @@
 """ccxt's classes, with their own HTTP taken out.
 
 ccxt's retries, and aiohttp's beneath them, could send an order twice; its errors and logs hold signed URLs; and it has
-no limit on a reply's size. So every request that it makes comes to the `Errand` of the task that is calling it.
+no limit on a reply's size. So every request that it makes comes to the `CallTracker` of the task that is calling it.
 """
 
 import asyncio
@@ -13,15 +13,15 @@ import ccxt.async_support
 import ccxt.pro
 
 from exchanges.ccxt import PREFIX, About, Library
-from exchanges.ccxt.errand import CURRENT_ERRAND
+from exchanges.ccxt.call_tracker import CURRENT_CALL
 from exchanges.common.wire import to_milliseconds
 from exchanges.errors import NotSent
-from exchanges.model import Credentials
+from exchanges.model import SPOT, Credentials
 
 _FOR_SPOT_ONLY = {
     "defaultType": "spot",
     "fetchMargins": False,
-    "acknowledged": True,  # That Bybit shows only recent orders by id.
+    "withdrawTagRequiredCurrencies": [],  # Teller has asked, and a private wallet needs no memo.
     "maxRetriesOnFailure": 0,
 }
 _CREDENTIALS = {"apiKey", "secret", "password"}
@@ -36,7 +36,7 @@ class _OverOurTransport:
     async def fetch2(
         self, path: str, api: Any = "public", method: str = "GET", params: Any = None, config: Any = None
     ) -> Any:
-        return await CURRENT_ERRAND.get().request(self, path, api, method, params or {}, config or {})
+        return await CURRENT_CALL.get().request(self, path, api, method, params or {}, config or {})
 
     async def fetch(self, *_: object, **__: object) -> Any:
         raise NotSent("ccxt wanted to make a request that Teller cannot check.")
@@ -49,8 +49,8 @@ class _OverOurTransport:
         return super().watch(url, *arguments, **keywords)  # type: ignore[misc]
 
     def milliseconds(self) -> int:
-        errand = CURRENT_ERRAND.get(None)
-        return to_milliseconds(errand.now()) if errand else int(ccxt.Exchange.milliseconds())
+        call = CURRENT_CALL.get(None)
+        return to_milliseconds(call.now()) if call else int(ccxt.Exchange.milliseconds())
 
     def seconds(self) -> int:
         return self.milliseconds() // 1000
@@ -66,8 +66,6 @@ def exchange_ids() -> list[str]:
 
 def open_library(exchange_id: str, url: str, credentials: Credentials | None, *, testnet: bool) -> Library:
     """`url` replaces the origin of every address, unless it is the exchange's name."""
-    if exchange_id not in exchange_ids():
-        raise NotSent(f"The installed ccxt has no exchange {exchange_id}.")
     config: dict[str, object] = {"options": _FOR_SPOT_ONLY}
     if credentials:
         config |= {"apiKey": credentials.key, "secret": credentials.secret, "password": credentials.password}
@@ -96,8 +94,19 @@ def about(exchange_id: str, url: str, *, testnet: bool) -> About:
     return About(urls[0] if urls else exchange_id, bool(library.requiredCredentials.get("password")))
 
 
+def lineage(exchange_id: str) -> list[str]:
+    """Its own id, and then those of the exchanges that it is a version of."""
+    return [ancestor.__name__ for ancestor in _class_for(exchange_id).__mro__]
+
+
+def spot_features(library: Library) -> dict[str, Any]:
+    return (library.features or {}).get(SPOT) or {}
+
+
 @cache
 def _class_for(exchange_id: str) -> type:
+    if exchange_id not in exchange_ids():
+        raise NotSent(f"The installed ccxt has no exchange {exchange_id}.")
     theirs = getattr(ccxt.pro if exchange_id in ccxt.pro.exchanges else ccxt.async_support, exchange_id)
     return type(exchange_id, (_OverOurTransport, theirs), {})
 

@@ -1,71 +1,72 @@
-"""What ccxt does not report about an exchange. The defaults are the cautious ones."""
+"""The settings in which exchanges differ, and which ccxt does not report or reports wrongly.
 
-from collections.abc import Callable, Mapping
+The defaults are the cautious ones, for an exchange that Teller knows nothing about. `majors` has those of the others.
+"""
+
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from typing import Any
 
-from exchanges.model import FUNDING, SPOT
+from exchanges.ccxt import Library, Row
+from exchanges.ccxt.errors import ErrorRules
+from exchanges.ccxt.paging import ListCall
+from exchanges.model import SPOT, Market
 
-
-class Paging(Enum):
-    BOTH_WAYS = auto()  # By time, since a full page could be either end of the span.
-    FORWARDS = auto()  # A page is the oldest records since a time.
-    OFFSET = auto()
-
-
-class ClientIds(Enum):
-    UNCHECKED = auto()  # They are sent, but the absence of one proves nothing.
-    ORDER_CALL = auto()
-    ORDER_LISTS = auto()
+Read = Callable[..., Awaitable[Any]]  # Takes the name of one of ccxt's methods, and its arguments.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RateLimits:
+    """How the exchange counts calls. The steady rate, and each call's cost, are ccxt's."""
+
+    burst_seconds: float = 1  # So many seconds' worth of that rate may be used at once.
+    drains: bool = False  # It is a counter that falls steadily, and not a count of the calls in a window.
+    by_key: bool = False  # Signed calls count against their key, and not against this server's address.
+    by_endpoint: bool = False
+    per_address: tuple[int, float] | None = None  # Besides, so many calls of any kind in so many seconds.
+    cost: Callable[[str, Any], float | None] = lambda path, params: None  # Where ccxt's is wrong.
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Quirks:
-    burst_seconds: float = 1  # How much of ccxt's steady rate may be used at once.
-    limits_by_key: bool = False
+    # Calls.
+    options: Mapping[str, object] = field(default_factory=dict)  # For ccxt.
+    mend: Callable[[Library], None] = lambda library: None  # Changes a new ccxt object, where no option will do.
+    rate_limits: RateLimits = field(default_factory=RateLimits)
     poll_seconds: float = 0
-    paging: Paging = Paging.BOTH_WAYS
-    client_ids: ClientIds = ClientIds.UNCHECKED
-    buys_by_size: bool = False  # Elsewhere, ccxt can take a market buy's size for the sum to spend.
-    lists_all_coins: bool = False  # In one call for deposits, and one for withdrawals.
-    withdraws_by_name: bool = False
-    knows_networks: bool = True
-    funds_wallet: str = SPOT  # Where deposits arrive and withdrawals leave.
-    spot_wallet: Callable[[Mapping[str, object]], str] = lambda _: SPOT  # ccxt's name for it, given ccxt's options.
-    funding_days: int | None = None  # The longest span that a list of deposits or withdrawals may cover.
-    client_id_field: str = "clientOrderId"
-    open_orders_cursor: str | None = None  # Takes the id of the oldest order so far.
-    learns_by: str | None = None  # A read from which ccxt learns what kind of account this is.
-    options: Mapping[str, object] = field(default_factory=dict)
+    errors: ErrorRules = field(default_factory=ErrorRules)
     checks_time: bool = True  # If not, nonces follow our own clock, which a new measurement cannot set back.
-    envelope: str | None = None  # A field of every reply. ccxt reads a reply of the wrong form as an empty one.
+    # Finds out what kind of account this is, and tells ccxt. It runs before the first signed call, and then hourly.
+    learn: Callable[[Read, Library], Awaitable[object]] | None = None
 
+    # Markets.
+    market_params: Mapping[str, object] = field(default_factory=dict)
+    amend_market: Callable[[Market, Row], Market] = lambda market, row: market
+    named_tickers: int = 0  # How many pairs one call for tickers may name, where that makes its reply smaller.
+    single_tickers: int = 5  # Otherwise up to this many are read one by one, and more are read with all the rest.
+    depth_levels: int | None = 100
 
-_BINANCE = Quirks(
-    burst_seconds=10, paging=Paging.FORWARDS, client_ids=ClientIds.ORDER_CALL, buys_by_size=True, lists_all_coins=True
-)
-QUIRKS = {
-    "binance": _BINANCE,
-    "binanceus": _BINANCE,
-    "bybit": Quirks(funds_wallet=FUNDING, spot_wallet=lambda _: "unified", funding_days=30),
-    "coinbase": Quirks(knows_networks=False, client_id_field="client_order_id", options={"currencyType": "crypto"}),
-    "kucoin": Quirks(
-        funds_wallet=FUNDING,
-        spot_wallet=lambda options: "hf" if options.get("hf") else SPOT,
-        funding_days=7,
-        learns_by="load_migration_status",
-    ),
-    "okx": Quirks(funds_wallet=FUNDING, open_orders_cursor="after"),
-    "kraken": Quirks(
-        burst_seconds=45,
-        limits_by_key=True,
-        poll_seconds=10,
-        paging=Paging.OFFSET,
-        client_ids=ClientIds.ORDER_LISTS,
-        buys_by_size=True,
-        lists_all_coins=True,
-        withdraws_by_name=True,
-        checks_time=False,
-        envelope="error",
-    ),
-}
+    # Orders. A list that is not given is described by ccxt's own features.
+    any_market: bool | None = None  # Whether orders and fills can be listed without a pair. `None` asks ccxt.
+    all_open_orders: bool = False  # Open orders can, at least.
+    order_needs_market: bool = False  # One order cannot be read without its pair.
+    open_orders: ListCall | None = None
+    trigger_orders: Sequence[ListCall] = ()  # Those that the list of open orders leaves out.
+    cancels_triggers_apart: bool = False  # The ordinary call does not cancel a trigger order.
+    past_orders: Sequence[ListCall] = ()
+    fills: ListCall | None = None
+    buys_by_size: bool = False  # Elsewhere, ccxt can take a market buy's size for the sum to spend.
+    client_id_field: str = "clientOrderId"
+    finds_client_ids: bool = False  # An order that is not found by its client id was certainly not placed.
+
+    # Wallets.
+    transfer_wallets: Mapping[str, str] | None = None  # ccxt's name for each, spot first. `None` asks ccxt.
+    other_wallets: Sequence[str] = ()  # Those that are only read.
+    funds_wallet: str = SPOT  # Where deposits arrive and withdrawals leave.
+
+    # Deposits and withdrawals.
+    any_coin: bool = False  # The lists take no coin, and then have them all.
+    deposits: Sequence[ListCall] = (ListCall("fetch_deposits"),)
+    withdrawals: Sequence[ListCall] = (ListCall("fetch_withdrawals"),)
+    withdrawal_params: Mapping[str, object] = field(default_factory=dict)
+    fee_from_amount: bool | None = None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
 from exchanges.common.fields import Time
@@ -29,15 +29,21 @@ from exchanges.model import (
 from exchanges.networks import network_name
 
 Number = Annotated[Decimal, BeforeValidator(str)]
+NoneIfBlank = Annotated[str | None, BeforeValidator(lambda value: None if value == "" else value)]
 
 _FINEST = Decimal("1e-8")
 _ORDER_STATUSES = {
     "closed": OrderStatus.FILLED,
     "canceled": OrderStatus.CANCELLED,
+    "cancelled": OrderStatus.CANCELLED,
     "rejected": OrderStatus.REJECTED,
     "expired": OrderStatus.EXPIRED,
 }
-_MOVEMENT_STATUSES = {"ok": MovementStatus.DONE, "failed": MovementStatus.FAILED, "canceled": MovementStatus.CANCELLED}
+_MOVEMENT_STATUSES = {
+    "ok": MovementStatus.DONE,
+    **dict.fromkeys(("failed", "fail", "rejected"), MovementStatus.FAILED),
+    **dict.fromkeys(("canceled", "cancelled"), MovementStatus.CANCELLED),
+}
 
 
 class Structure(BaseModel):
@@ -137,7 +143,18 @@ class TradeRow(Structure):
         return Trade(price=self.price, size=self.amount, side=self.side, time=self.timestamp)
 
 
-class FillRow(Structure):
+class Charged(Structure):
+    fee: Fee | None = None
+    fees: list[Fee | None] | None = None
+
+    @property
+    def main_fee(self) -> Fee:
+        """Where there are several, ccxt leaves `fee` empty. All but one are then nothing, as a rule."""
+        charged = (fee for fee in (self.fee, *(self.fees or ())) if fee and fee.cost)
+        return next(charged, self.fee or Fee())
+
+
+class FillRow(Charged):
     id: str
     order: str | None = None
     symbol: str
@@ -145,10 +162,9 @@ class FillRow(Structure):
     price: Number
     amount: Number
     timestamp: Time
-    fee: Fee | None = None
 
     def to_fill(self) -> Fill:
-        fee = self.fee or Fee()
+        fee = self.main_fee
         return Fill(
             id=self.id,
             symbol=self.symbol.upper(),
@@ -166,8 +182,8 @@ class Accepted(Structure):
     id: str
 
 
-class OrderRow(Accepted):
-    client_order_id: str | None = None
+class OrderRow(Accepted, Charged):
+    client_order_id: NoneIfBlank = None
     symbol: str
     side: Side
     type: str | None = None
@@ -177,17 +193,21 @@ class OrderRow(Accepted):
     filled: Number | None = None
     cost: Number | None = None
     timestamp: Time | None = None
-    fee: Fee | None = None
+    trigger_price: Number | None = None
+    is_trigger_order: bool = False  # Ours, not ccxt's.
 
     def to_order(self) -> Order:
         """ccxt does not say whether a market buy was sized by its total, so it shows as the size that it came to."""
-        fee = self.fee or Fee()
+        fee, status = self.main_fee, _ORDER_STATUSES.get(self.status, OrderStatus.OPEN)
+        price = None if self.type == "market" else self.price or None
+        if status is OrderStatus.FILLED and price and self.filled is not None and self.filled < (self.amount or ZERO):
+            status = OrderStatus.CANCELLED  # On several exchanges, ccxt calls whatever has ended "closed".
         return Order(
             id=self.id,
             symbol=self.symbol.upper(),
             side=self.side,
-            status=_ORDER_STATUSES.get(self.status, OrderStatus.OPEN),
-            price=None if self.type == "market" else self.price,
+            status=status,
+            price=price,
             size=self.amount,
             filled=self.filled or ZERO,
             filled_total=self.cost or ZERO,
@@ -195,19 +215,23 @@ class OrderRow(Accepted):
             fee_coin=fee.currency and fee.currency.upper(),
             client_id=self.client_order_id,
             time=self.timestamp,
+            is_trigger_order=self.is_trigger_order or bool(self.trigger_price),
+            trigger_price=self.trigger_price or None,
         )
 
 
 class MovementRow(Structure):
-    id: str | None = None
-    txid: str | None = None
+    id: NoneIfBlank = None
+    txid: NoneIfBlank = None
     currency: str
     amount: Number
     status: str | None = None
     timestamp: Time
-    network: str | None = None
-    address: str | None = None
-    tag: str | None = None
+    network: NoneIfBlank = None
+    address: NoneIfBlank = None
+    address_to: NoneIfBlank = None
+    tag: NoneIfBlank = None
+    tag_to: NoneIfBlank = None
     fee: Fee | None = None
 
     def to_movement(self) -> Movement:
@@ -219,16 +243,16 @@ class MovementRow(Structure):
             status=_MOVEMENT_STATUSES.get(self.status or "", under_way),
             time=self.timestamp,
             network=self.network and network_name(self.network),
-            address=self.address,
-            memo=self.tag,
-            fee=self.fee.cost if self.fee else None,
+            address=self.address_to or self.address,
+            memo=self.tag_to or self.tag,
+            fee=abs(self.fee.cost) if self.fee and self.fee.cost is not None else None,
             transaction_id=self.txid,
         )
 
 
 class AddressRow(Structure):
-    address: str
-    tag: str | None = None
+    address: Annotated[str, Field(min_length=1)]
+    tag: NoneIfBlank = None
     network: str | None = None
 
 
@@ -239,6 +263,7 @@ class Network(Structure):
     fee: Number | None = None
     precision: Number | None = None
     limits: dict[str, Range | None] = {}
+    info: Any = None  # As the exchange sent it.
 
 
 def times_in_force(features: Mapping[str, Any]) -> frozenset[TimeInForce]:

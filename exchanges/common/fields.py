@@ -12,6 +12,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
+    AwareDatetime,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -129,6 +130,7 @@ AmountOrZero = Annotated[Amount, BeforeValidator(lambda value: ZERO if value is 
 Positive = Annotated[Decimal, PlainValidator(_positive)]
 Step = Annotated[Decimal, PlainValidator(_step)]  # Sent as a count of decimal places.
 Time = Annotated[datetime, PlainValidator(_time)]  # Sent in seconds or milliseconds.
+IsoTime = Annotated[AwareDatetime, AfterValidator(lambda time: time.astimezone(UTC))]
 Text = Annotated[str, PlainValidator(_text)]
 Coin = Annotated[Text, AfterValidator(str.upper)]
 Memo = Annotated[Text | None, BeforeValidator(lambda memo: None if str(memo).strip() == "" else memo)]

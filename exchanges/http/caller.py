@@ -15,7 +15,8 @@ from exchanges.errors import (
     OutcomeUnknown,
     RateLimited,
 )
-from exchanges.http.host import Host, Limit
+from exchanges.http.host import Host
+from exchanges.http.throttle import Bucket, Pause, Throttle
 from exchanges.model import Credentials
 
 T = TypeVar("T")
@@ -30,8 +31,16 @@ _MAYBE_THE_CLOCK = (ClockRejected, KeyRejected, InvalidRequest)
 
 class Caller:
     def __init__(
-        self, host: Host, credentials: Credentials, server_time: Callable[[], Awaitable[datetime]], *, background: bool
+        self,
+        host: Host,
+        credentials: Credentials,
+        server_time: Callable[[], Awaitable[datetime]],
+        *,
+        background: bool,
+        pauses_by_key: bool = False,
     ) -> None:
+        """With `pauses_by_key`, a signed call that is too fast holds up only its own key, and not the whole host."""
+        self._key_pause = host.keep((Pause, credentials.key), Pause) if pauses_by_key else host.pause
         self._host = host
         self._credentials = credentials
         self._server_time = server_time
@@ -49,7 +58,7 @@ class Caller:
         except ExchangeError as error:
             raise NotSent(f"Could not read the exchange's clock. {error}") from None
         try:
-            return await self._learning(attempt, skew)
+            return await self._learning(attempt, skew, signed=True)
         finally:
             self._host.changes += 1
 
@@ -59,19 +68,18 @@ class Caller:
         return self._host.now() + skew
 
     @asynccontextmanager
-    async def turn(self, limits: Sequence[Limit], *, urgent: bool, weight: int = 1) -> AsyncIterator[None]:
-        """Within the rate limits, and outside any pause."""
+    async def turn(self, charges: Sequence[tuple[Throttle | Bucket, int]], *, urgent: bool) -> AsyncIterator[None]:
+        """Within the rate limits, each of which comes with the call's weight there, and outside any pause."""
         background = self._background and not urgent
-        await self._host.wait_out_pause()
+        await self._host.pause.wait_out()
         async with AsyncExitStack() as slots:
             try:
                 async with asyncio.timeout(None if background else self._host.transport.timeout):
-                    for limit in limits:
-                        throttle = self._host.throttle(limit, self._credentials.key)
+                    for throttle, weight in charges:
                         await slots.enter_async_context(throttle.slot(background=background, weight=weight))
             except TimeoutError:
                 raise NotSent("The exchange's rate limit is used up. Try again shortly.") from None
-            await self._host.wait_out_pause()
+            await self._host.pause.wait_out()
             yield
 
     async def _read(self, attempt: Attempt[T], signed: bool) -> T:
@@ -80,11 +88,11 @@ class Caller:
         deadline = None  # Only retries need one: the first try may queue in the background for as long as it takes.
         delays = list(self._host.retry_delays)
         while True:
-            await self._host.wait_out_pause()
+            await self._host.pause.wait_out()
             skew = await self._skew() if signed else timedelta()
             try:
                 async with asyncio.timeout_at(deadline):
-                    return await self._learning(attempt, skew)
+                    return await self._learning(attempt, skew, signed=signed)
             except TimeoutError:
                 raise self._host.transport.too_slow() from None
             except _MAYBE_THE_CLOCK:
@@ -97,11 +105,13 @@ class Caller:
                 deadline = give_up_at
                 await asyncio.sleep(delays.pop(0))
 
-    async def _learning(self, attempt: Attempt[T], skew: timedelta) -> T:
+    async def _learning(self, attempt: Attempt[T], skew: timedelta, *, signed: bool) -> T:
+        pause = self._key_pause if signed else self._host.pause
+        await pause.wait_out()
         try:
             return await attempt(skew)
         except RateLimited as error:
-            self._host.pause(_DEFAULT_PAUSE_SECONDS if error.retry_after is None else error.retry_after)
+            pause.extend(_DEFAULT_PAUSE_SECONDS if error.retry_after is None else error.retry_after)
             raise
         except _MAYBE_THE_CLOCK:
             self._host.shared.forget(_CLOCK)

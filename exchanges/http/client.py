@@ -53,6 +53,7 @@ class Client:
     ) -> None:
         self._host = host
         self._wire = wire
+        self._key = credentials.key
         self._caller = Caller(host, credentials, server_time, background=background)
 
     async def read(self, call: Call, shape: type[T]) -> T:
@@ -68,7 +69,8 @@ class Client:
         return await self._caller.now()
 
     async def _send(self, call: Call, shape: type[T], skew: timedelta, *, repeatable: bool) -> T:
-        async with self._caller.turn(self._wire.limits(call), urgent=call.urgent):
+        charges = [(self._host.throttle(limit, self._key), 1) for limit in self._wire.limits(call)]
+        async with self._caller.turn(charges, urgent=call.urgent):
             try:
                 request = self._wire.encode(call, self._host.now() + skew)
             except (UnicodeError, httpx.InvalidURL):

@@ -1,7 +1,5 @@
 """What the accounts on one exchange have in common, and the pool that hands it out."""
 
-import asyncio
-import math
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AsyncExitStack
 from dataclasses import dataclass
@@ -9,15 +7,12 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import Any, TypeVar
 
-from exchanges.errors import NotSent
 from exchanges.http.proxy import Proxy
 from exchanges.http.sharing import SharedCalls
-from exchanges.http.throttle import Throttle
+from exchanges.http.throttle import Pause, Throttle
 from exchanges.http.transport import OnCall, Transport
 
 T = TypeVar("T")
-
-_PAUSE_WORTH_WAITING_SECONDS = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,11 +31,11 @@ class Host:
         self.now = now
         self.retry_delays = retry_delays
         self.shared = SharedCalls()
+        self.pause = Pause()
         self.changes = 0  # Counts calls that moved money, so that a read never joins one that began before them.
         self.resources = AsyncExitStack()  # Closed with the host.
         self._kept: dict[Hashable, Any] = {}
         self._throttles: dict[Hashable, Throttle] = {}
-        self._paused_until = -math.inf
 
     def throttle(self, limit: Limit, key: str) -> Throttle:
         scope = (limit, key if limit.per_key else None)
@@ -54,15 +49,6 @@ class Host:
             self._kept[key] = make()
         kept: T = self._kept[key]
         return kept
-
-    def pause(self, seconds: float) -> None:
-        self._paused_until = max(self._paused_until, asyncio.get_running_loop().time() + seconds)
-
-    async def wait_out_pause(self) -> None:
-        while (left := self._paused_until - asyncio.get_running_loop().time()) > 0:
-            if left > _PAUSE_WORTH_WAITING_SECONDS:
-                raise NotSent(f"The exchange asked us to slow down. Try again in {math.ceil(left)} s.")
-            await asyncio.sleep(left)
 
 
 class Hosts:

@@ -38,6 +38,10 @@ class SharedCalls:
             self._task(key, partial(self._keep, key, start))
         return result
 
+    def peek(self, key: Hashable) -> Any:
+        """The last result, however old, or `None`."""
+        return self._kept[key][1] if key in self._kept else None
+
     def forget(self, key: Hashable) -> None:
         self._kept.pop(key, None)
 

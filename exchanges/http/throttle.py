@@ -1,9 +1,14 @@
 """Keeps calls inside a rate limit, with people's commands ahead of background polls."""
 
 import asyncio
+import math
 from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+
+from exchanges.errors import NotSent
+
+_PAUSE_WORTH_WAITING_SECONDS = 2
 
 
 class Throttle:
@@ -51,3 +56,41 @@ class Throttle:
                     turn.set_result(None)
             if queue:
                 return
+
+
+class Bucket:
+    """A counter that each call raises, that may not pass `count`, and that falls by that much in `seconds`.
+
+    Background calls use only its lowest third. So they go at the pace of its fall, and the rest is kept for people.
+    """
+
+    def __init__(self, count: int, seconds: float) -> None:
+        self._seconds_each, self._seconds = seconds / count, seconds
+        self._empty_at = -math.inf
+        self._lines = {False: asyncio.Lock(), True: asyncio.Lock()}  # People's, and the background's.
+
+    @asynccontextmanager
+    async def slot(self, *, background: bool, weight: int = 1) -> AsyncIterator[None]:
+        now, cost = asyncio.get_running_loop().time, weight * self._seconds_each
+        highest = max(0, (self._seconds / 3 if background else self._seconds) - cost)
+        async with self._lines[background]:
+            while (wait := self._empty_at - now() - highest) > 1e-6:  # noqa: ASYNC110 - People may go meanwhile.
+                await asyncio.sleep(wait)
+            self._empty_at = max(self._empty_at, now()) + cost
+        yield
+
+
+class Pause:
+    """A time for which the exchange has asked not to be called."""
+
+    def __init__(self) -> None:
+        self._until = -math.inf
+
+    def extend(self, seconds: float) -> None:
+        self._until = max(self._until, asyncio.get_running_loop().time() + seconds)
+
+    async def wait_out(self) -> None:
+        while (left := self._until - asyncio.get_running_loop().time()) > 0:
+            if left > _PAUSE_WORTH_WAITING_SECONDS:
+                raise NotSent(f"The exchange asked us to slow down. Try again in {math.ceil(left)} s.")
+            await asyncio.sleep(left)

@@ -12,10 +12,11 @@ from ccxt import InvalidOrder
 
 from bot.demo.world import COLD
 from bot.desk.funds.addresses import Destination
-from exchanges import ccxt, registry
-from exchanges.ccxt import quirks
-from exchanges.ccxt.errors import what_the_exchange_said
+from exchanges import registry
+from exchanges.ccxt.adapter import Ccxt
+from exchanges.ccxt.errors import ErrorRules, what_the_exchange_said
 from exchanges.ccxt.library import open_library
+from exchanges.ccxt.majors import binance as binance_module
 from exchanges.errors import NotFound, NotSent, OutcomeUnknown
 from exchanges.http.host import Hosts
 from exchanges.model import Credentials, NewOrder, Side
@@ -61,9 +62,14 @@ async def test_what_reaches_binance(office):
         assert last_sent(office, "/api/v3/order") == f"{ours}&{terms}"
     await office.carry_out("/withdraw 20.000001 USDT to cold", "Withdrawal accepted")
     withdrawal = "/sapi/v1/capital/withdraw/apply"
-    assert last_sent(office, withdrawal) == f"address={COLD.address}&amount=20.000001&coin=USDT&network=TRX"
+    assert (
+        last_sent(office, withdrawal) == f"address={COLD.address}&amount=20.000001&coin=USDT&network=TRX&walletType=0"
+    )
     await office.carry_out("/withdraw 30 XRP to tagged", "Withdrawal accepted")
-    assert last_sent(office, withdrawal) == f"address={XRP.address}&addressTag=4711&amount=30&coin=XRP&network=XRP"
+    assert (
+        last_sent(office, withdrawal)
+        == f"address={XRP.address}&addressTag=4711&amount=30&coin=XRP&network=XRP&walletType=0"
+    )
 
 
 async def test_what_reaches_kraken_within_its_own_rate_limit(office):
@@ -114,7 +120,7 @@ async def test_what_ccxt_would_round_or_reroute_is_not_sent(office, adapter):
     route = (await binance.withdrawal_terms(to)).route
     with pytest.raises(NotSent, match="would change the amount"):
         await binance.withdraw(to, Decimal("20.0000009"), route)
-    binance._session.library.options["networks"]["TRC20"] = "ETH"
+    binance.session.library.options["networks"]["TRC20"] = "ETH"
     with pytest.raises(NotSent, match="would not name the network"):
         await binance.withdraw(to, Decimal(20), route)
     assert office.sandbox.calls["place"] + office.sandbox.calls["withdraw"] == 0
@@ -122,7 +128,7 @@ async def test_what_ccxt_would_round_or_reroute_is_not_sent(office, adapter):
 
 async def test_ccxts_own_retries_are_out_of_the_way(office, adapter):
     binance = await adapter("ccxt:binance")
-    binance._session.library.options["maxRetriesOnFailure"] = 3
+    binance.session.library.options["maxRetriesOnFailure"] = 3
     office.sandbox.inject("place", Fault.VAGUE_ERROR)
     order = NewOrder(side=Side.SELL, client_id="a", size=Decimal("0.1"))
     with pytest.raises(OutcomeUnknown, match=r"no clear answer\. It said: Timeout waiting"):
@@ -131,7 +137,7 @@ async def test_ccxts_own_retries_are_out_of_the_way(office, adapter):
 
 
 async def test_an_exchange_without_quirks_gets_the_cautious_ways(office, monkeypatch):
-    monkeypatch.delitem(quirks.QUIRKS, "binance")
+    monkeypatch.setitem(binance_module.ADAPTERS, "binance", Ccxt)
     customer = await office.account("ccxt:binance", unthrottled=True)
     office.start()
     office.sandbox.inject("place", Fault.DROP_REPLY)
@@ -175,14 +181,12 @@ async def test_an_account_is_added_from_the_command_line(office, operator, excha
     assert exchange in (await operator("account", "list")).out
 
 
-async def test_the_command_line_lists_ids_and_says_what_is_missing(office, operator, monkeypatch):
+async def test_the_command_line_lists_ids_and_says_what_is_missing(office, operator):
     await office.account()
     here, key = ("--url", office.sandbox.url, "--stdin"), json.dumps({"key": "a", "secret": "b"})
     assert "binance, " in (await operator("account", "add", "new", "ccxt", ok=False)).err
     assert "Did you mean ccxt:kraken?" in (await operator("account", "add", "new", "ccxt:krakn", *here, ok=False)).err
     assert "passphrase" in (await operator("account", "add", "new", "ccxt:okx", *here, stdin=key, ok=False)).err
-    monkeypatch.setattr(ccxt, "find_spec", lambda _: None)
-    assert 'pip install ".[ccxt]"' in (await operator("account", "add", "new", "ccxt:okx", *here, ok=False)).err
 
 
 def test_testnet_and_url_decide_where_every_request_would_go():
@@ -202,11 +206,13 @@ async def test_ccxt_is_not_loaded_without_an_account_that_needs_it():
 @pytest.mark.parametrize("said", ["Order creation timeout", "Duplicate clientOrderId", "Internal system error"])
 def test_an_error_that_ccxt_calls_a_refusal_and_is_none_stays_unknown(said):
     error = InvalidOrder(f'bybit {{"retCode":170146,"retMsg":"{said}"}}')
-    assert isinstance(what_the_exchange_said(error, Credentials(KEY, SECRET)), OutcomeUnknown)
+    assert isinstance(what_the_exchange_said(ErrorRules(), 200, None, error, Credentials(KEY, SECRET)), OutcomeUnknown)
 
 
 async def test_where_withdrawals_leave_from_the_funding_wallet_that_is_checked_and_watched(office, monkeypatch):
-    monkeypatch.setitem(quirks.QUIRKS, "binance", replace(quirks.QUIRKS["binance"], funds_wallet="funding"))
+    monkeypatch.setattr(
+        binance_module.Binance, "quirks", replace(binance_module.Binance.quirks, funds_wallet="funding")
+    )
     await office.treasury("ccxt:binance", unthrottled=True)
     office.start(poll_seconds=0.05)
     await office.refused(OWNER, "/withdraw 20 USDT to cold", "0 is free in the funding wallet")

@@ -38,7 +38,7 @@ async def binance(sandbox, customer):
 
 @pytest.mark.parametrize("fault", [Fault.REFUSE, Fault.TOO_MANY])
 async def test_a_refusal_that_follows_an_accepted_order_is_not_a_no(binance, sandbox, customer, monkeypatch, fault):
-    library = binance._session.library
+    library = binance.session.library
     create_order = library.create_order
 
     async def create_and_read_back(symbol, *terms):

@@ -7,9 +7,8 @@ import pytest
 
 from exchanges.common.paging import MOST_PAGES, Page, walk
 from exchanges.errors import NotSent, OutcomeUnknown
-from exchanges.http.host import Host
 from exchanges.http.sharing import SharedCalls
-from exchanges.http.throttle import Throttle
+from exchanges.http.throttle import Bucket, Pause, Throttle
 
 pytestmark = pytest.mark.looptime
 
@@ -40,6 +39,14 @@ async def test_people_go_ahead_of_background_polls_and_have_slots_kept():
     assert await polls == [0, 0, 2, 2]
 
 
+async def test_polls_go_at_the_pace_of_a_falling_counter_and_leave_room_for_people():
+    bucket, elapsed = Bucket(15, 45), stopwatch()
+    polls = asyncio.gather(*(turn_at(bucket, elapsed, background=True) for _ in range(10)))
+    await asyncio.sleep(7)
+    assert await asyncio.gather(*(turn_at(bucket, elapsed) for _ in range(11))) == [*[7] * 10, 9]
+    assert await polls == [0, 0, 0, 0, 0, 3, 6, 42, 45, 48]
+
+
 async def test_a_caller_that_gives_up_loses_no_slot():
     throttle, elapsed = Throttle(1, 1), stopwatch()
     await turn_at(throttle, elapsed)
@@ -49,14 +56,14 @@ async def test_a_caller_that_gives_up_loses_no_slot():
 
 
 async def test_a_short_pause_is_waited_out_and_a_long_one_is_reported():
-    host, elapsed = Host(None, None, ()), stopwatch()
-    host.pause(1.5)
-    await host.wait_out_pause()
+    pause, elapsed = Pause(), stopwatch()
+    pause.extend(1.5)
+    await pause.wait_out()
     assert elapsed() == 1.5
-    host.pause(30)
-    host.pause(1)
+    pause.extend(30)
+    pause.extend(1)
     with pytest.raises(NotSent, match="30 s"):
-        await host.wait_out_pause()
+        await pause.wait_out()
 
 
 async def test_a_cached_call_is_shared_outlives_a_caller_and_expires():

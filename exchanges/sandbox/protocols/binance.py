@@ -89,6 +89,10 @@ class Binance(Api):
         markets = map(self.market, names) if names else self.engine.markets.values()
         return [shapes.ticker(market, self.now_ms()) for market in markets]
 
+    @public("GET /api/v3/ticker/price", Operation.PRICES)
+    def prices(self, call: Call) -> list[Json]:
+        return [{"symbol": self.name_of(one.symbol), "price": plain(one.price)} for one in self.engine.markets.values()]
+
     @public("GET /api/v3/depth", Operation.DEPTH)
     def depth(self, call: Call) -> Json:
         bids, asks = ([list(map(plain, level)) for level in self._market(call).book(side)] for side in Side)
@@ -110,6 +114,27 @@ class Binance(Api):
     @signed("POST /sapi/v1/asset/get-funding-asset", Operation.WALLETS)
     def funding_balances(self, call: Call) -> list[Json]:
         return [row | {"freeze": "0", "withdrawing": "0"} for row in shapes.balances(call.account, "funding")]
+
+    @signed("GET /sapi/v1/simple-earn/{kind}/position", Operation.WALLETS)
+    def earn_positions(self, call: Call) -> Json:
+        return {"rows": [], "total": 0}
+
+    @signed("GET /sapi/v1/margin/account", Operation.WALLETS)
+    def cross_margin(self, call: Call) -> Json:
+        return {"userAssets": []}
+
+    @signed("GET /sapi/v1/margin/isolated/account", Operation.WALLETS)
+    def isolated_margin(self, call: Call) -> Json:
+        return {"assets": []}
+
+    @signed("GET /{market:[fd]api}/{version}/account", Operation.WALLETS)
+    def futures(self, call: Call) -> Json:
+        return {"assets": [], "positions": []}
+
+    @signed("GET /sapi/v1/account/apiRestrictions", Operation.PROFILE)
+    def restrictions(self, call: Call) -> Json:
+        allowed = ("enableReading", "enableSpotAndMarginTrading", "enableWithdrawals", "permitsUniversalTransfer")
+        return dict.fromkeys(("ipRestrict", *allowed), True)
 
     @signed("POST /sapi/v1/asset/transfer", Operation.TRANSFER)
     def transfer(self, call: Call) -> Json:
@@ -142,8 +167,8 @@ class Binance(Api):
 
     @signed("GET /api/v3/openOrders", Operation.OPEN_ORDERS)
     def open_orders(self, call: Call) -> list[Json]:
-        symbol = self._market(call).symbol
-        return [shapes.order(order) for order in call.account.open_orders.values() if order.symbol == symbol]
+        symbol = self._market(call).symbol if call.has("symbol") else None
+        return [shapes.order(order) for order in call.account.open_orders.values() if symbol in (None, order.symbol)]
 
     @signed("GET /api/v3/allOrders", Operation.PAST_ORDERS)
     def all_orders(self, call: Call) -> list[Json]:

@@ -25,7 +25,7 @@ async def test_a_limit_order_from_placing_to_cancelling(exchange, market, custom
     customer.fill(theirs, Decimal("0.004"))
     [listed] = await exchange.open_orders(market)
     assert (terms(listed), listed.filled_total) == (terms(theirs), theirs.filled_total)
-    with only_if(exchange.can(Can.ANY_MARKET)):
+    with only_if(exchange.can(Can.ALL_OPEN_ORDERS)):
         assert await exchange.open_orders(None) == [listed]
     with only_if(exchange.can(Can.CLIENT_IDS)):
         assert await exchange.order_by_client_id(market, "ours1") == listed
