@@ -39,6 +39,7 @@ def test_any_ticker_is_the_coin_where_the_coin_stands(ticker):
                 f"10 {coin} at 1.05": ("10", coin, None, "1.05", None),
                 f"50 % {coin} @1.05 usdt post": ("50%", coin, None, "1.05", "post"),
                 f"all {coin} at market": ("all", coin, None, "market", None),
+                f"10 {coin} at oops": ("10", coin, None, "oops", None),
                 f"{coin} for 100": (None, coin, "100", None, None),
                 f"10 {coin} / USDT at 2": ("10", f"{coin}/USDT", None, "2", None),
             }.items():

@@ -6,10 +6,10 @@ import pytest
 from bot.desk import keys
 from bot.desk.team import accounts
 from exchanges.errors import OutcomeUnknown
-from exchanges.model import Credentials, KeyInfo
+from exchanges.model import KeyInfo
 from exchanges.ubitex.adapter import UbitEx
 from storage.audit import CLI
-from tests.office import ADMIN, GROUP, KEY, OWNER, PASSWORD, SECRET, TRADER
+from tests.office import ADMIN, GROUP, KEY, OWNER, TRADER
 
 
 @pytest.fixture
@@ -58,6 +58,12 @@ async def test_profile_says_what_the_key_may_do_and_names_its_addresses_only_in_
     await office.ask(OWNER, "/profile on main", "It did not answer.")
 
 
+async def test_profile_through_ccxt_never_shows_the_key(office):
+    await office.account("ccxt:binance", unthrottled=True)
+    office.start()
+    assert KEY not in (await office.ask(OWNER, "/profile", "The key can read, trade", "IP address")).text
+
+
 async def test_admins_hear_once_a_week_before_and_on_the_last_day_and_afresh_for_a_new_key(office, watch, key):
     async def told_after(**span):
         reads = key.reads
@@ -82,7 +88,8 @@ async def test_admins_hear_once_a_week_before_and_on_the_last_day_and_afresh_for
     assert await told_after(hours=7) == 1
     assert await told_after(days=6) == 2
     assert await told_after(hours=7) == 2
-    credentials = Credentials(f"{KEY}-main", SECRET, PASSWORD)
-    office.operate(lambda tx: accounts.rekey(tx, CLI, accounts.named(tx, "main"), credentials))
+    with office.db.writing() as tx:
+        account = accounts.named(tx, "main")
+        accounts.rekey(tx, CLI, account, accounts.connection_of(account, tx.vault))
     assert await told_after() == 3
     assert "rekey" not in office.shown(TRADER.id)
