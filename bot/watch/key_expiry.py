@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from sqlmodel import col
-
 from bot.desk import keys, notices
 from bot.desk.desk import Desk
 from bot.desk.text import text
@@ -53,7 +51,8 @@ def _tell_once(tx: Tx, account: Account, key: KeyInfo) -> None:
         tx.delete_all(Setting, Setting.key == name)  # Its life may have been extended.
         return
     # The audit trail tells one key from the next. The sealed key would not do: a new master key changes it too.
-    rekeys = tx.count(AuditEvent, AuditEvent.action == "account rekey", col(AuditEvent.account) == account.name)
+    is_rekey = (AuditEvent.action == "account rekey", AuditEvent.outcome == "done")
+    rekeys = tx.count(AuditEvent, *is_rekey, AuditEvent.account == account.name)
     reminder = f"{'day' if key.expires_at - tx.now <= _LAST_DAY else 'week'} {rekeys}"
     if (told := tx.get(Setting, name)) and told.value == reminder:
         return
