@@ -5,10 +5,12 @@ import sys
 
 from benchmarks.failover import failover
 from benchmarks.latency import balance, far_exchange, start
+from benchmarks.real_size import real_size
 from benchmarks.scale import alerts, long_run, long_trail, many_accounts
 
 ALL = {
-    one.__name__: one for one in (balance, start, far_exchange, alerts, many_accounts, long_trail, long_run, failover)
+    one.__name__: one
+    for one in (balance, start, far_exchange, real_size, alerts, many_accounts, long_trail, long_run, failover)
 }
 
 

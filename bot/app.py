@@ -134,7 +134,7 @@ class _Bot:
         buttons, questions = Buttons(), Questions(db.now)
         courier, router = Courier(self.api, buttons, self.pacer), Router(desk, COMMANDS, self.api, buttons, questions)
         dispatcher = Dispatcher(db, router, courier, self.metrics.command_handled)
-        intake, delivery = Intake(db, self.reception, dispatcher, questions), Delivery(db, courier)
+        intake, delivery = Intake(db, self.reception, dispatcher, questions), Delivery(desk, courier)
         sender, watcher = Sender(desk, dispatcher.tell), Watcher(desk, self.settings.poll_seconds)
 
         async def send_once_caught_up() -> None:

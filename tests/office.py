@@ -194,16 +194,19 @@ class Office:
             for name, value in self.values.items()
         }
 
-    async def spawn(self, *arguments, **settings):
+    async def spawn(self, *arguments, stdin="", **settings):
         """Runs the real command, by default `teller run`, on the real clock. It is killed when the office closes."""
         inherited = {
             name: value for name, value in os.environ.items() if not name.startswith(("TELLER_", "PYTHONDONT"))
         }
         env = inherited | self.environment | {variable(name): str(value) for name, value in settings.items()}
+        command = (sys.executable, "-m", "bot", *(arguments or ["run"]))
         with self.log_file.open("ab") as log:
             process = await asyncio.create_subprocess_exec(
-                sys.executable, "-m", "bot", *(arguments or ["run"]), env=env, cwd=self.folder, stdout=log, stderr=log
+                *command, env=env, cwd=self.folder, stdin=asyncio.subprocess.PIPE, stdout=log, stderr=log
             )
+        process.stdin.write(stdin.encode())
+        process.stdin.close()
         self._stack.push_async_callback(end, process)
         return process
 
@@ -239,8 +242,11 @@ class Office:
         assert not self._bot.done(), self._bot.exception()
 
     def has_polled_all(self):
+        return self.has_polled(len(self.sandboxes))
+
+    def has_polled(self, account_count):
         with self.db.reading() as tx:
-            return tx.count(Watched, col(Watched.memory).is_not(None)) == len(self.sandboxes)
+            return tx.count(Watched, col(Watched.memory).is_not(None)) == account_count
 
     def is_idle(self):
         if self.api.waiting_updates:

@@ -11,6 +11,7 @@ from bot.chat.courier import Courier, length_of
 from bot.chat.digests import show_digest
 from bot.chat.reply import Block, Reply, Run, blocks_of, lines, rows
 from bot.desk import notices
+from bot.desk.desk import Desk
 from bot.desk.notices import Delete, Say, ShowCard, ShowDigest
 from bot.desk.requests import pipeline
 from bot.desk.requests.states import State
@@ -20,7 +21,6 @@ from bot.desk.text import text
 from bot.tasks import KeyedTasks, repeat, until_stored
 from bot.watch.digest import Digest, for_subscribers
 from storage import outbox
-from storage.database import Database
 from storage.outbox import Fate
 from storage.tables import OutboxEntry, Request
 from storage.transaction import Tx
@@ -46,8 +46,8 @@ class Parcel:
 
 
 class Delivery:
-    def __init__(self, db: Database, courier: Courier) -> None:
-        self._db = db
+    def __init__(self, desk: Desk, courier: Courier) -> None:
+        self._desk, self._db = desk, desk.db
         self._courier = courier
         self._chats = KeyedTasks()
 
@@ -102,7 +102,7 @@ class Delivery:
             await self._courier.delete(parcel.place, parcel.deletes)
             return parcel.deletes
         if parcel.digest:
-            parcel.reply = await show_digest(parcel.digest)
+            parcel.reply = await show_digest(parcel.digest, self._desk)
         assert parcel.reply
         if parcel.edits:
             await self._courier.edit(parcel.place, parcel.edits, parcel.reply)

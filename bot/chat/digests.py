@@ -10,10 +10,10 @@ from bot.desk.price_routes import ONE
 from bot.watch.digest import Digest
 
 
-async def show_digest(digest: Digest, desk: Desk | None = None, *below: Block) -> Reply:
+async def show_digest(digest: Digest, desk: Desk, *below: Block) -> Reply:
     """In the desk's currency, if that has a price."""
-    wanted = desk.currency if desk else USDT
-    price = await desk.prices.rate(wanted) if desk else ONE
+    wanted = desk.currency
+    price = await desk.prices.rate(wanted)
     currency, rate = (wanted, price.value) if price else (USDT, ONE.value)
     value = digest.value(currency, rate)
     if not price and digest.history.latest:

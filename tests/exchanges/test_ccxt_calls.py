@@ -2,16 +2,18 @@
 
 import asyncio
 import gc
+from contextlib import aclosing
 from decimal import Decimal
 
 import pytest
 
-from exchanges.errors import ExchangeError, OutcomeUnknown
+from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown
 from exchanges.http.host import Hosts
 from exchanges.model import Credentials, NewOrder, Side
 from exchanges.registry import Connection, connect
 from exchanges.sandbox import Fault, Sandbox
 from exchanges.sandbox.protocols.binance import Binance
+from tests.proxies import KINDS, ProxyServer
 
 CREDENTIALS = Credentials("ccxt-key", "ccxtsecret00")
 SELL = NewOrder(side=Side.SELL, client_id="ours1", size=Decimal("0.1"))
@@ -55,6 +57,28 @@ async def test_two_who_ask_for_a_deposit_address_at_once_both_get_it(binance):
     first, second = await asyncio.gather(*(binance.deposit_addresses("USDT", "TRC20") for _ in range(2)))
     assert [address.network for address in first] == ["TRC20"]
     assert second == first
+
+
+@pytest.mark.parametrize("kind", KINDS)
+async def test_calls_and_streams_all_go_through_the_accounts_proxy(sandbox, customer, kind):
+    async with ProxyServer(kind) as proxy:
+        hosts = Hosts()
+        binance = connect(hosts, Connection("ccxt:binance", sandbox.url, {}, CREDENTIALS, proxy.url))
+        market = (await binance.markets())["BTC/USDT"]
+        await binance.place(market, SELL)
+        before = len(proxy.asked)
+        async with aclosing(binance.stream_prices([market])) as prices:
+            first = asyncio.ensure_future(anext(prices))
+            while not first.done():
+                sandbox.set_price("BTC/USDT", sandbox.engine.markets["BTC/USDT"].price + 1)
+                await asyncio.wait([first], timeout=0.02)
+        assert (list(first.result()), len(proxy.asked) - before) == (["BTC/USDT"], 1)
+
+        await proxy.stop()
+        with pytest.raises(NotSent, match="proxy"):
+            await binance.place(market, SELL)
+        await hosts.aclose()
+    assert len(customer.orders) == 1
 
 
 @pytest.fixture

@@ -85,8 +85,8 @@ class WithdrawalPlan(ExchangePlan):
         )
         if terms.route != self.route:
             raise Refusal("The exchange has changed its networks since the preview. Ask again.")
-        if self.fee is not None and terms.fee is not None and terms.fee > self.fee:
-            raise Refusal(f"The fee has risen from {show(self.fee)} to {show(terms.fee)} {self.to.coin}. Ask again.")
+        if self.fee is not None and (fee := terms.fee_for(self.amount)) is not None and fee > self.fee:
+            raise Refusal(f"The fee has risen from {show(self.fee)} to {show(fee)} {self.to.coin}. Ask again.")
         baseline = Baseline(since=since, ids=[record.id for record in records])
         return Prepared(baseline, None if price is None else self.amount * price.high)
 
@@ -160,6 +160,7 @@ async def draft_withdrawal(
         prices.of(exchange, to.coin),
     )
     amount = round_down(typed, terms.step) if terms.step else typed
+    terms = replace(terms, fee=terms.fee_for(amount), fee_rate=ZERO)
     free = balance_of(balances, to.coin).free
     _check_terms(terms, to, amount, free, _where(exchange))
     summary = to.described(f"Withdraw {show(amount)} {to.coin} from {account.name} ({exchange.title})").plus(

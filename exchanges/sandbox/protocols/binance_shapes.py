@@ -53,6 +53,8 @@ def symbol(market: Market) -> Json:
 
 def ticker(market: Market, now: int) -> Json:
     prices = {"lastPrice": market.price, "bidPrice": market.bid, "askPrice": market.ask, "bidQty": market.level_size}
+    day = market.last_day()
+    prices |= {"openPrice": day.open, "highPrice": day.high, "lowPrice": day.low, "volume": day.volume}
     return {
         "symbol": name_of(market.symbol),
         "closeTime": now,

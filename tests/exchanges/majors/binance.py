@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from exchanges.errors import InsufficientFunds, InvalidRequest, NotFound, NotPermitted, OutcomeUnknown, Refused
 from exchanges.model import KeyInfo
-from tests.exchanges.majors.account import COLD, COLD_MEMO, DAY, NEW_ORDER, NEW_WITHDRAWAL
+from tests.exchanges.majors.account import COLD, COLD_MEMO, DAY, NEW_ORDER, NEW_WITHDRAWAL, D, Pair
 from tests.exchanges.majors.table import Reply, Table, iso, only, page, within
 
 NETWORKS = {"TRC20": "TRX", "ERC20": "ETH", "XRP": "XRP"}
@@ -148,6 +148,31 @@ def withdrawal_fields(one):
 
 def assets(wallet, field):
     return [{"asset": coin, field: amount} for coin, amount in wallet.items()]
+
+
+def grow(server, coins_held):
+    """To Binance's real size: 3,700 pairs, most of them closed, in a list of 17 MB or, if so asked, about 7 MB."""
+    account, rates = (
+        server.account,
+        {"USDT": 1, "USDC": 1, "FDUSD": 1, "TRY": 40, "BNB": D("0.002"), "BTC": D("0.00002")},
+    )
+    for number in range(3700 - len(account.pairs)):
+        coin, quote = f"C{number // len(rates)}X", list(rates)[number % len(rates)]
+        account.pairs.append(Pair(coin, quote, D(2) * rates[quote], volume=D(10**6), is_trading=number < 1440))
+    account.free |= {f"C{number}X": D(100) for number in range(coins_held)}
+    rules = [
+        {"filterType": f"RULE_{n}", "minimumOfThisRule": "0.00001000", "maximumOfThisRule": "92141578.00000000"}
+        for n in range(13)
+    ]
+    groups = [f"TRD_GRP_{number:03}" for number in range(4, 190)]
+
+    def market_list(permission_sets):
+        rows = [row | {"filters": row["filters"] + rules} for row in map(listing, account.pairs)]
+        return Reply(json.dumps({"symbols": [row | {"permissionSets": permission_sets} for row in rows]}, default=str))
+
+    lists = {"true": market_list([groups]), "false": market_list([])}
+    server.replies["GET /api/v3/exchangeInfo"] = lambda asked, _: lists[asked.get("showPermissionSets", "true")]
+    return len(lists["true"].body), len(lists["false"].body)
 
 
 PLACE, CANCEL, WITHDRAW = "POST /api/v3/order", "DELETE /api/v3/order", "POST /sapi/v1/capital/withdraw/apply"

@@ -1,5 +1,7 @@
 """The form of an exchange's table of replies, and the server that answers from one."""
 
+import asyncio
+import gzip
 import json
 import re
 from collections.abc import Callable
@@ -51,6 +53,7 @@ class Server:
         self.table, self.account = table, account
         self.replies = dict(table.replies)
         self.asked, self.unserved = [], []  # Each request's route and parameters; those that have no route.
+        self.latency = self.bytes_inflated = 0
 
     async def __aenter__(self):
         self._runner = web.ServerRunner(web.Server(self._serve, access_log=None))
@@ -83,7 +86,11 @@ class Server:
             data = raised
         reply = data if isinstance(data, Reply) else Reply(self.table.wrap(data))
         text = reply.body if isinstance(reply.body, str) else json.dumps(reply.body, default="{:f}".format)
-        return web.Response(text=text, status=reply.status, content_type="application/json")
+        body = gzip.compress(text.encode(), 1)
+        self.bytes_inflated += len(text)
+        await asyncio.sleep(self.latency)
+        headers = {"Content-Encoding": "gzip"}
+        return web.Response(body=body, status=reply.status, content_type="application/json", headers=headers)
 
 
 def within(records, now, start, end, *, days, refusal, unit=1):
