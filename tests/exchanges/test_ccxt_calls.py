@@ -4,6 +4,7 @@ import asyncio
 import gc
 from contextlib import aclosing
 from decimal import Decimal
+from itertools import count
 
 import pytest
 
@@ -66,11 +67,11 @@ async def test_calls_and_streams_all_go_through_the_accounts_proxy(sandbox, cust
         binance = connect(hosts, Connection("ccxt:binance", sandbox.url, {}, CREDENTIALS, proxy.url))
         market = (await binance.markets())["BTC/USDT"]
         await binance.place(market, SELL)
-        before = len(proxy.asked)
+        before, rising = len(proxy.asked), count(60001)
         async with aclosing(binance.stream_prices([market])) as prices:
             first = asyncio.ensure_future(anext(prices))
             while not first.done():
-                sandbox.set_price("BTC/USDT", sandbox.engine.markets["BTC/USDT"].price + 1)
+                sandbox.set_price("BTC/USDT", Decimal(next(rising)))
                 await asyncio.wait([first], timeout=0.02)
         assert (list(first.result()), len(proxy.asked) - before) == (["BTC/USDT"], 1)
 
