@@ -69,7 +69,8 @@ class Destination(BaseModel):
         return check_address(self.network, self.address)
 
     def for_exchange(self) -> Address:
-        return Address(coin=self.coin, network=self.network, address=self.address, memo=self.memo, name=self.name)
+        network = network_name(self.network)  # It may have been saved before Teller knew that name.
+        return Address(coin=self.coin, network=network, address=self.address, memo=self.memo, name=self.name)
 
     def described(self, title: str) -> Text:
         return text(

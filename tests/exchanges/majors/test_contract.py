@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from exchanges.base import Can
+from exchanges.common.paging import newest_first
 from exchanges.errors import ExchangeError, KeyRejected, NotFound, OutcomeUnknown, RegionBlocked, Unsupported
 from exchanges.model import (
     FUNDING,
@@ -64,6 +65,15 @@ def at(milliseconds):
     return datetime.fromtimestamp(milliseconds / 1000, UTC)
 
 
+async def of_every_coin(exchange, kind, since=None):
+    """Coinbase lists one coin at a time."""
+    if exchange.can(Can.ANY_COIN):
+        return await getattr(exchange, f"all_{kind}")(since)
+    lists = [await getattr(exchange, kind)(coin, since) for coin in ("USDT", "XRP", "AIRDROP")]
+    assert not any(map(why_partial, lists))
+    return newest_first(record for records in lists for record in records)
+
+
 async def test_markets_and_prices(exchange, market):
     markets = await exchange.markets()
     assert {symbol for symbol, one in markets.items() if one.active} == {"BTC/USDT", "ETH/BTC", "XRP/USDT"}
@@ -82,7 +92,7 @@ async def test_every_wallet(exchange, table, account):
     assert spot == {coin: (free, held) for coin, free, held in account.spot()}
     assert tuple(await exchange.all_wallets()) == table.wallets
     for wallet in table.wallets[1:]:
-        assert {one.coin: one.total for one in await exchange.balances(wallet)} == getattr(account, wallet), wallet
+        assert {one.coin: one.total for one in await exchange.balances(wallet)} == getattr(account, wallet, {}), wallet
 
 
 async def test_open_orders_include_triggers(exchange, market, table, account):
@@ -160,7 +170,7 @@ async def test_deposits_and_withdrawals_of_every_coin(exchange, table, account):
     def kept(records):
         return [one for one in reversed(records) if one.time > account.now - table.days_of_records * DAY]
 
-    withdrawals, deposits = await exchange.all_withdrawals(), await exchange.all_deposits()
+    withdrawals, deposits = await of_every_coin(exchange, "withdrawals"), await of_every_coin(exchange, "deposits")
     assert (why_partial(withdrawals), why_partial(deposits)) == (None, None)
     assert [(one.coin, one.amount, one.status, one.time) for one in deposits] == [
         (one.coin, one.amount, MovementStatus.DONE, at(one.time)) for one in kept(account.deposits)
@@ -190,8 +200,8 @@ async def test_long_lists_are_read_to_their_end(exchange, market, account):
     since = at(times[0]) - timedelta(minutes=1)
     for records in (
         await exchange.fills(market, since),
-        await exchange.all_withdrawals(since),
-        await exchange.all_deposits(since),
+        await of_every_coin(exchange, "withdrawals", since),
+        await of_every_coin(exchange, "deposits", since),
         [order for order in await exchange.open_orders(market) if order.price == 50000],
     ):
         assert (len({record.id for record in records}), why_partial(records)) == (len(times), None)
