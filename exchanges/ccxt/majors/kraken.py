@@ -1,24 +1,36 @@
 """Kraken. It withdraws only to an address that is saved there, by its name. The network and memo come with that."""
 
 import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
+from functools import partial
+from typing import Any, TypeVar
 
-from pydantic import BaseModel
+from pydantic import AliasChoices, BaseModel, Field
 
-from exchanges.ccxt import Row
+from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
-from exchanges.ccxt.errors import ErrorRules
+from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.funding import one_network
-from exchanges.ccxt.paging import ListCall, Page
+from exchanges.ccxt.paging import ListCall, Page, Query, Reader, by_cursor
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.session import require
-from exchanges.ccxt.structures import Accepted, AddressRow, Number
-from exchanges.errors import NotFound, NotPermitted
+from exchanges.ccxt.structures import Accepted, Number, OrderRow
+from exchanges.common.fields import Maybe, Memo, Text, Time, is_id
+from exchanges.errors import InvalidRequest, NotFound, NotPermitted
 from exchanges.http.shapes import checked
-from exchanges.model import Address, WithdrawalReceipt, WithdrawalTerms
-from exchanges.networks import network_name
+from exchanges.model import ZERO, Address, Balance, KeyInfo, Market, Order, WithdrawalReceipt, WithdrawalTerms
+from exchanges.networks import is_known, network_name
+
+T = TypeVar("T")
 
 _PAGE = 50
+_FORM = re.compile(r"(?P<coin>.+)\.(?P<kind>[BFMPS]|HOLD)|ETH2")  # ETH2 is staked ether.
+_ODD_METHODS = {"Ether": "ERC20", "Ether (Hex)": "ERC20", "Ether Classic (Hex)": "ETC"}
+_LIMIT_ORDERS_ONLY = ("limit_only", "post_only")  # ccxt takes such a pair for closed.
+_REFUSALS = ("EAPI", "EAuth", "EAccount", "EBM", "EFunding", "EOrder", "EQuery", "ETrade", "EGeneral:Invalid arguments")
 
 
 class _Fee(BaseModel):
@@ -33,20 +45,69 @@ class _Method(BaseModel):
 
     @property
     def our_network(self) -> str:
-        in_brackets = re.search(r"\((.+)\)", self.method)
-        return network_name(self.network or (in_brackets[1] if in_brackets else self.method))
+        """Without a network, there is only a name such as "Tether USD (TRC20)" or "ETH - Optimism (Unified)"."""
+        if name := self.network or _ODD_METHODS.get(self.method):
+            return network_name(name)
+        name = self.method.removesuffix(" (Unified)")
+        last_part = re.split(r" - |\(", name)[-1].removesuffix(")")
+        return network_name(last_part if is_known(last_part) else name)
 
 
-class _Saved(BaseModel):
-    address: str
+class _Place(BaseModel):
+    address: Text
+    tag: Memo = None
+    memo: Memo = None  # ccxt drops this one.
+
+    def to_address(self, coin: str, network: str, name: str | None = None) -> Address:
+        return Address(coin=coin, network=network, address=self.address, memo=self.tag or self.memo, name=name)
+
+
+class _Saved(_Place):
     method: str
     key: str
     verified: bool
-    tag: str | None = None
-    memo: str | None = None
 
-    def to_address(self, coin: str, network: str) -> Address:
-        return Address(coin=coin, network=network, address=self.address, memo=self.tag or self.memo, name=self.key)
+
+class _Key(BaseModel):
+    """Kraken's documents spell these both ways."""
+
+    permissions: list[str]
+    addresses: list[Text] | None = Field(None, validation_alias=AliasChoices("ipAllowlist", "ip_allowlist"))
+    valid_until: Maybe[Time] = Field(None, validation_alias=AliasChoices("validUntil", "valid_until"))  # Or "0".
+
+
+def _error_in(reply: Any) -> Reported | None:
+    match reply:
+        case {"error": [str(error), *_]} if error.startswith("E"):  # As in "EGeneral:Invalid arguments:volume".
+            return Reported(":".join(error.split(":")[:2]), error.partition(":")[2])
+    return None
+
+
+def _slow_to_the_counter(library: Library) -> None:
+    """A key's counter holds 15 and falls by 0.33 a second. ccxt's third is a little faster, which adds up."""
+    library.rateLimit = 1023
+
+
+def _with_restrictions(market: Market, row: Row) -> Market:
+    pair = row["info"]
+    if pair.get("status") in _LIMIT_ORDERS_ONLY:
+        market = replace(market, active=True, takes_market_orders=False)
+        row["active"] = True  # type: ignore[index]  # Or ccxt would not ask for its price.
+    return replace(market, price_step=max(market.price_step, checked(Decimal, pair.get("tick_size") or 0)))
+
+
+async def _movements(kind: str, method: str, session: Reader, query: Query) -> Page:
+    """ccxt cannot read a list of deposits that is in pages, and without pages only the latest come."""
+    reply = await session.read(method, {"start": (query.start or 0) // 1000, "cursor": "true", **query.params})
+    rows = reply.get("result")
+    if isinstance(rows, dict):
+        rows = rows.get(f"{kind}s", rows.get(kind))
+    return Page(session.library.parse_transactions_by_type(kind, checked(list[dict[str, Any]], rows)), reply, query)
+
+
+def _movement_list(kind: str, method: str) -> list[ListCall]:
+    next_page = by_cursor("cursor", lambda reply: isinstance(rows := reply["result"], dict) and rows.get("next_cursor"))
+    return [ListCall(partial(_movements, kind, method), next_page=next_page)]
 
 
 def _by_offset(method: str, rows_in_reply: str) -> ListCall:
@@ -61,17 +122,94 @@ def _by_offset(method: str, rows_in_reply: str) -> ListCall:
 
 class Kraken(Ccxt):
     quirks = Quirks(
-        rate_limits=RateLimits(burst_seconds=45, drains=True, by_key=True),
+        mend=_slow_to_the_counter,
+        rate_limits=RateLimits(
+            burst_seconds=46,
+            drains=True,
+            by_key=True,
+            cost=lambda path, params: 6 if path == "ClosedOrders" else None,  # A list of history may count twice.
+        ),
         poll_seconds=10,
-        errors=ErrorRules(envelope="error"),
+        errors=ErrorRules(
+            envelope="error",
+            find=_error_in,
+            meanings={
+                **{f"EService:Market in {mode} mode": errors.NOT_NOW for mode in (*_LIMIT_ORDERS_ONLY, "reduce_only")},
+                "EAPI:Invalid signature": errors.BAD_KEY,
+                "EFunding:Failed": errors.UNCLEAR,
+                "EFunding:Insufficient funds": errors.NO_FUNDS,
+                "EFunding:Invalid amount": errors.REFUSED,  # It may as well be too small.
+                "EFunding:Unknown withdraw key": errors.NOT_ALLOW_LISTED,
+                "EOrder:Unknown order": errors.NO_ORDER,
+                "EQuery:Unknown asset pair": errors.NO_MARKET,
+            },
+            is_refusal=lambda status, code: code.startswith(_REFUSALS),
+        ),
         checks_time=False,
+        amend_market=_with_restrictions,
         named_tickers=50,
         past_orders=[_by_offset("fetch_closed_orders", "closed")],
         fills=_by_offset("fetch_my_trades", "trades"),
         buys_by_size=True,
         finds_client_ids=True,
         any_coin=True,
+        deposits=_movement_list("deposit", "privatePostDepositStatus"),
+        withdrawals=_movement_list("withdrawal", "privatePostWithdrawStatus"),
     )
+    caveats = (
+        "Kraken sends only to addresses that are saved and verified on its own site.",
+        "Teller does not read Kraken's margin positions, or Kraken Futures, which has keys of its own.",
+    )
+
+    async def key_info(self) -> KeyInfo:
+        key = checked(_Key, (await self.session.read("privatePostGetApiKeyInfo")).get("result"))
+        return KeyInfo(
+            can_trade="modify-trades" in key.permissions,
+            can_withdraw="withdraw-funds" in key.permissions,
+            is_ip_bound=None if key.addresses is None else bool(key.addresses),
+            ip_addresses=tuple(key.addresses or ()),
+            expires=key.valid_until is not None,
+            expires_at=key.valid_until,
+        )
+
+    async def read_wallet(self, wallet: str) -> Iterable[Balance]:
+        return [self._as_its_coin(balance) for balance in await super().read_wallet(wallet)]
+
+    async def orders(self, market: Market | None, order_ids: Sequence[str]) -> list[Order]:
+        """A call for each would hold up the polls for minutes. One id that Kraken does not know spoils the call."""
+        wanted = list(dict.fromkeys(filter(is_id, order_ids)))
+        if len(wanted) > 1:
+            with suppress(NotFound, InvalidRequest):
+                rows: dict[str, Row] = {}
+                for start in range(0, len(wanted), _PAGE):
+                    reply = await self.session.read(
+                        "privatePostQueryOrders", {"txid": ",".join(wanted[start:][:_PAGE])}
+                    )
+                    rows |= checked(dict[str, dict[str, Any]], reply.get("result"))
+                parsed = (self.session.library.parse_order({**rows[id_], "id": id_}) for id_ in wanted if id_ in rows)
+                return [checked(OrderRow, self.amend_order(row)).to_order() for row in parsed]
+        return await super().orders(market, order_ids)
+
+    def amend_order(self, row: Row) -> Row:
+        order = row["info"]
+        kind = str((order.get("descr") or {}).get("ordertype"))
+        amended = {**row, "clientOrderId": order.get("cl_ord_id"), "cost": order.get("cost", row["cost"])}
+        if "viqc" in (order.get("oflags") or ""):  # Its volume is the total that it was to spend.
+            amended["amount"] = row["filled"]
+        if row["fee"]:  # It is stated in the quote coin, whichever coin it was taken in.
+            amended |= {"fee": {**row["fee"], "currency": row["symbol"].partition("/")[2] or None}, "fees": None}
+        if kind.startswith("trailing-stop"):  # Its own prices are distances from the market.
+            amended |= {"triggerPrice": order.get("stopprice"), "price": order.get("limitprice")}
+        elif trigger := row["stopLossPrice"] or row["takeProfitPrice"]:
+            amended["triggerPrice"] = trigger
+        return amended | {"isTriggerOrder": kind.startswith(("stop-loss", "take-profit", "trailing-stop"))}
+
+    def amend_movement(self, row: Row, *, is_withdrawal: bool) -> Row:
+        """ccxt gives some networks the name of another, and calls a cancelled withdrawal failed."""
+        record = row["info"]
+        network = _Method(method=str(record.get("method") or ""), network=record.get("network")).our_network
+        status = "canceled" if record.get("status-prop") == "canceled" else row["status"]
+        return {**row, "network": network, "status": status}
 
     async def read_order_by_client_id(self, symbol: str, client_id: str) -> Row:
         lists = ("fetch_open_orders", "fetch_closed_orders")
@@ -84,14 +222,21 @@ class Kraken(Ccxt):
         checked(Accepted, reply)
 
     async def deposit_addresses(self, coin: str, network: str | None = None) -> list[Address]:
-        code = await self.code_of(coin)
+        code = await self.known_code_of(coin)
         rows = await self.session.read("fetch_deposit_methods", code)
         networks = {row.method: row.our_network for row in checked(list[_Method], rows)}
         names = {method: {name} for method, name in networks.items()}
-        found = []
+        found: list[Address] = []
+        refusal = None
         for method in [one_network(coin, network, names)] if network else networks:
-            row = checked(AddressRow, await self.session.read("fetch_deposit_address", code, {"method": method}))
-            found.append(Address(coin=coin, network=networks[method], address=row.address, memo=row.tag))
+            try:
+                places = await self._list(_Place, "privatePostDepositAddresses", code, method=method)
+            except (InvalidRequest, NotFound) as error:  # Lightning, for one, gives an address only for an amount.
+                refusal = error
+            else:
+                found += [place.to_address(coin, networks[method]) for place in places[:1]]
+        if refusal and not found:
+            raise refusal
         return found
 
     async def approved_addresses(self, coin: str) -> list[Address]:
@@ -116,18 +261,30 @@ class Kraken(Ccxt):
         return await self.call_withdraw(code, to, amount, {"key": route}, None)
 
     async def _saved(self, coin: str) -> list[tuple[Address, _Method]]:
-        code, library = await self.code_of(coin), self.session.library
-        if code not in library.currencies:
-            raise NotFound(f"Kraken has no coin {coin}.")
-        asset = {"asset": library.currencies[code]["id"]}
-        methods = checked(list[_Method], (await self.session.read("privatePostWithdrawMethods", asset)).get("result"))
-        saved = checked(list[_Saved], (await self.session.read("privatePostWithdrawAddresses", asset)).get("result"))
+        code = await self.known_code_of(coin)
+        methods = await self._list(_Method, "privatePostWithdrawMethods", code)
+        saved = await self._list(_Saved, "privatePostWithdrawAddresses", code)
         return [
-            (one.to_address(coin, method.our_network), method)
+            (one.to_address(coin, method.our_network, one.key), method)
             for one in saved
             for method in methods
             if one.verified and one.method == method.method
         ]
+
+    async def _list(self, shape: type[T], call: str, code: str, **params: str) -> list[T]:
+        reply = await self.session.read(call, {"asset": self.session.library.currencies[code]["id"], **params})
+        return [checked(shape, row) for row in checked(list[Any], reply.get("result"))]
+
+    def _as_its_coin(self, balance: Balance) -> Balance:
+        """Kraken spends XBT.F as it does XBT. The other forms are locked, some for days that they name: DOT28.S."""
+        if not (form := _FORM.fullmatch(balance.coin)):
+            return balance
+        coin = "ETH" if form["coin"] in (None, "ETH2") else form["coin"]
+        if coin not in self.session.library.currencies:
+            coin = coin.rstrip("0123456789")
+        if form["kind"] == "F":
+            return replace(balance, coin=coin)
+        return replace(balance, free=ZERO, held=balance.total, form_of=coin)
 
 
 ADAPTERS = {"kraken": Kraken}

@@ -30,6 +30,7 @@ from exchanges.sandbox.protocols.wire import Call, Json, Record, plain
 
 _PAGE = 50
 _LONGEST_CLIENT_ID = 18
+_COUNTER = Limit(15, 45, refills=True)
 _ASSETS = {"BTC": "XXBT", "ETH": "XETH", "XRP": "XXRP"}
 _NETWORKS = {"TRC20": "Tron", "ERC20": "Ethereum", "BEP20": "BNB Smart Chain", "BTC": "Bitcoin", "SOL": "Solana"}
 _SPANS = {str(minutes): timedelta(minutes=minutes) for minutes in (1, 5, 15, 30, 60, 240, 1440, 10_080)}
@@ -49,12 +50,12 @@ _MOVEMENT_STATES = {
 _CODES: Codes = {
     Reason.UNKNOWN_KEY: "EAPI:Invalid key",
     Reason.DISABLED_KEY: "EAPI:Invalid key",
-    Reason.BAD_SIGNATURE: "EAPI:Invalid key",
+    Reason.BAD_SIGNATURE: "EAPI:Invalid signature",
     Reason.BUSY: "EService:Busy",
     Reason.TOO_FAST: "EAPI:Rate limit exceeded",
     Reason.FORBIDDEN: "EGeneral:Permission denied",
     Reason.NO_FUNDS: "EOrder:Insufficient funds",
-    Reason.UNKNOWN_MARKET: "EQuery:Invalid asset pair",
+    Reason.UNKNOWN_MARKET: "EQuery:Unknown asset pair",
     Reason.UNKNOWN_ORDER: "EOrder:Unknown order",
     Reason.CLOSED_ORDER: "EOrder:Unknown order",
     Reason.TOO_SMALL: "EOrder:Order minimum not met",
@@ -88,7 +89,7 @@ class Kraken(Api):
 
     def limits(self, endpoint: Endpoint, user: int | None) -> Limits:
         if user and endpoint.operation not in (Operation.PLACE, Operation.CANCEL):
-            yield user, Limit(15, 45)
+            yield from [(user, _COUNTER)] * (2 if endpoint.operation is Operation.FILLS else 1)
 
     def streams(self) -> Mapping[str, Stream]:
         return {"/v2": _silence}
@@ -128,10 +129,7 @@ class Kraken(Api):
     @public("GET /public/Ticker", Operation.PRICES)
     def tickers(self, call: Call) -> Json:
         markets = map(self.market, call.text("pair").split(",")) if call.has("pair") else self.engine.markets.values()
-        return {
-            _pair(one.symbol): {"a": [plain(one.ask)], "b": [plain(one.bid)], "c": [plain(one.price)]}
-            for one in markets
-        }
+        return {_pair(market.symbol): _ticker(market) for market in markets}
 
     @public("GET /public/Depth", Operation.DEPTH)
     def depth(self, call: Call) -> Json:
@@ -156,6 +154,12 @@ class Kraken(Api):
             _asset(coin): {"balance": plain(one.free + one.held), "hold_trade": plain(one.held)}
             for coin, one in wallet.items()
         }
+
+    @signed("POST /private/GetApiKeyInfo", Operation.PROFILE)
+    def key_info(self, call: Call) -> Json:
+        permissions = ["query-funds", "withdraw-funds", "modify-trades", "close-trades"]
+        terms = {"permissions": permissions, "ipAllowlist": ["127.0.0.1"], "validUntil": "0"}
+        return {"apiKey": call.headers.text("API-Key"), **terms}
 
     @signed("POST /private/GetWebSocketsToken", Operation.PROFILE)
     def stream_token(self, call: Call) -> Json:
@@ -196,11 +200,11 @@ class Kraken(Api):
         closed = [
             order for order in _tagged(call, call.account.orders.values()) if order.status is not OrderStatus.OPEN
         ]
-        return {"closed": {order.id: _order(order) for order in _page(call, closed, _PAGE)}}
+        return {"closed": {order.id: _order(order) for order in _page(call, closed)}}
 
     @signed("POST /private/TradesHistory", Operation.FILLS)
     def fills(self, call: Call) -> Json:
-        return {"trades": {fill.id: _fill(fill) for fill in _page(call, call.account.fills, _PAGE)}}
+        return {"trades": {fill.id: _fill(fill) for fill in _page(call, call.account.fills)}}
 
     @signed("POST /private/DepositMethods", Operation.DEPOSIT_ADDRESSES)
     def deposit_methods(self, call: Call) -> list[Json]:
@@ -213,12 +217,12 @@ class Kraken(Api):
         return [{"address": chain.deposit_address(user), "tag": chain.deposit_memo(user)}]
 
     @signed("POST /private/DepositStatus", Operation.DEPOSITS)
-    def deposits(self, call: Call) -> list[Json]:
-        return list(map(_movement, _page(call, call.account.deposits, 500)))
+    def deposits(self, call: Call) -> Json:
+        return _movements(call, "deposits", call.account.deposits, 25)
 
     @signed("POST /private/WithdrawStatus", Operation.WITHDRAWALS)
-    def withdrawals(self, call: Call) -> list[Json]:
-        return list(map(_movement, _page(call, call.account.withdrawals, 500)))
+    def withdrawals(self, call: Call) -> Json:
+        return _movements(call, "withdrawals", call.account.withdrawals, 500)
 
     @signed("POST /private/WithdrawMethods", Operation.COINS)
     def withdraw_methods(self, call: Call) -> list[Json]:
@@ -285,6 +289,12 @@ def _seconds(time: datetime) -> Decimal:
     return round(Decimal(time.timestamp()), 4)
 
 
+def _ticker(market: Market) -> Json:
+    day = market.last_day()
+    figures = {"a": market.ask, "b": market.bid, "c": market.price, "h": day.high, "l": day.low, "v": day.volume}
+    return {"o": plain(day.open), **{name: [plain(figure)] * 2 for name, figure in figures.items()}}
+
+
 def _candle(candle: Candle) -> list[object]:
     average, trades = candle.close, 1
     figures = (candle.open, candle.high, candle.low, candle.close, average, candle.volume)
@@ -295,10 +305,19 @@ def _tagged(call: Call, orders: Iterable[Order]) -> list[Order]:
     return [order for order in orders if call.optional("cl_ord_id") in (None, order.client_id)]
 
 
-def _page(call: Call, records: list[Record], size: int) -> list[Record]:
-    """The newest first."""
-    start, skipped = call.decimal("start") if call.has("start") else ZERO, call.integer("ofs", 0)
-    return [record for record in reversed(records) if _seconds(record.time) >= start][skipped : skipped + size]
+def _newest_first(call: Call, records: list[Record]) -> list[Record]:
+    start = call.decimal("start") if call.has("start") else ZERO
+    return [record for record in reversed(records) if _seconds(record.time) >= start]
+
+
+def _page(call: Call, records: list[Record]) -> list[Record]:
+    return _newest_first(call, records)[call.integer("ofs", 0) :][:_PAGE]
+
+
+def _movements(call: Call, kind: str, records: list[Movement], size: int) -> Json:
+    skipped = 0 if call.text("cursor") == "true" else call.integer("cursor")
+    rest = _newest_first(call, records)[skipped:]
+    return {kind: list(map(_movement, rest[:size])), **({"next_cursor": str(skipped + size)} if rest[size:] else {})}
 
 
 def _description(order: Order) -> str:
