@@ -228,7 +228,8 @@ def _where(exchange: Exchange) -> str:
 
 def _fee_line(terms: WithdrawalTerms, amount: Decimal, coin: str) -> str:
     if terms.fee is None:
-        return "Fee: not known until it is sent, nor whether it comes out of the amount"
+        where = {None: "nor whether it comes out of", True: "and it comes out of", False: "and it is on top of"}
+        return f"Fee: not known until it is sent, {where[terms.fee_from_amount]} the amount"
     if not terms.fee:
         return "Fee: none"
     fee = f"Fee: {show(terms.fee)} {coin}"
