@@ -40,6 +40,7 @@ class Table:
     bad_key: Reply | None = None
 
     wallets: tuple[str, ...] = ("spot",)
+    refused_wallets: tuple[str, ...] = ()  # Those among them that the exchange will not show.
     key_info: Callable[..., KeyInfo] | None = None  # Takes the `Account`.
     has_trigger_orders: bool = True
     finds_client_ids: bool = True

@@ -7,7 +7,7 @@ import pytest
 
 from exchanges.base import Can
 from exchanges.common.paging import newest_first
-from exchanges.errors import ExchangeError, KeyRejected, NotFound, OutcomeUnknown, RegionBlocked, Unsupported
+from exchanges.errors import ExchangeError, KeyRejected, NotFound, OutcomeUnknown, Refused, RegionBlocked, Unsupported
 from exchanges.model import (
     FUNDING,
     SPOT,
@@ -91,7 +91,10 @@ async def test_every_wallet(exchange, table, account):
     spot = {one.coin: (one.free, one.held) for one in await exchange.balances() if not one.form_of}
     assert spot == {coin: (free, held) for coin, free, held in account.spot()}
     assert tuple(await exchange.all_wallets()) == table.wallets
-    for wallet in table.wallets[1:]:
+    for wallet in table.refused_wallets:
+        with pytest.raises(Refused):
+            await exchange.balances(wallet)
+    for wallet in set(table.wallets[1:]) - set(table.refused_wallets):
         assert {one.coin: one.total for one in await exchange.balances(wallet)} == getattr(account, wallet, {}), wallet
 
 
