@@ -103,6 +103,7 @@ class Account:
     held: dict[str, Decimal] = field(default_factory=lambda: {"USDT": D(580)})
     funding: dict[str, Decimal] = field(default_factory=lambda: {"USDT": D("4000.25"), "XRP": D(300)})
     earn: dict[str, Decimal] = field(default_factory=lambda: {"ETH": D(2)})
+    staking: dict[str, Decimal] = field(default_factory=lambda: {"SOL": D(12)})
     margin: dict[str, Decimal] = field(default_factory=lambda: {"USDT": D(-150)})  # A loan.
     futures: dict[str, Decimal] = field(default_factory=lambda: {"USDT": D("310.5")})
 
