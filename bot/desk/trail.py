@@ -22,6 +22,7 @@ _ROUTINE = {
     "message": "wrote a message",
     "unknown command": "sent an unknown command",
     "fill": "saw a fill",
+    "order end": "saw an order end unfilled",
     "deposit record": "saw a deposit",
     "withdrawal record": "saw a withdrawal",
     "balance change": "saw balances change",

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from bot.chat import pictures
 from bot.chat.call import Call
@@ -15,16 +15,21 @@ from bot.desk.funds.transfers import draft_transfer
 from bot.desk.funds.wording import describe_movement
 from bot.desk.markets import USDT
 from bot.desk.numbers import show
+from bot.desk.orders.listing import cut_short
 from bot.desk.refusal import Refusal
 from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
 from bot.desk.text import show_time
 from exchanges.base import Can, Exchange
-from exchanges.errors import NotFound
+from exchanges.common.adapter import if_found
 from exchanges.model import SPOT, LedgerEntry, Movement, Rebate
 from exchanges.networks import network_name, network_title
 from storage.tables import Account
 
+OfOneCoin = Callable[[str], Awaitable[list[Movement]]]
+OfAllCoins = Callable[[datetime], Awaitable[list[Movement]]]
+
+_RECORDS_SPAN = timedelta(days=89)  # A day less than the longest that most exchanges list in one call.
 _LEDGER_SPAN = timedelta(days=30)
 _MOST_COINS = 10
 
@@ -55,35 +60,34 @@ async def deposit(call: Call) -> Reply:
 
 
 async def deposits(call: Call) -> Reply:
-    return await _movements(call, "deposits", lambda exchange, coin: exchange.deposits(coin))
+    return await _movements(call, "deposits", lambda exchange: (exchange.deposits, exchange.all_deposits))
 
 
 async def withdrawals(call: Call) -> Reply:
-    return await _movements(call, "withdrawals", lambda exchange, coin: exchange.withdrawals(coin))
+    return await _movements(call, "withdrawals", lambda exchange: (exchange.withdrawals, exchange.all_withdrawals))
 
 
-async def _movements(call: Call, noun: str, read: Callable[[Exchange, str], Awaitable[list[Movement]]]) -> Reply:
+async def _movements(call: Call, noun: str, lists_of: Callable[[Exchange], tuple[OfOneCoin, OfAllCoins]]) -> Reply:
     named = optional_coin(call)
 
-    async def of_held_coin(exchange: Exchange, coin: str) -> list[Movement]:
-        try:
-            return await read(exchange, coin)
-        except NotFound:  # Held, but it has no network.
-            return []
-
     async def read_account(account: Account) -> list[Block]:
-        exchange = call.exchange(account)
+        exchange, reach = call.exchange(account), None
+        of_one, of_all = lists_of(exchange)
         if named or not exchange.can(Can.FUNDING_RECORDS):
-            records, caveat = await read(exchange, named or USDT), []
+            lists = [await of_one(named or USDT)]
+        elif exchange.can(Can.ANY_COIN):
+            lists = [await of_all(call.desk.db.now() - _RECORDS_SPAN)]
+            reach = f"All coins, for the last {_RECORDS_SPAN.days} days."
         else:
             coins = list(dict.fromkeys([USDT, *(balance.coin for balance in await exchange.balances())]))[:_MOST_COINS]
-            lists = await asyncio.gather(*(of_held_coin(exchange, coin) for coin in coins))
-            records = sorted(
-                (record for found in lists for record in found), key=lambda record: record.time, reverse=True
-            )
-            caveat = [f"ℹ️ Coins checked: {', '.join(coins)}. Name any other to see it."]
+            # A coin that is held may have no network.
+            lists = [
+                one for one in await asyncio.gather(*(if_found(of_one(coin)) for coin in coins)) if one is not None
+            ]
+            reach = f"Coins checked: {', '.join(coins)}. Name any other to see it."
+        records = sorted((record for found in lists for record in found), key=lambda record: record.time, reverse=True)
         shown: list[Block] = [lines(*blocks_of(describe_movement(record))) for record in records]
-        return [*caveat, *(shown or [f"No {noun}."])]
+        return [*(f"ℹ️ {note}" for note in (cut_short(*lists), reach) if note), *(shown or [f"No {noun}."])]
 
     return paged(call, by_account(await call.each(read_account, waits_for_all=True), lambda _, blocks: blocks))
 

@@ -1,28 +1,31 @@
 """Looking at orders, and cancelling them."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from decimal import Decimal
 from typing import TypeVar
 
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import account_title, by_account
-from bot.chat.gathering import Failure, succeeded
+from bot.chat.gathering import Failure, succeeded, unless_failed
 from bot.chat.paging import Item, paged
 from bot.chat.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.markets import market_of
 from bot.desk.numbers import round_down, show
 from bot.desk.orders.cancelling import draft_cancel
 from bot.desk.orders.finding import who_placed
-from bot.desk.orders.listing import HISTORY, Found
-from bot.desk.orders.wording import describe, progress
+from bot.desk.orders.listing import HISTORY, Found, markets_for
+from bot.desk.orders.wording import coins_of, describe, pair_trouble, progress
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
-from bot.desk.text import show_time
+from bot.desk.text import counted, listed, show_time
 from exchanges.model import Fill, Market, Order, OrderStatus
 from storage.tables import Account
 
 T = TypeVar("T")
 Results = Sequence[tuple[Account, Found[T] | Failure]]
+
+_FINEST_PRICE = Decimal("1e-10")
 
 
 async def _listed(call: Call, read: Callable[[Account, Market | None], Awaitable[Found[T]]]) -> Results[T]:
@@ -57,6 +60,13 @@ def _order_lines(order: Order) -> Block:
     return lines(describe(order), joined(code(order.id), *notes, by=" · "))
 
 
+def _pair_warning(order: Order, markets: Mapping[str, Market]) -> str | None:
+    trouble = pair_trouble(order.symbol, markets)
+    if trouble and order.status is OrderStatus.OPEN and order.symbol not in markets:
+        return f"⚠️ {trouble}. Cancel this order on the exchange's own site."
+    return trouble and f"⚠️ {trouble}."
+
+
 def _cancel_button(call: Call, account: Account, order: Order, label: str) -> Run | None:
     may_cancel = order.status is OrderStatus.OPEN and call.member.may(Role.TRADER, account.id)
     return Run(label, f"/cancel {order.id} on {account.name}") if may_cancel else None
@@ -65,9 +75,12 @@ def _cancel_button(call: Call, account: Account, order: Order, label: str) -> Ru
 async def list_open(call: Call) -> Reply:
     results = await _open_orders(call)
 
+    markets = {account.id: found.markets for account, found in succeeded(results)}
+
     def show_order(account: Account, order: Order) -> Item:
         label = f"Cancel {describe(order).replace(order.side.title(), order.side, 1)}"
-        return Item(_order_lines(order), _cancel_button(call, account, order, label))
+        button = _cancel_button(call, account, order, label) if order.symbol in markets[account.id] else None
+        return Item(lines(_order_lines(order), _pair_warning(order, markets[account.id])), button)
 
     with_several = [
         account
@@ -109,13 +122,16 @@ async def show_order(call: Call) -> Reply:
         )
     account, [order] = await _find(call, [order_id])
     placer = await call.desk.db.read(who_placed, account.id, order)
-    market = await market_of(call.exchange(account), order.symbol)
-    average = round_down(order.filled_total / order.filled, market.price_step) if order.filled else None
-    filled = f"Filled {show(order.filled)} {market.base}{f' at {show(average)}' if average else ''}"
-    button = _cancel_button(call, account, order, "Cancel it")
+    markets = await markets_for(call.exchange(account), [order])
+    market = markets.get(order.symbol)
+    step = market.price_step if market else _FINEST_PRICE
+    average = round_down(order.filled_total / order.filled, step) if order.filled else None
+    filled = f"Filled {show(order.filled)} {coins_of(order.symbol)[0]}{f' at {show(average)}' if average else ''}"
+    button = _cancel_button(call, account, order, "Cancel it") if market else None
     return say(
         bold(describe(order)),
         f"On {account_title(account)}: {order.status}",
+        _pair_warning(order, markets),
         joined("Order ", code(order.id)),
         filled if order.filled else None,
         f"Fee {show(order.fee)} {order.fee_coin or ''}" if order.fee else None,
@@ -133,7 +149,8 @@ async def cancel(call: Call) -> Reply:
         for order in orders:
             if order.status is not OrderStatus.OPEN:
                 raise Refusal(f"Order {order.id} is no longer open: {progress(order)}.")
-        return await call.preview(draft_cancel(call.exchange(account), account, orders))
+        found = Found(orders, markets=await markets_for(call.exchange(account), orders))
+        return await _preview_cancel(call, account, found)
     results = await _open_orders(call)
     # An account that could not be read may have orders, so it stays among the choices.
     candidates = {
@@ -143,12 +160,28 @@ async def cancel(call: Call) -> Reply:
     }
     if not candidates:
         return say("There are no open orders to cancel.")
-    account, found = candidates[call.one_account([account for account, _ in candidates.values()]).id]
-    if isinstance(found, Failure):
-        raise found
+    account, result = candidates[call.one_account([account for account, _ in candidates.values()]).id]
+    found = unless_failed(result)
     if not found.items:
         return say("No open orders were found to cancel.", found.caveat)
-    return await call.preview(draft_cancel(call.exchange(account), account, found.items, found.caveat))
+    return await _preview_cancel(call, account, found)
+
+
+async def _preview_cancel(call: Call, account: Account, found: Found[Order]) -> Reply:
+    """A cancel has to name its pair, so orders on delisted pairs are left out. A halted pair may still take one."""
+    orders = [order for order in found.items if order.symbol in found.markets]
+    notes = [found.caveat]
+    if stuck := [f"{order.id} on {order.symbol}" for order in found.items if order.symbol not in found.markets]:
+        notes.append(
+            f"Teller cannot cancel {counted(len(stuck), 'order')} whose pair is delisted: {listed(stuck)}. "
+            "Use the exchange's own site for that."
+        )
+    if halted := sorted({order.symbol for order in orders if not found.markets[order.symbol].active}):
+        notes.append(f"Trading in {listed(halted)} is halted, so the exchange may refuse to cancel there.")
+    caveat = " ".join(filter(None, notes))
+    if not orders:
+        raise Refusal(caveat)
+    return await call.preview(draft_cancel(call.exchange(account), account, orders, caveat))
 
 
 async def _find(call: Call, typed_ids: Sequence[str]) -> tuple[Account, list[Order]]:

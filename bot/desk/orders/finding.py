@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
+from itertools import zip_longest
 
 from sqlmodel import col
 
@@ -11,11 +12,12 @@ from bot.desk.refusal import Refusal
 from bot.desk.team import access
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, NotSent
-from exchanges.model import Balance, Market, Order
+from exchanges.model import Balance, Market, Order, PartialList, why_partial
 from storage.tables import Account, KnownMarket, PlacedOrder, Request
 from storage.transaction import Tx
 
-_MOST_KNOWN = 30
+CASH = (USDT, "USDC", "USD", "EUR", "FDUSD", "GBP")  # What most trading is against.
+_MOST_KNOWN = 100
 
 
 def known_markets(tx: Tx, account_id: str) -> list[str]:
@@ -39,7 +41,11 @@ def placed_symbols(tx: Tx, account_id: str, order_ids: Sequence[str]) -> set[str
 
 
 def placing_request(tx: Tx, account_id: str, symbol: str, order_id: str) -> Request | None:
-    placed = tx.get(PlacedOrder, account_id, symbol, order_id)
+    """Ids can repeat from pair to pair, but the exchange's own name for a delisted pair has to match any."""
+    if "/" in symbol:
+        placed = tx.get(PlacedOrder, account_id, symbol, order_id)
+    else:
+        placed = tx.first(PlacedOrder, PlacedOrder.account_id == account_id, PlacedOrder.order_id == order_id)
     return tx.get(Request, placed.request_id) if placed else None
 
 
@@ -48,9 +54,17 @@ def who_placed(tx: Tx, account_id: str, order: Order) -> str | None:
     return access.name_of(tx, request.author_id) if request else None
 
 
-def likely_markets(markets: Mapping[str, Market], known: Iterable[str], balances: Iterable[Balance]) -> list[Market]:
-    """Where an account has probably traded: the markets that it is known to use, and its coins against USDT."""
-    symbols = dict.fromkeys([*known, *(f"{balance.coin}/{USDT}" for balance in balances)])
+def likely_markets(markets: Mapping[str, Market], known: Sequence[str], balances: Iterable[Balance]) -> list[Market]:
+    """Where an account has probably traded: the markets that it is known to use, then each of its coins' likeliest."""
+    coins = [balance.coin for balance in balances if not balance.form_of]
+    used = (markets[symbol].quote for symbol in known if symbol in markets)
+    quotes = dict.fromkeys([*used, *(coin for coin in CASH if coin in coins), USDT, *coins])
+
+    def pairs_of(coin: str, against: Iterable[str]) -> list[str]:
+        return [symbol for quote in against if (symbol := f"{coin}/{quote}") in markets]
+
+    choices = (pairs_of(coin, quotes) or pairs_of(coin, () if coin in CASH else (*CASH, "BTC")) for coin in coins)
+    symbols = dict.fromkeys([*known, *(symbol for rank in zip_longest(*choices) for symbol in rank)])
     return [markets[symbol] for symbol in symbols if symbol in markets]
 
 
@@ -61,7 +75,9 @@ async def recent_orders(exchange: Exchange, market: Market, since: datetime) -> 
         return await exchange.past_orders(market, since) if exchange.can(Can.PAST_ORDERS) else []
 
     still_open, closed = await asyncio.gather(exchange.open_orders(market), past())
-    return sorted({order.id: order for order in (*still_open, *closed)}.values(), key=lambda order: order.time or since)
+    orders = sorted({one.id: one for one in (*still_open, *closed)}.values(), key=lambda order: order.time or since)
+    reason = why_partial(still_open) or why_partial(closed)
+    return PartialList(orders, reason) if reason else orders
 
 
 async def orders_by_id(exchange: Exchange, market: Market, ids: Collection[str]) -> dict[str, Order]:

@@ -1,8 +1,9 @@
 """Lists an account's orders and fills for a person who may not have named a pair."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from typing import Generic, TypeVar
 
@@ -11,12 +12,14 @@ from bot.desk.connections import Connections
 from bot.desk.notices import Say
 from bot.desk.orders import finding
 from bot.desk.orders.scan import Scan, start_scan
+from bot.desk.orders.wording import coins_of
 from bot.desk.team.access import Place
-from bot.desk.text import counted, text
+from bot.desk.text import counted, listed, text
 from bot.tasks import KeyedTasks
 from exchanges.base import Can, Exchange
-from exchanges.errors import ExchangeError, Unsupported
-from exchanges.model import Fill, Market, Order
+from exchanges.common.adapter import if_found
+from exchanges.errors import ExchangeError, NotFound, Unsupported
+from exchanges.model import Fill, Market, Order, why_partial
 from storage.database import Database
 from storage.tables import Account
 from storage.transaction import Tx
@@ -25,7 +28,8 @@ T = TypeVar("T")
 
 HISTORY = timedelta(days=90)
 _PATIENCE_SECONDS = 3
-_MOST_PAIRS = 12
+_FEW_PAIRS = 12  # Beyond these, a pair is read only if it is known to be used, or is some coin's likeliest.
+_AT_ONCE = 4  # More could wait for the rate limit until they time out.
 _UNFINISHED = "This list may be incomplete: some held funds are not explained yet. The other pairs are being checked."
 
 
@@ -33,6 +37,12 @@ _UNFINISHED = "This list may be incomplete: some held funds are not explained ye
 class Found(Generic[T]):
     items: list[T]
     caveat: str | None = None  # Why the list may be incomplete.
+    markets: Mapping[str, Market] = field(default_factory=dict)  # With open orders, to tell which pairs still trade.
+
+
+def cut_short(*lists: Iterable[object]) -> str | None:
+    reason = next(filter(None, map(why_partial, lists)), None)
+    return reason and f"This list is incomplete. {reason}"
 
 
 class OrderLister:
@@ -44,28 +54,34 @@ class OrderLister:
     async def open_orders(self, account: Account, market: Market | None, place: Place) -> Found[Order]:
         """If the search takes too long, it goes on in the background, and `place` hears how it ends."""
         exchange = self._connections.to(account)
-        if market or exchange.can(Can.ANY_MARKET):
-            found = Found(await exchange.open_orders(market))
+        if market or exchange.can(Can.ALL_OPEN_ORDERS):
+            orders = await exchange.open_orders(market)
+            caveat = cut_short(orders)
         else:
-            scan = await start_scan(exchange, await self._db.read(finding.known_markets, account.id))
+            known = await self._db.read(finding.known_markets, account.id)
+            scan = await start_scan(exchange, known)
             await scan.run(exchange, _PATIENCE_SECONDS)
-            found = Found(list(scan.orders), None if scan.is_complete else _UNFINISHED)
-            if found.caveat:
+            orders, caveat = list(scan.orders), _left_out(scan, known, await exchange.markets())
+            if not scan.is_complete:
                 self._scans.start(account.id, self._finish_scan, account, scan, place)
-        await self._note_markets(account, found.items)
-        return found
+        await self._note_markets(account, orders)
+        return Found(orders, caveat, await markets_for(exchange, orders) if orders else {})
 
     async def by_id(self, account: Account, ids: Sequence[str], place: Place) -> list[Order]:
         """Those of the orders that can be found, open or not."""
         exchange = self._connections.to(account)
-        if exchange.can(Can.ANY_MARKET) and exchange.can(Can.GET_ORDER):
-            return await exchange.orders(None, ids)
         found: dict[str, Order] = {}
+        if exchange.can(Can.ANY_MARKET) and exchange.can(Can.GET_ORDER):
+            found = {order.id: order for order in await exchange.orders(None, ids)}
+            if len(found) < len(ids):  # Some exchanges know a trigger order only in their list of open ones.
+                found = {order.id: order for order in await exchange.open_orders(None)} | found
+            return [found[order_id] for order_id in ids if order_id in found]
 
         async def look_in(markets: Iterable[Market]) -> None:
             for market in markets:
                 if missing := set(ids) - set(found):
-                    found.update(await finding.orders_by_id(exchange, market, missing))
+                    with suppress(NotFound):  # Listed, but closed.
+                        found.update(await finding.orders_by_id(exchange, market, missing))
 
         markets, placed_in = await asyncio.gather(
             exchange.markets(), self._db.read(finding.placed_symbols, account.id, ids)
@@ -84,7 +100,7 @@ class OrderLister:
             raise Unsupported("listing past orders")
         since = self._db.now() - HISTORY
         found = await self._across_markets(account, market, lambda one: exchange.past_orders(one, since))
-        return Found(sorted(found.items, key=lambda order: order.time or since, reverse=True), found.caveat)
+        return replace(found, items=sorted(found.items, key=lambda order: order.time or since, reverse=True))
 
     async def fills(self, account: Account, market: Market | None) -> Found[Fill]:
         exchange = self._connections.to(account)
@@ -92,7 +108,7 @@ class OrderLister:
             raise Unsupported("listing an account's fills")
         since = self._db.now() - HISTORY
         found = await self._across_markets(account, market, lambda one: exchange.fills(one, since))
-        return Found(sorted(found.items, key=lambda fill: fill.time, reverse=True), found.caveat)
+        return replace(found, items=sorted(found.items, key=lambda fill: fill.time, reverse=True))
 
     async def cancel(self) -> None:
         await self._scans.cancel()
@@ -102,18 +118,26 @@ class OrderLister:
     ) -> Found[T]:
         exchange = self._connections.to(account)
         if market or exchange.can(Can.ANY_MARKET):
-            return Found(await read(market))
-        markets = await self._likely_markets(account, exchange)
-        lists = await asyncio.gather(*map(read, markets))
-        covered = ", ".join(one.symbol for one in markets) or "none"
+            items = await read(market)
+            return Found(items, cut_short(items))
+        markets, turns = await self._likely_markets(account, exchange), asyncio.Semaphore(_AT_ONCE)
+
+        async def read_pair(one: Market) -> list[T] | None:
+            async with turns:
+                return await if_found(read(one))
+
+        lists = dict(zip(markets, await asyncio.gather(*map(read_pair, markets)), strict=True))
+        checked = {one.symbol: items for one, items in lists.items() if items is not None}
+        covered = ", ".join(checked) or "none"
         caveat = f"This exchange lists one pair at a time. Pairs checked: {covered}. Name any other to see it."
-        return Found([item for items in lists for item in items], caveat)
+        caveat = " ".join(filter(None, (cut_short(*checked.values()), caveat)))
+        return Found([item for items in checked.values() for item in items], caveat)
 
     async def _likely_markets(self, account: Account, exchange: Exchange) -> list[Market]:
         markets, known, balances = await asyncio.gather(
             exchange.markets(), self._db.read(finding.known_markets, account.id), exchange.balances()
         )
-        return finding.likely_markets(markets, known, balances)[:_MOST_PAIRS]
+        return finding.likely_markets(markets, known, balances)[: max(_FEW_PAIRS, len(known) + len(balances))]
 
     async def _note_markets(self, account: Account, orders: Sequence[Order]) -> None:
         if new := {order.symbol for order in orders} - set(await self._db.read(finding.known_markets, account.id)):
@@ -136,3 +160,25 @@ class OrderLister:
             notices.post(tx, place, say, account.id)
 
         await self._db.write(record)
+
+
+async def markets_for(exchange: Exchange, orders: Iterable[Order]) -> Mapping[str, Market]:
+    """Read again if an order's pair is missing, so that a new listing does not pass for a delisted pair."""
+    markets = await exchange.markets()
+    if any(order.symbol not in markets for order in orders):
+        with suppress(ExchangeError):
+            return await exchange.refresh_markets()
+    return markets
+
+
+def _left_out(scan: Scan, known: Iterable[str], markets: Mapping[str, Market]) -> str | None:
+    if not scan.is_complete:
+        return _UNFINISHED
+    on_hold = {coin for coin, amount in scan.unexplained.items() if amount > 0}
+    gone = [*scan.closed, *(symbol for symbol in known if symbol not in markets)]
+    if suspects := [symbol for symbol in gone if on_hold.intersection(coins_of(symbol))]:
+        return (
+            f"This list may be incomplete. Funds are on hold that may be in an order on {listed(suspects)}, which the "
+            "exchange has halted or delisted. Teller cannot see or cancel it, so check on the exchange's own site."
+        )
+    return scan.why_partial and f"This list is incomplete. {scan.why_partial}"

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement
 from sqlmodel import and_, col, func, select
 
 from bot.desk import notices
+from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests import pipeline, states
 from bot.desk.requests.catalog import plan_of
 from bot.desk.requests.plan import (
@@ -43,6 +44,11 @@ def exchange_plan(request: Request) -> ExchangePlan:
     plan = plan_of(request)
     assert isinstance(plan, ExchangePlan)
     return plan
+
+
+def orders_topic(account_id: str) -> str:
+    """Woken once an order has its id. One that ends at once may never show in the balances."""
+    return f"orders on {account_id}"
 
 
 def cleared(tx: Tx) -> list[Job]:
@@ -178,3 +184,5 @@ def _keep_ids(tx: Tx, request: Request, outcome: Outcome) -> None:
     request.parts_sent = outcome.parts_sent or request.parts_sent
     if tx.get(Account, request.account_id):
         exchange_plan(request).remember(tx, request)
+    if request.account_id and request.kind == OrderPlan.kind and outcome.exchange_ids:
+        tx.wake(orders_topic(request.account_id))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from bot.watch.accounts.movements import Moved
+from bot.watch.accounts.orders import Ended
 from bot.watch.accounts.trades import Traded
 from exchanges.errors import ExchangeError
 
@@ -18,6 +19,7 @@ class Unexplained:
 @dataclass(slots=True)
 class Findings:
     trades: list[Traded] = field(default_factory=list)
+    endings: list[Ended] = field(default_factory=list)
     movements: list[Moved] = field(default_factory=list)
     unexplained: Unexplained | None = None
     new_holds: dict[str, Decimal] = field(default_factory=dict)  # That no order explains.
@@ -25,4 +27,4 @@ class Findings:
 
     @property
     def has_news(self) -> bool:
-        return bool(self.trades or self.movements or self.unexplained or self.new_holds)
+        return bool(self.trades or self.endings or self.movements or self.unexplained or self.new_holds)

@@ -12,7 +12,7 @@ from bot.desk.team.access import Place, Role
 from bot.desk.text import Text, text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed
-from exchanges.errors import KeyRejected, NotPermitted
+from exchanges.errors import KeyRejected, NotPermitted, RateLimited
 from exchanges.registry import listing
 from storage.audit import SYSTEM
 from storage.database import Database
@@ -21,6 +21,7 @@ from storage.tables import Account, Watched
 from storage.transaction import Tx
 
 OUTAGE = timedelta(seconds=30)
+_LONGEST_RATE_LIMIT = timedelta(minutes=5)  # Being told to wait for less than this is no outage.
 
 
 class Trouble(StrEnum):
@@ -43,15 +44,16 @@ class Health:
         self._seen: Trouble | None = None
         self._seen_since = db.now()
 
-    async def note(self, trouble: Trouble | None, reason: str = "") -> None:
+    async def note(self, trouble: Trouble | None, error: Exception | None) -> None:
         """Takes how each poll went."""
         is_first, now = trouble != self._seen, self._db.now()
         if is_first:
             self._seen, self._seen_since = trouble, now
-        has_lasted = not is_first and (trouble is Trouble.KEY or now - self._seen_since >= OUTAGE)
+        patience = _LONGEST_RATE_LIMIT if isinstance(error, RateLimited) else OUTAGE
+        has_lasted = not is_first and (trouble is Trouble.KEY or now - self._seen_since >= patience)
         is_covered = (self._reported, trouble) == (Trouble.KEY, Trouble.EXCHANGE)  # The key is no better for it.
         if trouble != self._reported and (trouble is None or has_lasted) and not is_covered:
-            await self._db.write(_report, self._account_id, trouble, reason)
+            await self._db.write(_report, self._account_id, trouble, str(error))
             self._reported = trouble
 
 

@@ -37,5 +37,7 @@ class HoldCheck:
             await self._scan.run(exchange, _SECONDS_A_POLL)
             return None  # The next poll shows whether the holds stood still.
         self._steady_since = None
+        if self._scan.why_partial:
+            return None  # The orders that were left out may explain the rest.
         strange = {coin: known.get(coin, ZERO) + self._scan.unexplained.get(coin, ZERO) for coin in held}
         return {coin: amount for coin, amount in strange.items() if amount > 0}

@@ -1,24 +1,26 @@
 """Sets how an account's balances changed against what its records explain. It does no I/O."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
 
 from pydantic import BaseModel
 
-from exchanges.model import ZERO
+from exchanges.model import ZERO, Balance
 
 GRACE = timedelta(seconds=5)  # An exchange's lists can lag behind its balances.
 PATIENCE = timedelta(minutes=5)  # With an account that never rests, or lists that cannot be read.
 _LEEWAY_LIFE = timedelta(minutes=1)
 _CLOCK_DOUBT = timedelta(seconds=2)
 _ROUNDING, _DUST = Decimal("1e-4"), Decimal("1e-8")
+_USUAL_INTEREST = Decimal("0.001")  # The share of an Earn balance that one payment of interest stays under.
 
 
 class Gap(BaseModel):
     amount: Decimal = ZERO  # Negative if the account has less than its records say.
     slack: Decimal = ZERO  # What rounding and unstated fees could account for.
     leeway: Decimal = ZERO  # What it took over from the look before. Unlike slack, it is never handed on.
+    interest: Decimal = ZERO  # How much of a gain may be interest on an Earn form of the coin.
     signs: set[bool] = set()  # Of the records behind it. With both, they can cancel out.
     since: datetime | None = None
     is_loss: bool = False
@@ -43,6 +45,20 @@ class Ledger(BaseModel):
 
     def observe(self, coin: str, change: Decimal) -> None:
         self.gaps.setdefault(coin, Gap()).amount += change
+
+    def observe_balances(self, before: Mapping[str, Balance], after: Mapping[str, Balance]) -> dict[str, Decimal]:
+        """Returns how each coin's total changed. An Earn or staked form counts as its coin."""
+        changes: dict[str, Decimal] = {}
+        for name in changed_coins(before, after):
+            old, new = before.get(name), after.get(name)
+            form_of = (new or before[name]).form_of
+            if change := (new.total if new else ZERO) - (old.total if old else ZERO):
+                coin = form_of or name
+                self.observe(coin, change)
+                changes[coin] = changes.get(coin, ZERO) + change
+                if form_of:  # Redeeming can pay out interest that the form did not show yet.
+                    self.gaps[coin].interest += max(change, -change * _USUAL_INTEREST)
+        return {coin: change for coin, change in changes.items() if change}
 
     def explain(self, coin: str, change: Decimal, give_or_take: Decimal = ZERO) -> None:
         self.observe(coin, -change)
@@ -74,7 +90,19 @@ class Ledger(BaseModel):
         """Takes out the gaps that no record is going to close. `unsure` are the coins for which one still might."""
         ages = {coin: now - (gap.since or now) for coin, gap in self.gaps.items()}
         is_settled = all(age >= GRACE and coin not in unsure for coin, age in ages.items())
-        due = {coin: self.gaps.pop(coin).amount for coin, age in ages.items() if is_settled or age >= PATIENCE}
+        due = {coin: self.gaps.pop(coin) for coin, age in ages.items() if is_settled or age >= PATIENCE}
         if due:
             self.since = max(self.since, now - _CLOCK_DOUBT)
-        return due
+        return {coin: gap.amount for coin, gap in due.items() if not 0 < gap.amount <= gap.interest + gap.slack}
+
+
+def changed_coins(before: Mapping[str, Balance], after: Mapping[str, Balance]) -> list[str]:
+    """Without the Earn forms that only grew by a little interest, which some do every minute."""
+
+    def is_interest(old: Balance | None, new: Balance | None) -> bool:
+        if not (old and new and new.form_of) or before.get(new.form_of) != after.get(new.form_of):
+            return False
+        return 0 < new.total - old.total <= old.total * _USUAL_INTEREST
+
+    states = ((coin, before.get(coin), after.get(coin)) for coin in {**after, **before})
+    return [coin for coin, old, new in states if old != new and not is_interest(old, new)]

@@ -1,29 +1,31 @@
 """One look at an account's records. Its balances say where to look, since most of these APIs want a pair or a coin."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.desk.markets import USDT
-from bot.desk.orders.scan import Scan
+from bot.desk.orders.scan import Scan, held_by
 from bot.desk.prices import usdt_price
 from bot.desk.requests.states import State
 from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.accounts.ledger import Ledger
-from bot.watch.accounts.memory import OVERLAP, Memory
+from bot.watch.accounts.memory import ALL, OVERLAP, Mark, Memory
 from bot.watch.accounts.movements import Moved, read_movements
 from bot.watch.accounts.ours import Ours
-from bot.watch.accounts.trades import read_trades
+from bot.watch.accounts.pairs import Pairs
+from bot.watch.accounts.trades import TradeReading, lists_open_orders_apart
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, NotFound
-from exchanges.model import ZERO, Balance, Market
+from exchanges.model import ZERO, Balance, Market, Order, OrderStatus, why_partial
 
 T = TypeVar("T")
 
-_MOST_MARKETS = 40
+_ROUNDING = Decimal("1e-6")
 _SCAN_SECONDS = 3
 _OLDEST_UNDER_WAY = timedelta(days=7)
 _FAIR_TRADE = Decimal("0.8")  # Gains and losses this close in value may be the two sides of a trade.
@@ -44,14 +46,21 @@ class Look:
     async def begin(self) -> Findings:
         """The first look, for which everything is history but what Teller itself placed."""
         ours, coins = await self.read_ours(), set(self.memory.balances)
-        symbols = [*await self._pairs_holding(ours, coins), *self._likely_pairs(ours, coins)]
-        await self._read(ours, symbols, coins, self.now - _OLDEST_UNDER_WAY)
+        self._follow_placed(ours)
+        symbols = [*await self._pairs_holding(ours, coins), *self._pairs(ours).for_a_first_look()]
+        await asyncio.gather(
+            self._read_trades(ours, [ALL] if self._lists_all_markets else symbols, with_open_orders=True),
+            self._read_coins([ALL] if self.exchange.can(Can.ANY_COIN) else coins, self.now - _OLDEST_UNDER_WAY),
+        )
         await self._claim_withdrawals()
         self.memory.ledger = Ledger(since=self.now)
         for moved in self.findings.movements:
             has_left = moved.is_withdrawal and self.memory.held(moved.record.coin) < moved.record.amount
             moved.mark.is_in_balance = has_left or not moved.mark.is_open
-        placed = (await self.read_ours()).order_ids()
+        ours = await self.read_ours()
+        placed = ours.order_ids()
+        self.findings.endings = [ended for ended in self.findings.endings if ended.id in placed]
+        self._drop_our_cancels(ours)
         self.findings.trades = [trade for trade in self.findings.trades if trade.order_id in placed]
         self._keep_movements(lambda moved: moved.is_withdrawal and moved.record.time > self.now)
         return self.findings
@@ -59,41 +68,85 @@ class Look:
     async def again(self, balances: Mapping[str, Balance], lately: Collection[str], *, everywhere: bool) -> Findings:
         """`lately` are the coins whose balances changed in this poll, or in the last few."""
         memory, ledger = self.memory, self.memory.ledger
-        in_doubt, before = set(ledger.gaps), memory.model_copy()
-        memory.balances = dict(balances)
-        changed = {coin for coin in lately if memory.total(coin) != before.total(coin)}
-        for coin in changed:
-            ledger.observe(coin, memory.total(coin) - before.total(coin))
+        before, doubts = memory.model_copy(), {coin: gap.amount for coin, gap in ledger.gaps.items()}
+        memory.balances, memory.explained_at = dict(balances), memory.explained_at or memory.looked_at
+        changes = ledger.observe_balances(before.balances, balances)
+        if self._lists_all_markets:
+            memory.join_pairs()
 
         ours = await self.read_ours()
-        coins = {*lately, *in_doubt, *memory.coins_in_transit}
-        symbols = self._pairs_between(changed | in_doubt)
-        symbols += await self._pairs_holding(ours, {coin for coin in lately if memory.held(coin) > before.held(coin)})
-        if everywhere:
-            coins |= {*balances, *memory.withdrawals}
-        symbols += self._likely_pairs(ours, coins if everywhere else in_doubt)
-        await self._read(ours, symbols, coins)
-        await self._reconcile(just_moved=changed, in_doubt=in_doubt)
+        have_holds_changed = any(memory.held(coin) != before.held(coin) for coin in lately)
+        with_open_orders = everywhere or have_holds_changed or bool(self._held_beyond_orders(lately))
+        self._follow_placed(ours)
+        if self._lists_all_markets:
+            # Where calls are scarce, a list that lags is read again only if it leaves something unexplained.
+            follows_up = bool(lately) and not self.exchange.poll_seconds
+            symbols, has_more_pairs = [ALL] if everywhere or follows_up or ledger.gaps or ledger.leeway else [], False
+        else:
+            symbols, has_more_pairs = await self._pairs_to_read(ours, before, changes, lately, everywhere=everywhere)
+        trades = self._read_trades(ours, symbols, with_open_orders=with_open_orders)
+        if self.exchange.can(Can.ANY_COIN):
+            await trades
+            await self._read_all_coins(lately, both_lists=everywhere or bool(doubts))
+        else:
+            coins = {*lately, *doubts, *memory.coins_in_transit, *([*balances, *memory.withdrawals] * everywhere)}
+            forms = {coin for coin, balance in balances.items() if balance.form_of}
+            await asyncio.gather(trades, self._read_coins(coins - forms - {ALL}))
+        await self._reconcile(doubts, just_moved=changes, has_more_pairs=has_more_pairs)
         self._keep_movements(lambda moved: moved.has_news)
         return self.findings
 
     # Where to look.
 
-    def _pairs_between(self, coins: Collection[str]) -> list[str]:
-        return [symbol for base in sorted(coins) for quote in coins if (symbol := f"{base}/{quote}") in self.markets]
+    def _pairs(self, ours: Ours) -> Pairs:
+        return Pairs(self.markets, self.memory, ours.markets)
 
-    def _likely_pairs(self, ours: Ours, coins: Collection[str]) -> list[str]:
-        tracked = [symbol for symbol, cursor in self.memory.orders.items() if cursor.open_marks]
-        symbols = [*tracked, *ours.symbols, *ours.markets, *(f"{coin}/{USDT}" for coin in sorted(coins))]
-        return [symbol for symbol in symbols if any(coin in coins for coin in symbol.split("/"))]
+    async def _pairs_to_read(
+        self, ours: Ours, before: Memory, changes: Mapping[str, Decimal], lately: Collection[str], *, everywhere: bool
+    ) -> tuple[list[str], bool]:
+        """And whether others are left that could explain a gap."""
+        memory, gained = self.memory, {coin for coin, change in changes.items() if change > 0}
+        if self._pairs(ours).seems_to_lack_one(gained, changes.keys() - gained):
+            await self._refresh_markets()
+        pairs, gaps = self._pairs(ours), {coin: gap.since for coin, gap in memory.ledger.gaps.items() if gap.since}
+        guesses, has_more = pairs.for_gaps(gaps)
+        symbols = [*pairs.between({*changes, *gaps}), *guesses, *(pairs.for_a_sweep() if everywhere else ())]
+        symbols += await self._pairs_holding(ours, {coin for coin in lately if memory.held(coin) > before.held(coin)})
+        if not lists_open_orders_apart(self.exchange):
+            # A hold that is short of what its orders need, with no fall in the total, means that one was cancelled.
+            short = {coin for coin, amount in self._held_beyond_orders(lately).items() if amount < 0}
+            freed = {coin for coin in lately if memory.held(coin) < before.held(coin)}
+            symbols += pairs.with_open_orders(None if everywhere else (short | freed) - (changes.keys() - gained))
+        return symbols, has_more
 
     async def _pairs_holding(self, ours: Ours, coins: Collection[str]) -> list[str]:
         """An order has to be seen while it is open, since few lists can show it afterwards."""
-        if self._lists_all_markets or not coins:
+        if lists_open_orders_apart(self.exchange) or not coins:
             return []
         scan = Scan(self.markets, [self.memory.balances[coin] for coin in coins], ours.markets)
         await self._try(scan.run(self.exchange, _SCAN_SECONDS), None)
         return [order.symbol for order in scan.orders]
+
+    def _held_beyond_orders(self, coins: Iterable[str]) -> dict[str, Decimal]:
+        """Negative where the orders that were seen open need more than is on hold."""
+        left = {coin: self.memory.held(coin) for coin in coins}
+        for mark in self.memory.open_orders.values():
+            if mark.order and mark.seen_at and not mark.order.is_trigger_order:
+                coin, amount = held_by(mark.order)
+                if coin in left:
+                    left[coin] -= amount
+        return {coin: amount for coin, amount in left.items() if abs(amount) > self.memory.held(coin) * _ROUNDING}
+
+    def _follow_placed(self, ours: Ours) -> None:
+        """Teller's own orders are followed from the start, since one can end without ever being listed as open."""
+        for order in ours.orders():
+            cursor = self.memory.cursor(self.memory.orders, ALL if self._lists_all_markets else order.symbol)
+            if order.id not in cursor.marks and order.time and order.time >= cursor.since - OVERLAP / 2:
+                cursor.marks[order.id] = Mark(time=order.time, is_open=True, order=order)
+
+    async def _refresh_markets(self) -> None:
+        with suppress(ExchangeError):
+            self.markets = await self.exchange.refresh_markets()
 
     @property
     def _lists_all_markets(self) -> bool:
@@ -101,25 +154,80 @@ class Look:
 
     # Reading.
 
-    async def _read(
-        self, ours: Ours, symbols: Sequence[str], coins: Collection[str], since: datetime | None = None
-    ) -> None:
-        async def trades(market: Market | None) -> None:
-            cursor = self.memory.orders.get(market.symbol) if market else None
-            placed = ours.order_ids(market.symbol if market else None, cursor.since - OVERLAP / 2 if cursor else None)
-            found = await self._try(read_trades(self.exchange, market, self.memory, placed, self.now), [])
-            self.findings.trades += found
+    async def _read_trades(self, ours: Ours, symbols: Iterable[str], *, with_open_orders: bool) -> None:
+        """Reads the fills of those pairs, and whatever else it takes to follow the open orders."""
+        tracked, cancelled, with_fills = self.memory.open_orders, ours.cancelled, dict.fromkeys(symbols, True)
+        is_apart = lists_open_orders_apart(self.exchange)
+        missing = [key for (key, _), mark in tracked.items() if mark.needs_a_look and mark.missing_since]
+        unseen = [key for (key, _), mark in tracked.items() if mark.needs_a_look]
+        listed = None
+        if is_apart and (with_open_orders or missing):
+            listed = await self._try(self.exchange.open_orders(None), None)
+        has_all_open = listed is not None and self._is_whole(why_partial(listed))
+        still_open = await self._by_cursor(listed or ())
+        others = [*unseen, *still_open, *(key for key, _ in tracked if has_all_open)]
+        with_fills = dict.fromkeys(others, not is_apart) | with_fills | dict.fromkeys(missing, True)
 
-        markets = [self.markets[symbol] for symbol in dict.fromkeys(symbols) if symbol in self.markets][:_MOST_MARKETS]
+        async def read(key: str) -> None:
+            reading = TradeReading(
+                exchange=self.exchange,
+                memory=self.memory,
+                key=key,
+                market=self.markets.get(key),
+                now=self.now,
+                still_open=still_open.get(key, ()),
+                has_all_open=has_all_open,
+                cancelled=cancelled,
+            )
+            await self._try(reading.run(with_fills=with_fills[key]), None)
+            self.findings.trades += reading.trades
+            self.findings.endings += reading.endings
+            self.findings.failure = reading.failure or self.findings.failure
+            for trade in reading.trades:
+                trade.enter_in(self.memory.ledger)
+
+        await asyncio.gather(*map(read, with_fills))
+
+    async def _by_cursor(self, orders: Collection[Order]) -> dict[str, list[Order]]:
+        """An order on a pair that has been delisted stays with its cursor, whatever the pair is now called."""
+        if self._lists_all_markets:
+            return {ALL: list(orders)} if orders else {}
+        delisted = {id_: key for key, id_ in self.memory.open_orders if key not in self.markets}
+        if any(order.symbol not in self.markets and order.id not in delisted for order in orders):
+            await self._refresh_markets()
+        grouped: defaultdict[str, list[Order]] = defaultdict(list)
+        for order in orders:
+            grouped[order.symbol if order.symbol in self.markets else delisted.get(order.id, order.symbol)].append(
+                order
+            )
+        return grouped
+
+    async def _read_all_coins(self, lately: Collection[str], *, both_lists: bool) -> None:
+        """Each list is read only if it could explain something that the trades do not."""
+        memory = self.memory
+        signs = {gap.amount > 0 for gap in memory.ledger.gaps.values() if not gap.is_closed}
+        is_held = any(amount > 0 for amount in self._held_beyond_orders(lately).values())
+        wanted = {
+            True: is_held or False in signs or any(cursor.open_marks for cursor in memory.withdrawals.values()),
+            False: True in signs or any(cursor.open_marks for cursor in memory.deposits.values()),
+        }
+        await asyncio.gather(*(self._read_movements(ALL, side) for side in wanted if both_lists or wanted[side]))
+
+    async def _read_coins(self, coins: Collection[str], since: datetime | None = None) -> None:
         funded = sorted(coins) if self.exchange.can(Can.FUNDING_RECORDS) else []
-        await asyncio.gather(
-            *map(trades, [None] if self._lists_all_markets else markets),
-            *(self._read_movements(coin, withdrawals, since) for coin in funded for withdrawals in (True, False)),
-        )
+        await asyncio.gather(*(self._read_movements(coin, side, since) for coin in funded for side in (True, False)))
 
     async def _read_movements(self, coin: str, withdrawals: bool, since: datetime | None = None) -> None:
         read = read_movements(self.exchange, coin, self.memory, self.now, withdrawals=withdrawals, since=since)
-        self.findings.movements += await self._try(read, [], is_withdrawals=withdrawals)
+        found, caveat = await self._try(read, ([], None), is_withdrawals=withdrawals)
+        self.findings.movements += found
+        self._misses_withdrawals |= not self._is_whole(caveat) and withdrawals
+
+    def _is_whole(self, caveat: str | None) -> bool:
+        """A list that was cut short counts as one that failed."""
+        if caveat:
+            self.findings.failure = ExchangeError(caveat)
+        return not caveat
 
     async def _try(self, read: Awaitable[T], otherwise: T, *, is_withdrawals: bool = False) -> T:
         try:
@@ -133,19 +241,31 @@ class Look:
 
     # Explaining.
 
-    async def _reconcile(self, just_moved: set[str], in_doubt: set[str]) -> None:
-        """Enters what was read in the ledger, and judges what that leaves. `in_doubt` had a gap before this look."""
+    async def _reconcile(
+        self, doubts: Mapping[str, Decimal], just_moved: Collection[str], *, has_more_pairs: bool
+    ) -> None:
+        """Enters the movements in the ledger, and judges what that leaves. `doubts` are the gaps before this look."""
         ours, ledger = await self._claim_withdrawals(), self.memory.ledger
-        for trade in self.findings.trades:
-            trade.enter_in(ledger)
+        self._drop_our_cancels(ours)
         for moved in self.findings.movements:
             moved.enter_in(ledger, self.now)
         self._enter_ours(ours)
         ledger.strike_balance(self.now)
-        gaps = set(ledger.gaps)
-        unsure = gaps if self.findings.failure or ours.is_sending else just_moved | (gaps - in_doubt)
-        if changes := ledger.write_off(self.now, unsure):
+        # Records that waited for the rate limit can be well ahead of the balances, so a gap must first stand still.
+        unsure = {*just_moved, *(coin for coin, gap in ledger.gaps.items() if gap.amount != doubts.get(coin))}
+        is_incomplete = self.findings.failure or ours.is_sending or has_more_pairs
+        if changes := ledger.write_off(self.now, set(ledger.gaps) if is_incomplete else unsure):
             self.findings.unexplained = await self._judge(changes, ours)
+        if not (ledger.gaps or self.findings.failure):
+            self.memory.explained_at = self.now
+
+    def _drop_our_cancels(self, ours: Ours) -> None:
+        cancelled = ours.cancelled
+        self.findings.endings = [
+            ended
+            for ended in self.findings.endings
+            if not (ended.id in cancelled and ended.status in (OrderStatus.CANCELLED, None))
+        ]
 
     async def _claim_withdrawals(self) -> Ours:
         """Our requests are read after the records, so that none that made a record is left out."""
@@ -153,7 +273,7 @@ class Look:
         for moved in self.findings.movements:
             if moved.is_foreign and moved.is_new and (sent := ours.maker_of(moved.record, but_not=used)):
                 used.add(sent.id)
-                moved.mark.request_id = sent.id
+                moved.mark.request_id, moved.mark.fee = sent.id, sent.most_fee
         used &= {sent.id for sent in ours.sent}
         return ours
 
@@ -179,16 +299,16 @@ class Look:
     async def _judge(self, changes: dict[str, Decimal], ours: Ours) -> Unexplained:
         used = self.memory.explained_by
         losses = {coin for coin, change in changes.items() if change < -ours.most_withdrawn(coin, but_not=used)}
-        is_lost = bool(losses) and not await self._may_be_a_trade(changes)
+        is_lost = bool(losses) and not await self._may_be_a_trade(changes, ours)
         lists_withdrawals = self.exchange.can(Can.FUNDING_RECORDS)
-        if is_lost and lists_withdrawals and not self.exchange.can(Can.FILLS):
+        if is_lost and lists_withdrawals and not (self.exchange.can(Can.FILLS) or self.exchange.can(Can.ANY_COIN)):
             await self._look_for_converted(losses)
         may_be_theft = is_lost and (self._misses_withdrawals or not lists_withdrawals)
         was_on_hold = bool(losses) and losses <= set(self.memory.strange_holds or ())
         return Unexplained(changes, may_be_theft, was_on_hold)
 
-    async def _may_be_a_trade(self, changes: Mapping[str, Decimal]) -> bool:
-        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs_between(changes):
+    async def _may_be_a_trade(self, changes: Mapping[str, Decimal], ours: Ours) -> bool:
+        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs(ours).between(changes):
             return False  # It would have been listed.
         prices = await asyncio.gather(*(usdt_price(self.exchange, coin) for coin in changes))
         values = [change * (price or ZERO) for change, price in zip(changes.values(), prices, strict=True)]

@@ -1,12 +1,14 @@
 """Finds deposits and withdrawals that are new, or have moved on."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from bot.watch.accounts.ledger import Ledger
-from bot.watch.accounts.memory import OVERLAP, Mark, Memory
+from bot.watch.accounts.memory import ALL, OVERLAP, Cursor, Mark, Memory
 from exchanges.base import Exchange
-from exchanges.model import ZERO, Movement, MovementStatus
+from exchanges.model import Movement, MovementStatus, why_partial
 
 _UNDER_WAY = (MovementStatus.REVIEW, MovementStatus.PENDING)
 # A deposit may be listed only once it is confirmed, with the time that it was sent.
@@ -29,7 +31,7 @@ class Moved:
     def enter_in(self, ledger: Ledger, now: datetime) -> None:
         """Exchanges differ in when a pending amount leaves or reaches the balance, and in where the fee comes from."""
         record, mark = self.record, self.mark
-        change, fee = -record.amount if self.is_withdrawal else record.amount, record.fee or ZERO
+        change, fee = -record.amount if self.is_withdrawal else record.amount, record.fee or mark.fee
         if mark.is_open:
             mark.is_in_balance = mark.is_in_balance or ledger.explain_if_seen(record.coin, change, fee, now)
         elif mark.is_in_balance != (is_done := record.status is MovementStatus.DONE):
@@ -42,23 +44,51 @@ class Moved:
 
 async def read_movements(
     exchange: Exchange, coin: str, memory: Memory, now: datetime, *, withdrawals: bool, since: datetime | None = None
-) -> list[Moved]:
-    """Every record in reach, oldest first. `since` reaches further back than the cursor."""
-    cursor = memory.cursor(memory.withdrawals if withdrawals else memory.deposits, coin)
-    start = min(since or cursor.since, cursor.since, *(mark.time for mark in cursor.open_marks.values()))
-    records = await (exchange.withdrawals if withdrawals else exchange.deposits)(coin, start)
+) -> tuple[list[Moved], str | None]:
+    """Every record in reach, and why the list was cut short if it was. `since` reaches further back than the cursor.
 
-    found = []
+    `coin` may be `ALL`. Each coin keeps a cursor of its own even then, for as long as it has records to remember.
+    """
+    cursors = memory.withdrawals if withdrawals else memory.deposits
+    own = memory.cursor(cursors, coin)
+    covered = list(cursors.values()) if coin == ALL else [own]
+    under_way = (mark.time for cursor in covered for mark in cursor.open_marks.values())
+    start = min(since or own.since, *(cursor.since for cursor in covered), *under_way)
+    if coin == ALL:
+        records = await (exchange.all_withdrawals if withdrawals else exchange.all_deposits)(start)
+    else:
+        records = await (exchange.withdrawals if withdrawals else exchange.deposits)(coin, start)
+    caveat = why_partial(records)
+
+    by_coin: defaultdict[str, list[Movement]] = defaultdict(list)
     for record in reversed(records):
+        by_coin[record.coin if coin == ALL else coin].append(record)
+    found = [
+        moved
+        for name, listed in by_coin.items()
+        for moved in _mark(memory.cursor(cursors, name), listed, now, withdrawals, reaches_back=since is not None)
+    ]
+    for name in list(cursors) if coin == ALL else [coin]:
+        cursor = cursors[name]
+        for mark in () if caveat else cursor.open_marks.values():
+            mark.is_open = now - (mark.seen_at or now) < OVERLAP  # Else it has vanished.
+        cursor.advance(now, OVERLAP if withdrawals else _DEPOSIT_OVERLAP, is_whole=not caveat)
+        if name != coin and not (cursor.marks or caveat):
+            del cursors[name]
+    return found, caveat
+
+
+def _mark(
+    cursor: Cursor, records: Sequence[Movement], now: datetime, withdrawals: bool, *, reaches_back: bool
+) -> list[Moved]:
+    found = []
+    for record in records:
         is_new, is_open = record.id not in cursor.marks, record.status in _UNDER_WAY
-        if is_new and record.time < cursor.since and not (since and is_open):
+        if is_new and record.time < cursor.since and not (reaches_back and is_open):
             continue  # It was dealt with and forgotten, or is history.
         mark = cursor.marks.setdefault(record.id, Mark(time=record.time))
         has_news = (mark.status, mark.transaction_id) != (record.status, record.transaction_id or mark.transaction_id)
         mark.status, mark.transaction_id = record.status, record.transaction_id or mark.transaction_id
         mark.is_open, mark.seen_at = is_open, now
         found.append(Moved(record, withdrawals, is_new, has_news, mark))
-    for mark in cursor.open_marks.values():
-        mark.is_open = now - (mark.seen_at or now) < OVERLAP  # Else it has vanished.
-    cursor.advance(now - (OVERLAP if withdrawals else _DEPOSIT_OVERLAP))
     return found

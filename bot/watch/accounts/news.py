@@ -12,6 +12,7 @@ from bot.desk.notices import Say
 from bot.desk.numbers import show
 from bot.desk.orders import finding
 from bot.desk.orders.placing import OrderPlan
+from bot.desk.orders.wording import coins_of, describe
 from bot.desk.requests import states
 from bot.desk.requests.states import IN_DOUBT
 from bot.desk.team import access
@@ -20,16 +21,27 @@ from bot.desk.text import Text, text
 from bot.watch import subscriptions
 from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.accounts.movements import Moved
+from bot.watch.accounts.orders import Ended
 from bot.watch.accounts.trades import Traded
 from bot.watch.subscriptions import Feed
-from exchanges.model import ZERO, OrderStatus, Side
+from exchanges.model import ZERO, OrderStatus, Side, TimeInForce
 from storage.audit import SYSTEM
 from storage.tables import Account, Request
 from storage.transaction import Tx
 
-FILL, BALANCES, ALARM = "fill", "balance change", "alarm"
+FILL, ORDER_END, BALANCES, ALARM = "fill", "order end", "balance change", "alarm"
 DEPOSIT, WITHDRAWAL = "deposit record", "withdrawal record"
 _AVERAGE = Context(prec=10)
+_WHY_ENDED = {
+    OrderStatus.CANCELLED: "The exchange cancelled it, or someone did outside Teller.",
+    OrderStatus.REJECTED: "The exchange rejected it.",
+    OrderStatus.EXPIRED: "The exchange let it expire.",
+}
+_WHY_NOT_KEPT = {
+    TimeInForce.IOC: "It was to take only what it could fill at once.",
+    TimeInForce.FOK: "It was to fill whole and at once, or not at all.",
+    TimeInForce.POST: "It was post-only, and an exchange drops such an order if it would trade at once.",
+}
 _ADVICE = (
     "If nobody on the team did this, disable the API key at the exchange now, and change the account's password. "
     "Freezing stops only Teller."
@@ -38,10 +50,17 @@ _ADVICE = (
 
 def announce(tx: Tx, account: Account, findings: Findings) -> None:
     traders, funders = (subscriptions.audience(tx, feed, account.id) for feed in (Feed.FILLS, Feed.FUNDS))
+    endings = {(ended.symbol, ended.id): ended for ended in findings.endings}
     for trades in _by_order(findings.trades):
-        request = finding.placing_request(tx, account.id, trades[0].symbol, trades[0].order_id or "")
-        news = _fill(account, trades).plus(_who_placed(tx, account, trades[0], request))
+        order = (trades[0].symbol, trades[0].order_id or "")
+        request = finding.placing_request(tx, account.id, *order)
+        end = endings.pop(order).status if order in endings and endings[order].status else None
+        news = _fill(account, trades, end).plus(_who_placed(tx, account, trades[0], request))
         _tell(tx, account, FILL, news, traders, request)
+    for ended in endings.values():
+        request = finding.placing_request(tx, account.id, ended.symbol, ended.id)
+        placer = f"Placed by {access.name_of(tx, request.author_id)}" if request else "Placed outside Teller"
+        _tell(tx, account, ORDER_END, _ending(account, ended, request).plus(placer), traders, request)
     finding.note_markets(tx, account.id, (trade.symbol for trade in findings.trades))
 
     for moved in findings.movements:
@@ -91,9 +110,9 @@ def _by_order(trades: Iterable[Traded]) -> Iterable[list[Traded]]:
     return groups.values()
 
 
-def _fill(account: Account, trades: Sequence[Traded]) -> Text:
+def _fill(account: Account, trades: Sequence[Traded], end: OrderStatus | None) -> Text:
     last, order = trades[-1], trades[-1].order
-    base, _, quote = last.symbol.partition("/")
+    base, quote = coins_of(last.symbol)
     size, total = sum((trade.size for trade in trades), ZERO), sum((trade.total for trade in trades), ZERO)
     fees = [trade.fee for trade in trades if trade.fee is not None]
     is_partial = order is not None and order.status is not OrderStatus.FILLED and order.filled != order.size
@@ -101,17 +120,35 @@ def _fill(account: Account, trades: Sequence[Traded]) -> Text:
     deed = f"{'Bought' if last.side is Side.BUY else 'Sold'} {show(size)} {base}"
     return text(
         f"{title} on {account.name}",
-        f"{deed} at {show(_AVERAGE.divide(total, size))} {quote}" if total and size else deed,
+        f"{deed} at {show(_AVERAGE.divide(total, size))} {quote}".strip() if total and size else deed,
         f"In {len(trades)} fills; that is their average price" if len(trades) > 1 else None,
-        f"Total {show(total)} {quote}" if total else None,
+        f"Total {show(total)} {quote}".strip() if total else None,
         f"Fee {show(sum(fees, ZERO))} {last.fee_coin or ''}".strip() if fees else "Fee: the exchange does not say",
         f"{show(order.filled)} of {show(order.size)} filled in all"
         if order and order.size and order.size != size
         else None,
-        f"The rest was {order.status}" if order and is_partial and order.status is not OrderStatus.OPEN else None,
+        f"The rest was {end}" if end else None,
         f"Order {last.order_id}" if last.order_id else "The exchange does not say of which order",
         exact=(last.order_id,) if last.order_id else (),
     )
+
+
+def _ending(account: Account, ended: Ended, request: Request | None) -> Text:
+    order, (base, _) = ended.order, coins_of(ended.symbol)
+    filled = f"{show(order.filled)} {base}" if order and order.filled else "nothing"
+    if ended.status:
+        title = f"Order {ended.status} on {account.name}"
+        rule = OrderPlan.model_validate(request.plan).time_in_force if request else TimeInForce.GTC
+        story = [f"{filled[0].upper()}{filled[1:]} had filled.", _WHY_ENDED[ended.status], _WHY_NOT_KEPT.get(rule)]
+    else:
+        title = f"Order {'can no longer be followed' if ended.is_pair_gone else 'no longer open'} on {account.name}"
+        story = [
+            f"The exchange has closed or delisted {ended.symbol}." if ended.is_pair_gone else None,
+            f"As far as Teller saw, {filled} had filled." if order else None,
+            "It may have been triggered." if order and order.is_trigger_order else None,
+            "The exchange does not say what became of the order. Check on its own site.",
+        ]
+    return text(title, order and describe(order), *story, f"Order {ended.id}", exact=(ended.id,))
 
 
 def _who_placed(tx: Tx, account: Account, trade: Traded, request: Request | None) -> str | None:

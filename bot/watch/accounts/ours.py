@@ -1,6 +1,6 @@
 """What Teller itself has lately sent on an account, to tell it from what others did."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -10,11 +10,12 @@ from sqlmodel import col, select
 
 from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.orders import finding
+from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.outcomes import exchange_plan
 from bot.desk.requests.plan import RECENT, Baseline, ExchangePlan
 from bot.desk.requests.states import IN_DOUBT, State
-from exchanges.model import ZERO, Movement, MovementStatus
+from exchanges.model import ZERO, Movement, MovementStatus, Order, OrderStatus
 from storage.tables import Request
 from storage.transaction import Tx
 
@@ -43,9 +44,21 @@ class Sent:
         return (
             isinstance(self.plan, WithdrawalPlan)
             and (self.state != State.FAILED or came_to_nothing)
-            and self.plan.looks_like(record)
+            and self.plan.looks_like(replace(record, amount=self.plan.amount))
+            and self._has_amount_of(record, self.plan)
             and record.id not in self.baseline.ids
         )
+
+    @property
+    def most_fee(self) -> Decimal:
+        """Of a withdrawal."""
+        assert isinstance(self.plan, WithdrawalPlan)
+        return self.plan.amount * _MOST_UNSTATED_FEE if self.plan.fee is None else self.plan.fee
+
+    def _has_amount_of(self, record: Movement, plan: WithdrawalPlan) -> bool:
+        """A record has the amount that was asked for, or that with the fee added or taken off."""
+        difference = abs(record.amount - plan.amount)
+        return difference in (ZERO, record.fee, plan.fee) or (not record.fee and difference <= self.most_fee)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,8 +70,14 @@ class Ours:
     skew: timedelta = field(default_factory=timedelta)  # How far the exchange's clock is ahead.
 
     @property
-    def symbols(self) -> set[str]:
-        return {sent.plan.symbol for sent in self.sent if isinstance(sent.plan, OrderPlan)}
+    def cancelled(self) -> set[str]:
+        """The ids of the orders that it cancelled, or may have."""
+        return {
+            order_id
+            for sent in self.sent
+            if isinstance(sent.plan, CancelPlan) and sent.state != State.FAILED
+            for order_id in sent.exchange_ids or sent.plan.ids
+        }
 
     @property
     def is_sending(self) -> bool:
@@ -67,15 +86,24 @@ class Ours:
     def time_of(self, sent: Sent) -> datetime:
         return sent.at + self.skew
 
-    def order_ids(self, symbol: str | None = None, since: datetime | None = None) -> set[str]:
-        return {
-            order_id
-            for sent in self.sent
-            if isinstance(sent.plan, OrderPlan)
-            and symbol in (None, sent.plan.symbol)
-            and (since is None or self.time_of(sent) >= since)
-            for order_id in sent.exchange_ids
-        }
+    def order_ids(self) -> set[str]:
+        return {order_id for sent in self.sent if isinstance(sent.plan, OrderPlan) for order_id in sent.exchange_ids}
+
+    def orders(self) -> Iterator[Order]:
+        """As they were placed."""
+        for sent in self.sent:
+            if isinstance(plan := sent.plan, OrderPlan):
+                for order_id, rung in zip(sent.exchange_ids, plan.rungs, strict=False):
+                    yield Order(
+                        id=order_id,
+                        symbol=plan.symbol,
+                        side=plan.side,
+                        status=OrderStatus.OPEN,
+                        price=rung.price,
+                        size=rung.size,
+                        total=rung.total,
+                        time=self.time_of(sent),
+                    )
 
     def maker_of(self, record: Movement, *, but_not: Container[str]) -> Sent | None:
         """Of the withdrawals that could have made the record, the nearest in time."""

@@ -2,26 +2,24 @@
 
 import asyncio
 import logging
-from collections.abc import Mapping
 from datetime import datetime, timedelta
-from decimal import Decimal
 
 from bot.desk.desk import Desk
 from bot.desk.portfolio import read_holdings, watched_balances
+from bot.desk.requests.outcomes import orders_topic
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import snapshots
 from bot.watch.accounts import news
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
 from bot.watch.accounts.holds import HoldCheck
-from bot.watch.accounts.ledger import Ledger
+from bot.watch.accounts.ledger import Ledger, changed_coins
 from bot.watch.accounts.look import Look
 from bot.watch.accounts.memory import Memory
 from bot.watch.accounts.ours import Ours, orders_being_sent, read_ours
 from bot.watch.alerts import firing
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError
-from exchanges.model import Balance
 from storage.errors import BrokenSeal, Unavailable
 from storage.tables import Account, Watched
 from storage.transaction import Tx
@@ -50,6 +48,7 @@ class Poller:
         self._saved_at = desk.db.now()
         self._polls = turn
         self._must_sweep = True
+        self._has_new_orders = False
         self._follow_ups: dict[str, int] = {}  # How many are left, by coin.
         self._ours = Ours()
         self._holds = HoldCheck()
@@ -58,7 +57,7 @@ class Poller:
     async def poll(self) -> None:
         try:
             exchange = self._desk.connections.to(self.account, background=True)
-            await (self._catch_up(exchange, self._memory) if self._memory else self._begin(exchange))
+            failure = await (self._catch_up(exchange, self._memory) if self._memory else self._begin(exchange))
             if self._memory and not exchange.can(Can.FUNDING_RECORDS):
                 await self._check_holds(exchange, self._memory)
         except (ExchangeError, BrokenSeal) as error:
@@ -72,11 +71,12 @@ class Poller:
             await self._failed(RuntimeError("Teller met an error of its own, and has logged it."))
             return
         self.failures, self._desk.last_polls[self.account.id] = 0, self._db.now()
-        await self._health.note(Trouble.LISTS if self._unread else None, str(self._unread))
+        if failure or not self._unread:  # Until a list is tried again, it cannot be said to be failing still.
+            await self._health.note(Trouble.LISTS if failure else None, failure)
         if (hour := snapshots.hour_of(self._db.now())) != self._snapshot_hour:
             await self._take_snapshot(exchange, hour)
 
-    async def _begin(self, exchange: Exchange) -> None:
+    async def _begin(self, exchange: Exchange) -> ExchangeError | None:
         """Balances and records must show one moment, so it starts again if the account moves meanwhile."""
         balances = await watched_balances(exchange)
         for _ in range(_FIRST_LOOK_TRIES):
@@ -86,31 +86,45 @@ class Poller:
             memory.strange_holds = None if any(balance.held for balance in balances.values()) else {}
             findings = await (await self._look(exchange, memory, now)).begin()
             balances = await watched_balances(exchange)
-            if _totals(balances) == _totals(memory.balances):
+            if not Ledger(since=began).observe_balances(memory.balances, balances):
                 break
         await self._save(memory, findings, started)
         self._must_sweep, self._unread = False, findings.failure
+        return findings.failure
 
-    async def _catch_up(self, exchange: Exchange, memory: Memory) -> None:
+    async def _catch_up(self, exchange: Exchange, memory: Memory) -> ExchangeError | None:
+        """Returns why a list could not be read, if one could not."""
+        self._has_new_orders |= await self._has_been_woken(orders_topic(self.account.id))
         started, balances = self._db.now(), await watched_balances(exchange)
-        changed = [coin for coin in balances | memory.balances if balances.get(coin) != memory.balances.get(coin)]
+        changed = changed_coins(memory.balances, balances)
         self._follow_ups = {coin: left - 1 for coin, left in self._follow_ups.items() if left}
         self._follow_ups |= dict.fromkeys(changed, _FOLLOW_UPS)
         self._polls += 1
         sweeps = self._must_sweep or self._polls % (_RETRY_EVERY if self._unread else SWEEP_EVERY) == 0
-        if not (sweeps or self._follow_ups or memory.ledger.gaps or memory.ledger.leeway or memory.coins_in_transit):
-            return
+        if not (sweeps or self._follow_ups or self._has_new_orders or memory.has_loose_ends):
+            return None
 
-        self._must_sweep = True  # Should this look be cut short.
+        self._must_sweep, self._has_new_orders = True, False  # It sweeps next time, should this look be cut short.
         look = await self._look(exchange, memory.model_copy(deep=True), await self._time_at(exchange))
         findings = await look.again(balances, self._follow_ups, everywhere=sweeps)
         self._unread = findings.failure or (None if sweeps else self._unread)
         look.memory.looked_at = max(memory.looked_at, started - _OURS_KEPT_UNREAD) if self._unread else started
         alerts = await self._db.read(firing.balances_due, self.account.id, balances, started)
-        if changed or findings.has_news or alerts or started - self._saved_at > _SAVE_AT_LEAST:
+        has_changed = changed or look.memory.open_orders.keys() != memory.open_orders.keys()
+        if has_changed or findings.has_news or alerts or started - self._saved_at > _SAVE_AT_LEAST:
             await self._save(look.memory, findings, started)
         self._memory = look.memory
         self._must_sweep = False
+        return findings.failure
+
+    async def _has_been_woken(self, topic: str) -> bool:
+        """Since this last asked. It does not wait."""
+        try:
+            async with asyncio.timeout(0):
+                await self._db.woken(topic, at_latest=1)
+        except TimeoutError:
+            return False
+        return True
 
     async def _check_holds(self, exchange: Exchange, memory: Memory) -> None:
         now, before = self._db.now(), memory.strange_holds
@@ -133,7 +147,7 @@ class Poller:
         return await exchange_time(exchange) or self._db.now()
 
     async def _save(self, memory: Memory, findings: Findings, read_at: datetime) -> None:
-        if findings.trades:
+        if findings.trades or findings.endings:
             await self._wait_for_order_ids()
         await self._db.write(_commit, self.account.id, memory, findings, read_at)
         self._memory, self._saved_at = memory, read_at
@@ -149,7 +163,7 @@ class Poller:
     async def _failed(self, error: Exception) -> None:
         log.debug("Polling %s failed: %s", self.account.name, error)
         self.failures += 1
-        await self._health.note(Trouble.behind(error), str(error))
+        await self._health.note(Trouble.behind(error), error)
 
     async def _take_snapshot(self, exchange: Exchange, hour: int) -> None:
         try:
@@ -158,10 +172,6 @@ class Poller:
             return
         await self._db.write(snapshots.take, self.account.id, holdings)
         self._snapshot_hour = hour
-
-
-def _totals(balances: Mapping[str, Balance]) -> dict[str, Decimal]:
-    return {coin: balance.total for coin, balance in balances.items()}
 
 
 def _commit(tx: Tx, account_id: str, memory: Memory, findings: Findings, read_at: datetime) -> None:

@@ -1,19 +1,22 @@
 """Finds what has traded since the last look: from the list of fills where there is one, else from the orders."""
 
 import asyncio
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Container, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 
 from bot.desk.orders import finding
 from bot.watch.accounts.ledger import Ledger
-from bot.watch.accounts.memory import OVERLAP, Cursor, Mark, Memory
+from bot.watch.accounts.memory import ALL, OVERLAP, Cursor, Mark, Memory
+from bot.watch.accounts.orders import Ended, close, filled_total, mark_orders, note_missing, note_states
 from exchanges.base import Can, Exchange
-from exchanges.errors import ExchangeError
-from exchanges.model import ZERO, Fill, Market, Order, OrderStatus, Side
+from exchanges.errors import ExchangeError, InvalidRequest, NotFound
+from exchanges.model import ZERO, Fill, Market, Order, OrderStatus, Side, why_partial
 
-_ALL_MARKETS = "*"
+_FURTHEST_BACK = timedelta(days=1)  # On one pair, from the last time that the balances were all explained.
+_DETAILS_SECONDS = 2
 _MOST_UNSTATED_FEE = Decimal("0.005")
 _CLOCK_DOUBT = timedelta(seconds=5)
 
@@ -31,7 +34,7 @@ class Traded:
     time: datetime | None = None
 
     def enter_in(self, ledger: Ledger) -> None:
-        if self.time and self.time < ledger.since:
+        if (self.time and self.time < ledger.since) or "/" not in self.symbol:  # Without a pair, it names no coins.
             return
         (base, _, quote), sign = self.symbol.partition("/"), 1 if self.side is Side.BUY else -1
         ledger.explain(base, sign * self.size, self._fee_doubt(self.size))
@@ -49,66 +52,145 @@ class Traded:
         return amount * abs(self.fee) / self.total if is_convertible else ZERO
 
 
-async def read_trades(
-    exchange: Exchange, market: Market | None, memory: Memory, placed: Collection[str], now: datetime
-) -> list[Traded]:
-    """Changes `memory` only once every read has succeeded. `placed` are ids that Teller has lately been given."""
-    key = market.symbol if market else _ALL_MARKETS
-    orders_at, fills_at = memory.cursor(memory.orders, key), memory.cursor(memory.fills, key)
-    # Fills first, so that the orders have at least those fills in them.
-    listed = await exchange.fills(market, fills_at.since) if exchange.can(Can.FILLS) else []
-    fills = [fill for fill in reversed(listed) if _key(fill) not in fills_at.marks]
-    if market:
-        orders = await _current_orders(exchange, market, orders_at, placed)
-    else:
-        orders = await _orders_named(exchange, fills)
-
-    for order in orders:
-        _mark(orders_at, order, memory.began, now, is_ours=order.id in placed)
-    if exchange.can(Can.FILLS):
-        trades = [_from_fill(fill, orders, orders_at) for fill in fills]
-        fills_at.marks |= {_key(fill): Mark(time=fill.time) for fill in fills}
-    else:
-        trades = [trade for order in orders if (trade := _from_progress(order, orders_at.marks[order.id]))]
-    for mark in orders_at.open_marks.values():
-        mark.is_open = market is not None and now - (mark.seen_at or now) < OVERLAP  # Else it has vanished.
-    orders_at.advance(now - OVERLAP)
-    fills_at.advance(now - OVERLAP)
-    return trades
+def lists_open_orders_apart(exchange: Exchange) -> bool:
+    """Whether one call lists all open orders, and fills say the rest. Otherwise each pair's orders are listed."""
+    return exchange.can(Can.ALL_OPEN_ORDERS) and exchange.can(Can.FILLS)
 
 
-async def _current_orders(exchange: Exchange, market: Market, cursor: Cursor, placed: Collection[str]) -> list[Order]:
-    found = {order.id: order for order in await finding.recent_orders(exchange, market, cursor.since)}
-    tracked = cursor.open_marks
-    if missing := (tracked.keys() | (set(placed) - cursor.marks.keys())) - found.keys():
-        if exchange.can(Can.GET_ORDER):
-            closed = await exchange.orders(market, sorted(missing))
+@dataclass(slots=True, kw_only=True)
+class TradeReading:
+    """One reading of one pair, or of `ALL`. It changes `memory` only once the reads that it needs have succeeded."""
+
+    exchange: Exchange
+    memory: Memory
+    key: str
+    market: Market | None  # `None` also for a pair that the exchange no longer lists.
+    now: datetime
+    still_open: Sequence[Order] = ()  # Its part of the list of all open orders, if that was read.
+    has_all_open: bool = False
+    cancelled: Container[str] = ()  # The ids that Teller has cancelled.
+    trades: list[Traded] = field(default_factory=list)
+    endings: list[Ended] = field(default_factory=list)
+    failure: ExchangeError | None = None  # The rest still stands.
+
+    async def run(self, *, with_fills: bool) -> None:
+        memory, now, lists_fills = self.memory, self.now, self.exchange.can(Can.FILLS)
+        orders_at = memory.cursor(memory.orders, self.key)
+        # Fills first, so that the orders have at least those fills in them.
+        fills = await self._new_fills() if with_fills and lists_fills else []
+        read = self._orders_named if lists_open_orders_apart(self.exchange) else self._recent_orders
+        are_fills_whole = self.failure is None
+        orders, missing = await read(orders_at, fills)
+
+        mark_orders(orders_at, orders, memory.began, now)
+        if lists_fills:
+            self.trades = [_from_fill(fill, orders, orders_at) for fill in fills]
         else:
-            oldest = min((tracked[id_].time for id_ in missing & tracked.keys()), default=cursor.since)
-            closed = await exchange.past_orders(market, oldest - OVERLAP) if exchange.can(Can.PAST_ORDERS) else []
-        found |= {order.id: order for order in closed if order.id in missing}
-    return list(found.values())
+            marked = ((order, orders_at.marks[order.id]) for order in orders if order.id in orders_at.marks)
+            self.trades = [trade for order, mark in marked if (trade := _from_progress(order, mark))]
+        self.endings = note_states(orders_at, orders, {trade.order_id for trade in self.trades}, now)
+        self.endings += note_missing(
+            orders_at, missing, self.key, now, is_pair_gone=self._is_pair_gone, lists_fills=lists_fills
+        )
+        orders_at.advance(now, is_whole=self.failure is None)
+        if with_fills:
+            fills_at = memory.cursor(memory.fills, self.key)
+            fills_at.marks |= {_key(fill): Mark(time=fill.time) for fill in fills}
+            fills_at.advance(now, is_whole=are_fills_whole)
 
+    @property
+    def _is_pair_gone(self) -> bool:
+        return self.market is None and self.key != ALL
 
-async def _orders_named(exchange: Exchange, fills: Sequence[Fill]) -> list[Order]:
-    """They only say how far each order has come, so a fill is not kept waiting for them."""
-    ids = sorted({fill.order_id for fill in fills if fill.order_id})
-    try:
-        async with asyncio.timeout(2):
-            return await exchange.orders(None, ids) if ids else []
-    except (ExchangeError, TimeoutError):
-        return []
+    def _start(self, cursor: Cursor) -> datetime:
+        """Some exchanges take a call for each day, and a pair may not have been read for months."""
+        explained_at = self.memory.explained_at
+        return max(cursor.since, explained_at - _FURTHEST_BACK) if self.market and explained_at else cursor.since
 
+    def _note_if_partial(self, records: Iterable[object]) -> None:
+        if reason := why_partial(records):
+            self.failure = ExchangeError(reason)
 
-def _mark(cursor: Cursor, order: Order, began: datetime, now: datetime, *, is_ours: bool) -> None:
-    if order.id not in cursor.marks:
-        cursor.marks[order.id] = mark = Mark(time=order.time or now)
-        if mark.time < began and not is_ours:
-            mark.size, mark.total, mark.fee = order.filled, _total(order), order.fee or ZERO
-    mark = cursor.marks[order.id]
-    mark.is_open, mark.seen_at = order.status is OrderStatus.OPEN, now
-    if not mark.is_open:
-        mark.time = max(mark.time, cursor.since)  # A list that lags may yet show it as open.
+    async def _new_fills(self) -> list[Fill]:
+        cursor = self.memory.cursor(self.memory.fills, self.key)
+
+        async def read() -> list[Fill]:
+            listed = await self.exchange.fills(self.market, self._start(cursor))
+            self._note_if_partial(listed)
+            return [fill for fill in reversed(listed) if not _is_told(fill, cursor)]
+
+        if self._is_pair_gone:
+            return []
+        try:
+            fills = await read()
+        except NotFound:  # A pair that the exchange has closed.
+            self.market = None
+            return []
+        if unlisted := {fill.symbol for fill in fills} - (await self.exchange.markets()).keys():
+            with suppress(ExchangeError):  # A new listing's fills may bear their pair only once it is known.
+                if unlisted - (await self.exchange.refresh_markets()).keys():
+                    return await read()
+        return fills
+
+    async def _recent_orders(self, cursor: Cursor, _: Sequence[Fill]) -> tuple[list[Order], Collection[str]]:
+        """The orders, and the ids of those that were open and are now nowhere to be found."""
+        tracked = cursor.open_marks.keys()
+        if self.market is None:
+            return [], tracked
+        try:
+            recent = await finding.recent_orders(self.exchange, self.market, self._start(cursor))
+        except NotFound:
+            self.market = None
+            return [], tracked
+        self._note_if_partial(recent)
+        found = {order.id: order for order in recent}
+        found |= await self._look_up(cursor, tracked - found.keys())
+        return list(found.values()), () if self.failure else tracked - found.keys()
+
+    async def _orders_named(self, cursor: Cursor, fills: Sequence[Fill]) -> tuple[list[Order], Collection[str]]:
+        """The same, asking only about those that the fills and the open orders leave in doubt."""
+        found, tracked = {order.id: order for order in self.still_open}, cursor.open_marks
+        filled = {id_: mark.size for id_, mark in tracked.items()}
+        for fill in fills:
+            if fill.order_id:
+                filled[fill.order_id] = filled.get(fill.order_id, ZERO) + fill.size
+        traded = {fill.order_id for fill in fills if fill.order_id}
+        gone = {id_ for id_, mark in tracked.items() if id_ not in found and (self.has_all_open or mark.needs_a_look)}
+        for order_id in gone:
+            if (last := tracked[order_id].order) and last.size == filled[order_id]:
+                found[order_id] = replace(last, status=OrderStatus.FILLED, filled=filled[order_id])
+            elif order_id in self.cancelled and order_id not in traded and self.has_all_open:
+                tracked[order_id].status = OrderStatus.CANCELLED
+                close(cursor, tracked[order_id])
+        gone = (gone & cursor.open_marks.keys()) - found.keys()
+        stale = {id_ for id_ in traded if id_ not in found or found[id_].filled < filled[id_]}
+        found = {id_: order for id_, order in found.items() if id_ not in stale}
+        try:
+            # Where they only say how far an order has come, its fills are not kept waiting for them.
+            async with asyncio.timeout(None if gone else _DETAILS_SECONDS):
+                found |= await self._look_up(cursor, gone | stale)
+        except TimeoutError:
+            pass
+        except ExchangeError as error:
+            self.failure = error if gone else self.failure
+        if self.failure or self.has_all_open:
+            return list(found.values()), () if self.failure else gone - found.keys()
+        for order_id in gone - found.keys():  # Only the list of open orders can show that it is not among them.
+            tracked[order_id].missing_since = tracked[order_id].missing_since or self.now
+        return list(found.values()), ()
+
+    async def _look_up(self, cursor: Cursor, ids: Collection[str]) -> dict[str, Order]:
+        orders: list[Order] = []
+        if not ids or self._is_pair_gone:
+            return {}
+        with suppress(NotFound, InvalidRequest):  # As for a pair that it has closed.
+            if self.exchange.can(Can.GET_ORDER):
+                orders = await self.exchange.orders(self.market, sorted(ids))
+            elif self.exchange.can(Can.PAST_ORDERS):
+                oldest = min((cursor.marks[id_].time for id_ in ids if id_ in cursor.marks), default=self.now)
+                orders = await self.exchange.past_orders(self.market, oldest - OVERLAP)
+                self._note_if_partial(orders)
+        return {order.id: order for order in orders if order.id in ids}
 
 
 def _from_progress(order: Order, mark: Mark) -> Traded | None:
@@ -118,13 +200,13 @@ def _from_progress(order: Order, mark: Mark) -> Traded | None:
         symbol=order.symbol,
         side=order.side,
         size=order.filled - mark.size,
-        total=_total(order) - mark.total,
+        total=filled_total(order) - mark.total,
         fee=None if order.fee is None else order.fee - mark.fee,
         fee_coin=order.fee_coin,
         order_id=order.id,
         order=order,
     )
-    mark.size, mark.total, mark.fee = order.filled, _total(order), order.fee or ZERO
+    mark.size, mark.total, mark.fee = order.filled, filled_total(order), order.fee or ZERO
     return trade
 
 
@@ -133,16 +215,17 @@ def _from_fill(fill: Fill, orders: Sequence[Order], cursor: Cursor) -> Traded:
         order = next((order for order in orders if order.id == fill.order_id), None)
     else:
         order = _likeliest_order(fill, orders, cursor)
-    if order:
-        cursor.marks[order.id].size += fill.size
+    order_id = order.id if order else fill.order_id
+    if mark := cursor.marks.get(order_id or ""):
+        mark.size += fill.size
     return Traded(
-        symbol=fill.symbol,
+        symbol=mark.pair_for(fill.symbol) if mark else fill.symbol,
         side=fill.side,
         size=fill.size,
         total=fill.size * fill.price,
         fee=fill.fee,
         fee_coin=fill.fee_coin,
-        order_id=order.id if order else fill.order_id,
+        order_id=order_id,
         order=order,
         time=fill.time,
     )
@@ -152,7 +235,7 @@ def _likeliest_order(fill: Fill, orders: Iterable[Order], cursor: Cursor) -> Ord
     """For a fill that names no order: one whose filled amount has grown by at least that much, at such a price."""
 
     def unclaimed(order: Order) -> Decimal:
-        return order.filled - cursor.marks[order.id].size
+        return order.filled - cursor.marks[order.id].size if order.id in cursor.marks else ZERO
 
     def fits(order: Order) -> bool:
         limit = order.price or fill.price
@@ -169,5 +252,8 @@ def _key(fill: Fill) -> str:
     return f"{fill.symbol} {fill.side} {fill.id}"  # A trade with oneself is listed for each side.
 
 
-def _total(order: Order) -> Decimal:
-    return order.filled_total or order.filled * (order.price or ZERO)
+def _is_told(fill: Fill, cursor: Cursor) -> bool:
+    if _key(fill) in cursor.marks or "/" in fill.symbol:
+        return _key(fill) in cursor.marks
+    # It may have been told under its pair, before that was delisted.
+    return any(key.endswith(f" {fill.side} {fill.id}") and mark.time == fill.time for key, mark in cursor.marks.items())
