@@ -7,17 +7,19 @@ from bot.watch import watcher
 from bot.watch.accounts.poller import Poller
 from bot.watch.alerts.prices import PriceAlerts
 from bot.watch.alerts.rules import Kind
+from exchanges.ccxt.adapter import Ccxt
 from storage.tables import Account, Alert
 from tests.office import OWNER
 
 ROUND = "round"
+_LISTS = ("open_orders", "past_orders", "orders", "fills", "deposits", "withdrawals", "all_deposits", "all_withdrawals")
 
 
 class Watch:
     """An office whose accounts are watched. Tests count the polls, so it does not matter how long those take."""
 
     def __init__(self, office, monkeypatch):
-        self.office = office
+        self.office, self._monkeypatch = office, monkeypatch
         self._begun, self._ended = Counter(), Counter()
         for kind, method, topic_of in (
             (Poller, "poll", lambda poller: poller.account.id),
@@ -62,6 +64,26 @@ class Watch:
     @property
     def price_polls_begun(self):
         return self._begun[self.office.sandbox.url]
+
+    def alter(self, method, change, kind=Ccxt):
+        """For what no sandbox does: `change` is given what the adapter's method returned, and returns it altered."""
+        real = getattr(kind, method)
+
+        async def altered(*arguments):
+            return change(await real(*arguments))
+
+        self._monkeypatch.setattr(kind, method, altered)
+
+    def count_calls(self):
+        """Of the lists that an adapter through ccxt is asked for from now on."""
+        calls = Counter()
+
+        def counting(name):
+            return lambda result: calls.update([name]) or result
+
+        for name in _LISTS:
+            self.alter(name, counting(name))
+        return calls
 
     def records(self, *actions):
         return [event.detail for event in self.office.audit() if event.action in actions]

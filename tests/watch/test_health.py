@@ -1,6 +1,8 @@
 import re
 from datetime import timedelta
 
+from bot.watch.accounts.health import Trouble
+from exchanges.errors import OutcomeUnknown, RateLimited, RegionBlocked
 from tests.office import ADMIN, OWNER
 
 
@@ -35,6 +37,41 @@ async def test_an_outage_is_one_message_for_all_its_accounts_and_a_blip_is_none(
     await office.settle()
     for admin in (OWNER, ADMIN):
         assert [office.shown(admin.id).count(words) for words in ("UbitEx is down", "UbitEx is back")] == [1, 1]
+
+
+def test_a_blocked_region_is_not_a_dead_key():
+    assert Trouble.behind(RegionBlocked()) is Trouble.EXCHANGE
+
+
+async def test_being_told_to_wait_is_an_outage_only_after_minutes(office, watch):
+    def refuse(_):
+        raise RateLimited("Too many calls.")
+
+    await watch.account("ccxt:kraken")
+    await watch.start()
+    watch.alter("balances", refuse)
+    await watch.polls()
+    for minutes, reports in ((2, 0), (4, 1)):
+        await office.pass_time(minutes=minutes)
+        await watch.polls()
+        assert len(watch.records("health")) == reports
+
+
+async def test_a_list_that_failed_once_is_no_news_however_long_the_next_try_takes(office, watch, monkeypatch):
+    failures = [OutcomeUnknown("No answer.")]
+
+    def fail_once(fills):
+        if failures:
+            raise failures.pop()
+        return fills
+
+    monkeypatch.setattr("bot.watch.accounts.poller._RETRY_EVERY", 10**6)
+    await watch.account("ccxt:kraken")
+    watch.alter("fills", fail_once)
+    await watch.start()
+    await office.pass_time(minutes=1)
+    await watch.polls()
+    assert (failures, watch.records("health")) == ([], [])
 
 
 async def test_a_key_that_dies_during_an_outage_is_reported_when_the_exchange_is_back(office, watch):

@@ -57,10 +57,11 @@ class Pairs:
             for symbol in (*self.with_open_orders(), *self.known)
             if symbol in self.markets and gaps.keys() & symbol.split("/")
         ]
+        coins = {*self.memory.balances, *self.memory.withdrawals}  # One may have been bought and withdrawn unseen.
         possible = (
             symbol
             for symbol, market in self.markets.items()
-            if market.active and (market.base in gaps or (market.quote in gaps and market.base in self.memory.balances))
+            if market.active and (market.base in gaps or (market.quote in gaps and market.base in coins))
         )
         unread = list(filter(is_unread, dict.fromkeys([*used, *possible])))
         return list(dict.fromkeys([*unread, *used]))[:_MOST_GUESSES], len(unread) > _MOST_GUESSES
