@@ -71,6 +71,7 @@ async def test_a_coin_bought_and_withdrawn_between_polls_raises_the_alarm(office
     customer = await watch.account(exchange)
     await watch.start()
     calls = watch.count_calls()
+    await office.pass_time(seconds=2)  # Withdrawals are timed to the second.
     customer.place("ETH/USDT", Side.BUY, Decimal(2))
     customer.withdraw("ETH", "ERC20", customer.free("ETH"), "0xthief").status = MovementStatus.DONE
     await watch.settle()
@@ -107,8 +108,8 @@ async def test_what_was_read_by_coin_and_pair_is_neither_repeated_nor_missed(off
 
 async def test_what_a_short_list_left_out_is_found_once_it_is_whole(office, watch):
     customer = await watch.account("ccxt:kraken")
-    order = customer.place("BTC/USDT", Side.BUY, Decimal("0.01"), Decimal(58000))
-    await watch.start()
+    _, other = (customer.place("BTC/USDT", Side.BUY, Decimal("0.01"), Decimal(58000)) for _ in range(2))
+    await watch.start("fills")
     is_short = True
     for method in ("open_orders", "fills", "all_withdrawals"):
         watch.alter(method, lambda records: PartialList([], "It gives only 500.") if is_short else records)
@@ -118,10 +119,12 @@ async def test_what_a_short_list_left_out_is_found_once_it_is_whole(office, watc
     await office.pass_time(hours=1)
     await watch.polls(5)
     await office.api.expect(OWNER.id, "Some records of main cannot be read", "only 500")
+    customer.cancel(other)
+    await office.api.expect(OWNER.id, "Order cancelled", other.id)
     is_short = False
     await office.api.expect(OWNER.id, "bc1qthief", button="Freeze")
     await watch.polls()
-    assert (len(watch.records("fill")), watch.records("order end"), order.status) == (1, [], "open")
+    assert (len(watch.records("fill")), len(watch.records("order end"))) == (1, 1)
 
 
 @pytest.mark.parametrize(("recorded", "fee"), [(199, None), (200, None), (201, Decimal(1))])

@@ -142,7 +142,7 @@ async def test_trigger_orders_halted_pairs_and_short_lists_read_as_what_they_are
     for method in ("past_orders", "fills", "all_deposits", "withdrawals"):
         watch.alter(method, lambda records: PartialList(records, "It gives only 500."))
     office.start()
-    stop, short = "at 70,000, with a trigger at 57,000", "This list is incomplete. It gives only 500."
+    stop, short = "at 70,000, with a trigger at 57,000", "It gives only 500."
     await office.ask(OWNER, "/orders", stop, short, "Trading in BTC/USDT is halted")
     await office.ask(OWNER, f"/order {order.id}", stop, "halted")
     await office.ask(OWNER, "/cancel all", stop, short, "may refuse", button="Confirm")

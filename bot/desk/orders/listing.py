@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
+from itertools import chain
 from typing import Generic, TypeVar
 
 from bot.desk import notices
@@ -41,8 +42,8 @@ class Found(Generic[T]):
 
 
 def cut_short(*lists: Iterable[object]) -> str | None:
-    reason = next(filter(None, map(why_partial, lists)), None)
-    return reason and f"This list is incomplete. {reason}"
+    """Why one of the lists is incomplete, if any is."""
+    return next(filter(None, map(why_partial, lists)), None)
 
 
 class OrderLister:
@@ -73,25 +74,33 @@ class OrderLister:
         found: dict[str, Order] = {}
         if exchange.can(Can.ANY_MARKET) and exchange.can(Can.GET_ORDER):
             found = {order.id: order for order in await exchange.orders(None, ids)}
-            if len(found) < len(ids):  # Some exchanges know a trigger order only in their list of open ones.
+            if len(found) < len(ids):  # An order on a delisted pair may show only in the list of open ones.
                 found = {order.id: order for order in await exchange.open_orders(None)} | found
             return [found[order_id] for order_id in ids if order_id in found]
 
-        async def look_in(markets: Iterable[Market]) -> None:
-            for market in markets:
-                if missing := set(ids) - set(found):
-                    with suppress(NotFound):  # Listed, but closed.
-                        found.update(await finding.orders_by_id(exchange, market, missing))
+        async def look_at(market: Market, missing: list[str], *, may_be_open: bool) -> Iterable[Order]:
+            with suppress(NotFound):  # Listed, but closed.
+                if exchange.can(Can.GET_ORDER) and not may_be_open:
+                    return await exchange.orders(market, missing)
+                return (await finding.orders_by_id(exchange, market, missing)).values()
+            return ()
+
+        async def look_in(markets: Sequence[Market], *, may_be_open: bool) -> None:
+            for start in range(0, len(markets), _AT_ONCE):
+                if missing := [order_id for order_id in ids if order_id not in found]:
+                    looks = (look_at(one, missing, may_be_open=may_be_open) for one in markets[start : start + _AT_ONCE])
+                    for order in chain.from_iterable(await asyncio.gather(*looks)):
+                        found.setdefault(order.id, order)
 
         markets, placed_in = await asyncio.gather(
             exchange.markets(), self._db.read(finding.placed_symbols, account.id, ids)
         )
-        await look_in(markets[symbol] for symbol in placed_in if symbol in markets)
+        await look_in([markets[symbol] for symbol in placed_in if symbol in markets], may_be_open=True)
         if len(found) < len(ids):
             still_open = await self.open_orders(account, None, place)
             found |= {order.id: order for order in still_open.items if order.id in ids}
         if len(found) < len(ids):
-            await look_in(await self._likely_markets(account, exchange))
+            await look_in(await self._likely_markets(account, exchange), may_be_open=False)
         return [found[order_id] for order_id in ids if order_id in found]
 
     async def past_orders(self, account: Account, market: Market | None) -> Found[Order]:
@@ -181,4 +190,4 @@ def _left_out(scan: Scan, known: Iterable[str], markets: Mapping[str, Market]) -
             f"This list may be incomplete. Funds are on hold that may be in an order on {listed(suspects)}, which the "
             "exchange has halted or delisted. Teller cannot see or cancel it, so check on the exchange's own site."
         )
-    return scan.why_partial and f"This list is incomplete. {scan.why_partial}"
+    return scan.why_partial

@@ -165,7 +165,7 @@ class Look:
             listed = await self._try(self.exchange.open_orders(None), None)
         has_all_open = listed is not None and self._is_whole(why_partial(listed))
         still_open = await self._by_cursor(listed or ())
-        others = [*unseen, *still_open, *(key for key, _ in tracked if has_all_open)]
+        others = [*unseen, *still_open, *(key for key, _ in tracked if listed is not None)]
         with_fills = dict.fromkeys(others, not is_apart) | with_fills | dict.fromkeys(missing, True)
 
         async def read(key: str) -> None:
@@ -176,6 +176,7 @@ class Look:
                 market=self.markets.get(key),
                 now=self.now,
                 still_open=still_open.get(key, ()),
+                has_some_open=listed is not None,
                 has_all_open=has_all_open,
                 cancelled=cancelled,
             )

@@ -17,6 +17,7 @@ from exchanges.model import ZERO, Fill, Market, Order, OrderStatus, Side, why_pa
 
 _FURTHEST_BACK = timedelta(days=1)  # On one pair, from the last time that the balances were all explained.
 _DETAILS_SECONDS = 2
+_MOST_LEFT_OUT = 10  # Of the orders that a short list leaves out, so many are asked about in each look, in turn.
 _MOST_UNSTATED_FEE = Decimal("0.005")
 _CLOCK_DOUBT = timedelta(seconds=5)
 
@@ -67,6 +68,7 @@ class TradeReading:
     market: Market | None  # `None` also for a pair that the exchange no longer lists.
     now: datetime
     still_open: Sequence[Order] = ()  # Its part of the list of all open orders, if that was read.
+    has_some_open: bool = False  # It was read, though perhaps cut short.
     has_all_open: bool = False
     cancelled: Container[str] = ()  # The ids that Teller has cancelled.
     trades: list[Traded] = field(default_factory=list)
@@ -112,24 +114,22 @@ class TradeReading:
             self.failure = ExchangeError(reason)
 
     async def _new_fills(self) -> list[Fill]:
-        cursor = self.memory.cursor(self.memory.fills, self.key)
-
-        async def read() -> list[Fill]:
-            listed = await self.exchange.fills(self.market, self._start(cursor))
-            self._note_if_partial(listed)
-            return [fill for fill in reversed(listed) if not _is_told(fill, cursor)]
-
         if self._is_pair_gone:
             return []
+        cursor = self.memory.cursor(self.memory.fills, self.key)
         try:
-            fills = await read()
+            listed = await self.exchange.fills(self.market, self._start(cursor))
         except NotFound:  # A pair that the exchange has closed.
             self.market = None
             return []
-        if unlisted := {fill.symbol for fill in fills} - (await self.exchange.markets()).keys():
-            with suppress(ExchangeError):  # A new listing's fills may bear their pair only once it is known.
-                if unlisted - (await self.exchange.refresh_markets()).keys():
-                    return await read()
+        self._note_if_partial(listed)
+        fills, markets = (
+            [fill for fill in reversed(listed) if not _is_told(fill, cursor)],
+            await self.exchange.markets(),
+        )
+        if any(fill.symbol not in markets for fill in fills):
+            with suppress(ExchangeError):
+                await self.exchange.refresh_markets()
         return fills
 
     async def _recent_orders(self, cursor: Cursor, _: Sequence[Fill]) -> tuple[list[Order], Collection[str]]:
@@ -155,7 +155,9 @@ class TradeReading:
             if fill.order_id:
                 filled[fill.order_id] = filled.get(fill.order_id, ZERO) + fill.size
         traded = {fill.order_id for fill in fills if fill.order_id}
-        gone = {id_ for id_, mark in tracked.items() if id_ not in found and (self.has_all_open or mark.needs_a_look)}
+        absent = sorted(tracked.keys() - found.keys(), key=lambda id_: tracked[id_].seen_at or self.now)
+        gone = {id_ for id_ in absent if self.has_all_open or tracked[id_].needs_a_look}
+        gone.update(absent[:_MOST_LEFT_OUT] if self.has_some_open else ())
         for order_id in gone:
             if (last := tracked[order_id].order) and last.size == filled[order_id]:
                 found[order_id] = replace(last, status=OrderStatus.FILLED, filled=filled[order_id])
@@ -173,11 +175,10 @@ class TradeReading:
             pass
         except ExchangeError as error:
             self.failure = error if gone else self.failure
-        if self.failure or self.has_all_open:
-            return list(found.values()), () if self.failure else gone - found.keys()
-        for order_id in gone - found.keys():  # Only the list of open orders can show that it is not among them.
+        unknown = gone - found.keys()
+        for order_id in () if self.has_some_open else unknown:  # The next look reads the open orders for it.
             tracked[order_id].missing_since = tracked[order_id].missing_since or self.now
-        return list(found.values()), ()
+        return list(found.values()), unknown if self.has_all_open and not self.failure else ()
 
     async def _look_up(self, cursor: Cursor, ids: Collection[str]) -> dict[str, Order]:
         orders: list[Order] = []
