@@ -77,7 +77,7 @@ async def _movements(call: Call, noun: str, lists_of: Callable[[Exchange], tuple
             lists = [await of_one(named or USDT)]
         elif exchange.can(Can.ANY_COIN):
             lists = [await of_all(call.desk.db.now() - _RECORDS_SPAN)]
-            reach = f"All coins, for the last {_RECORDS_SPAN.days} days."
+            reach = f"All coins, for the last {_RECORDS_SPAN.days} days, as far as the exchange keeps them."
         else:
             coins = list(dict.fromkeys([USDT, *(balance.coin for balance in await exchange.balances())]))[:_MOST_COINS]
             # A coin that is held may have no network.

@@ -78,17 +78,12 @@ class OrderLister:
                 found = {order.id: order for order in await exchange.open_orders(None)} | found
             return [found[order_id] for order_id in ids if order_id in found]
 
-        async def look_at(market: Market, missing: list[str], *, may_be_open: bool) -> Iterable[Order]:
-            with suppress(NotFound):  # Listed, but closed.
-                if exchange.can(Can.GET_ORDER) and not may_be_open:
-                    return await exchange.orders(market, missing)
-                return (await finding.orders_by_id(exchange, market, missing)).values()
-            return ()
-
         async def look_in(markets: Sequence[Market], *, may_be_open: bool) -> None:
             for start in range(0, len(markets), _AT_ONCE):
                 if missing := [order_id for order_id in ids if order_id not in found]:
-                    looks = (look_at(one, missing, may_be_open=may_be_open) for one in markets[start : start + _AT_ONCE])
+                    looks = (
+                        _orders_in(exchange, one, missing, may_be_open=may_be_open) for one in markets[start : start + _AT_ONCE]
+                    )
                     for order in chain.from_iterable(await asyncio.gather(*looks)):
                         found.setdefault(order.id, order)
 
@@ -178,6 +173,14 @@ async def markets_for(exchange: Exchange, orders: Iterable[Order]) -> Mapping[st
         with suppress(ExchangeError):
             return await exchange.refresh_markets()
     return markets
+
+
+async def _orders_in(exchange: Exchange, market: Market, ids: Sequence[str], *, may_be_open: bool) -> Iterable[Order]:
+    with suppress(NotFound):  # Listed, but closed.
+        if exchange.can(Can.GET_ORDER) and not may_be_open:
+            return await exchange.orders(market, ids)
+        return (await finding.orders_by_id(exchange, market, ids)).values()
+    return ()
 
 
 def _left_out(scan: Scan, known: Iterable[str], markets: Mapping[str, Market]) -> str | None:

@@ -148,7 +148,7 @@ def _ending(account: Account, ended: Ended, request: Request | None) -> Text:
             "It may have been triggered." if order and order.is_trigger_order else None,
             "The exchange does not say what became of the order. Check on its own site.",
         ]
-    return text(title, order and describe(order), *story, f"Order {ended.id}", exact=(ended.id,))
+    return text(title, describe(order) if order else None, *story, f"Order {ended.id}", exact=(ended.id,))
 
 
 def _who_placed(tx: Tx, account: Account, trade: Traded, request: Request | None) -> str | None:
