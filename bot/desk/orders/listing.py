@@ -82,7 +82,8 @@ class OrderLister:
             for start in range(0, len(markets), _AT_ONCE):
                 if missing := [order_id for order_id in ids if order_id not in found]:
                     looks = (
-                        _orders_in(exchange, one, missing, may_be_open=may_be_open) for one in markets[start : start + _AT_ONCE]
+                        _orders_in(exchange, one, missing, may_be_open=may_be_open)
+                        for one in markets[start : start + _AT_ONCE]
                     )
                     for order in chain.from_iterable(await asyncio.gather(*looks)):
                         found.setdefault(order.id, order)

@@ -89,7 +89,9 @@ class Look:
             await trades
             await self._read_all_coins(lately, both_lists=everywhere or bool(doubts))
         else:
-            coins = {*lately, *doubts, *memory.coins_in_transit, *([*balances, *memory.withdrawals] * everywhere)}
+            coins = {*lately, *doubts, *memory.coins_in_transit}
+            if everywhere:
+                coins |= {*balances, *memory.withdrawals}
             forms = {coin for coin, balance in balances.items() if balance.form_of}
             await asyncio.gather(trades, self._read_coins(coins - forms - {ALL}))
         await self._reconcile(doubts, just_moved=changes, has_more_pairs=has_more_pairs)
@@ -113,7 +115,7 @@ class Look:
         symbols = [*pairs.between({*changes, *gaps}), *guesses, *(pairs.for_a_sweep() if everywhere else ())]
         symbols += await self._pairs_holding(ours, {coin for coin in lately if memory.held(coin) > before.held(coin)})
         if not lists_open_orders_apart(self.exchange):
-            # A hold that is short of what its orders need, with no fall in the total, means that one was cancelled.
+            # A hold that falls, or is short of what its orders need, while the total does not, points to a cancel.
             short = {coin for coin, amount in self._held_beyond_orders(lately).items() if amount < 0}
             freed = {coin for coin in lately if memory.held(coin) < before.held(coin)}
             symbols += pairs.with_open_orders(None if everywhere else (short | freed) - (changes.keys() - gained))
