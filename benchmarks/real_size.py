@@ -27,10 +27,11 @@ async def _binance(office, account_count=0):
     async with Server(BINANCE, Account(office.clock)) as server:
         server.latency, server.sizes = FAR_SECONDS, grow(server, COINS_HELD)
         server.account.withdrawals.pop()  # One that is under review would be followed at every poll.
+        options = {"rate-factor": str(account_count)}  # Or the first looks at 20 accounts would take minutes.
         for number in range(account_count):
             credentials = replace(BINANCE.credentials, key=f"key-{number}")
             with office.db.writing() as tx:
-                accounts.add(tx, CLI, f"desk{number}", Connection("ccxt:binance", server.url, {}, credentials))
+                accounts.add(tx, CLI, f"desk{number}", Connection("ccxt:binance", server.url, options, credentials))
         yield server
 
 
