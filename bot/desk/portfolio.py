@@ -68,9 +68,9 @@ async def read_all_wallets(prices: Prices, exchange: Exchange, currency: str) ->
     return await _read(prices, exchange, await exchange.all_wallets(), currency)
 
 
-async def read_holdings(exchange: Exchange, prices: Prices | None = None) -> list[Holding]:
+async def read_holdings(prices: Prices, exchange: Exchange) -> list[Holding]:
     """The spot and funds wallets together, in USDT."""
-    wallets = await read_spot(prices or Prices(), exchange, USDT)
+    wallets = await read_spot(prices, exchange, USDT)
     if wallets.left_out:
         raise wallets.left_out[exchange.funds_wallet]
     return [holding if wallets.currency == USDT else replace(holding, price=None) for holding in wallets.holdings]

@@ -5,7 +5,6 @@ from collections.abc import Awaitable, Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from decimal import Decimal
 from functools import partial
 from typing import TypeVar
 from weakref import WeakKeyDictionary, WeakSet
@@ -225,9 +224,3 @@ def _with_day(ticker: Ticker, candles: Collection[Candle]) -> Ticker:
         high=ticker.high or max(candle.high for candle in candles),
         volume=sum((candle.volume for candle in candles), ZERO) if ticker.volume is None else ticker.volume,
     )
-
-
-async def usdt_price(exchange: Exchange, coin: str) -> Decimal | None:
-    """For a caller with no `Desk`, so no other exchange is asked."""
-    price = await Prices().of(exchange, coin)
-    return price.value if price else None

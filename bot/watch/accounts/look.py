@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import TypeVar
 
 from bot.desk.orders.scan import Scan, held_by
-from bot.desk.prices import usdt_price
+from bot.desk.prices import Prices
 from bot.desk.requests.states import State
 from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.accounts.ledger import Ledger
@@ -21,7 +21,7 @@ from bot.watch.accounts.pairs import Pairs
 from bot.watch.accounts.trades import TradeReading, lists_open_orders_apart
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, NotFound
-from exchanges.model import ZERO, Balance, Market, Order, OrderStatus, why_partial
+from exchanges.model import Balance, Market, Order, OrderStatus, why_partial
 
 T = TypeVar("T")
 
@@ -36,6 +36,7 @@ class Look:
     """It changes `memory`, so give it a copy, and keep that only once the findings are committed with it."""
 
     exchange: Exchange
+    prices: Prices
     memory: Memory
     markets: Mapping[str, Market]
     read_ours: Callable[[], Awaitable[Ours]]
@@ -313,8 +314,12 @@ class Look:
     async def _may_be_a_trade(self, changes: Mapping[str, Decimal], ours: Ours) -> bool:
         if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs(ours).between(changes):
             return False  # It would have been listed.
-        prices = await asyncio.gather(*(usdt_price(self.exchange, coin) for coin in changes))
-        values = [change * (price or ZERO) for change, price in zip(changes.values(), prices, strict=True)]
+        prices = await asyncio.gather(*(self.prices.of(self.exchange, coin) for coin in changes))
+        values = [
+            change * (price.value if change > 0 else price.high)
+            for change, price in zip(changes.values(), prices, strict=True)
+            if price
+        ]
         gained, lost = sum(value for value in values if value > 0), -sum(value for value in values if value < 0)
         return all(prices) and min(gained, lost) >= max(gained, lost) * _FAIR_TRADE
 

@@ -141,7 +141,7 @@ class Poller:
             self._ours = await self._db.read(read_ours, self.account.id, since, skew, self._ours)
             return self._ours
 
-        return Look(exchange, memory, await exchange.markets(), ours, now)
+        return Look(exchange, self._desk.prices, memory, await exchange.markets(), ours, now)
 
     async def _time_at(self, exchange: Exchange) -> datetime:
         return await exchange_time(exchange) or self._db.now()
@@ -167,7 +167,7 @@ class Poller:
 
     async def _take_snapshot(self, exchange: Exchange, hour: int) -> None:
         try:
-            holdings = await read_holdings(exchange)
+            holdings = await read_holdings(self._desk.prices, exchange)
         except ExchangeError:
             return
         await self._db.write(snapshots.take, self.account.id, holdings)
