@@ -9,6 +9,7 @@ import pytest
 from bot.watch.accounts import poller
 from exchanges.ccxt.adapter import Ccxt
 from exchanges.common.adapter import HttpExchange
+from exchanges.errors import Refused
 from exchanges.model import PartialList, Side
 from tests.office import OWNER, THROUGH_CCXT, TRADER
 
@@ -148,3 +149,21 @@ async def test_trigger_orders_halted_pairs_and_short_lists_read_as_what_they_are
     await office.ask(OWNER, "/cancel all", stop, short, "may refuse", button="Confirm")
     for command in ("/history", "/fills BTC/USDT", "/deposits", "/withdrawals USDT"):
         await office.ask(OWNER, command, short)
+
+
+async def test_an_order_that_teller_failed_to_cancel_is_told_when_it_ends_elsewhere(office, watch, monkeypatch):
+    customer = await watch.account("ccxt:binance")
+    await watch.start()
+    await office.do(OWNER, "/ladder buy 0.06 BTC from 58000 to 57000 in 2", "Ladder placed")
+    kept, _ = customer.orders
+    cancel = Ccxt.cancel
+
+    async def refuse_one(exchange, market, order_id):
+        if order_id == kept.id:
+            raise Refused("Not now.")
+        await cancel(exchange, market, order_id)
+
+    monkeypatch.setattr(Ccxt, "cancel", refuse_one)
+    await office.do(OWNER, "/cancel all", "Cancelled 1 of 2")
+    customer.cancel(kept)
+    await office.api.expect(OWNER.id, "Order cancelled on main", kept.id)

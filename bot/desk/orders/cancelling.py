@@ -69,25 +69,28 @@ class CancelPlan(ExchangePlan):
 
     def _outcome(self, request: Request, found: Mapping[str, Order], errors: Mapping[str, str]) -> Outcome:
         """What the orders themselves show counts for more than what the call answered."""
-        cancelled, missed = [], []
+        cancelled: dict[str, str] = {}
+        missed = []
         for order_id in self.ids:
             order = found.get(order_id)
             if order and order.status is OrderStatus.FILLED:
                 missed.append(f"Order {order_id} filled before it could be cancelled.")
             elif order and order.status is not OrderStatus.OPEN:
-                cancelled.append(f"Order {order_id}: {progress(order)}")
+                cancelled[order_id] = f"Order {order_id}: {progress(order)}"
             elif order_id in errors:
                 missed.append(f"Order {order_id}: {errors[order_id]}")
             elif request.state == State.UNKNOWN:
-                cancelled.append(f"Order {order_id} is gone. The exchange does not say if it was cancelled or filled.")
+                cancelled[order_id] = (
+                    f"Order {order_id} is gone. The exchange does not say if it was cancelled or filled."
+                )
             else:
-                cancelled.append(f"Order {order_id}: cancel accepted")
-        lines = _shortened([*missed, *cancelled])
+                cancelled[order_id] = f"Order {order_id}: cancel accepted"
+        lines = _shortened([*missed, *cancelled.values()])
         if not cancelled:
             return Outcome.failed(request, *lines)
         title = f"Cancelled {len(cancelled)} of {len(self.ids)} orders" if missed else "Cancelled"
         is_unclear = request.state == State.UNKNOWN and len(found) < len(self.ids)
-        return Outcome.done(request, "No longer open" if is_unclear and not missed else title, *lines)
+        return Outcome.done(request, "No longer open" if is_unclear and not missed else title, *lines, ids=[*cancelled])
 
 
 def draft_cancel(exchange: Exchange, account: Account, orders: Sequence[Order], caveat: str | None = None) -> Draft:
