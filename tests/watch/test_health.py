@@ -1,8 +1,13 @@
 import re
+from dataclasses import replace
 from datetime import timedelta
 
+from aiohttp.test_utils import unused_port
+
+from bot.desk.team import accounts
 from bot.watch.accounts.health import Trouble
 from exchanges.errors import OutcomeUnknown, RateLimited, RegionBlocked
+from storage.audit import CLI
 from tests.office import ADMIN, OWNER
 
 
@@ -85,3 +90,22 @@ async def test_a_key_that_dies_during_an_outage_is_reported_when_the_exchange_is
     customer.disabled, office.sandbox.down = True, False
     await office.api.expect(OWNER.id, "UbitEx is back")
     await office.api.expect(OWNER.id, "key of main has stopped working")
+
+
+async def test_one_accounts_dead_proxy_does_not_hide_a_later_outage(office, watch):
+    await watch.account()
+    await watch.account(name="other", beside="main")
+
+    def give_a_dead_proxy(tx):
+        account = accounts.named(tx, "other")
+        connection = replace(accounts.connection_of(account, tx.vault), proxy=f"http://127.0.0.1:{unused_port()}")
+        accounts.rekey(tx, CLI, account, connection)
+
+    office.operate(give_a_dead_proxy)
+    await watch.start()
+    await office.pass_time(seconds=31)
+    await office.api.expect(OWNER.id, "cannot watch other")
+    office.sandbox.down = True
+    await watch.polls(1)
+    await office.pass_time(seconds=31)
+    await office.api.expect(OWNER.id, "cannot watch main")

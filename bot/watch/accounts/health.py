@@ -9,6 +9,7 @@ from bot.desk import notices
 from bot.desk.notices import Say
 from bot.desk.team import access
 from bot.desk.team.access import Place, Role
+from bot.desk.team.accounts import PROXY
 from bot.desk.text import Text, text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed
@@ -73,9 +74,12 @@ def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str) -> No
 
 def _tell(tx: Tx, account: Account, about: Trouble, outcome: str, news: Text) -> None:
     places = _concerned(tx, [account.id])
-    if about is Trouble.EXCHANGE:  # One outage is one piece of news, however many accounts it takes down.
-        down = select(Account.id).join(Watched).where(Account.url == account.url, Watched.trouble == about)
-        places -= _concerned(tx, [other for other in tx.session.exec(down) if other != account.id])
+    if about is Trouble.EXCHANGE and PROXY not in account.options:
+        # One outage is told once, however many accounts it takes down. An account's own proxy can fail by itself.
+        down = tx.session.exec(
+            select(Account).join(Watched).where(Account.url == account.url, Watched.trouble == about)
+        )
+        places -= _concerned(tx, [other.id for other in down if other.id != account.id and PROXY not in other.options])
     tx.audit(SYSTEM, "health", account.name, outcome, news.one_line())
     for place in places:
         notices.post(tx, place, Say(text=news), account.id, urgent=False)
