@@ -27,9 +27,9 @@ from bot.desk.orders.listing import OrderLister
 from bot.desk.requests import pipeline
 from bot.desk.requests.sender import Sender
 from bot.desk.team import roster
-from bot.listener import listening
-from bot.logs import Redactor
-from bot.metrics import Metrics
+from bot.service.listener import listening
+from bot.service.logs import Redactor
+from bot.service.metrics import Metrics
 from bot.settings import Settings, key_bytes
 from bot.tasks import first_of, repeat, until_stored
 from bot.watch import snapshots

@@ -22,9 +22,9 @@ from pydantic import (
     ValidationError,
 )
 
-from bot.decoding import decode
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import parse_user_id
+from bot.text_encodings import decode
 from exchanges.http.proxy import FORM, Proxy
 from storage.engines import parse_url
 from storage.vault import KEY_BYTES

@@ -21,7 +21,7 @@ from bot.desk.requests import outcomes, pipeline, states
 from bot.desk.requests.states import State
 from bot.desk.team import accounts, codes, groups, policy, roster
 from bot.desk.team.access import Place, Role
-from bot.logs import Redactor
+from bot.service.logs import Redactor
 from bot.settings import validate, variable
 from exchanges.model import Credentials
 from exchanges.registry import Connection

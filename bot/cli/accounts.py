@@ -11,7 +11,7 @@ from bot.desk.refusal import Refusal
 from bot.desk.team import accounts
 from bot.desk.team.policy import policy_of
 from bot.desk.text import counted
-from bot.logs import configure_logging
+from bot.service.logs import configure_logging
 from bot.settings import Settings, load_settings
 from exchanges import registry
 from exchanges.errors import ExchangeError

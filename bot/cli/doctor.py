@@ -18,7 +18,7 @@ from bot.desk.numbers import show_duration
 from bot.desk.team import access, accounts, codes, policy
 from bot.desk.team.access import Role
 from bot.desk.text import counted, listed
-from bot.logs import configure_logging
+from bot.service.logs import configure_logging
 from bot.settings import ENV_FILE, Settings, SettingsError, load_settings, with_telegram_proxy
 from exchanges.errors import ExchangeError, KeyRejected, NotPermitted
 from storage.database import Database

@@ -10,7 +10,7 @@ from rich.console import Console
 from bot.app import open_database, serve
 from bot.cli.members import show_enrolment
 from bot.desk.refusal import Refusal
-from bot.logs import configure_logging
+from bot.service.logs import configure_logging
 from bot.settings import load_settings, with_telegram_proxy
 
 

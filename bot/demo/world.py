@@ -13,7 +13,7 @@ from bot.app import open_database, serve
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination
 from bot.desk.team import accounts
-from bot.logs import configure_logging
+from bot.service.logs import configure_logging
 from bot.settings import Settings
 from exchanges.model import Credentials, Side
 from exchanges.registry import Connection

@@ -22,7 +22,7 @@ from cryptography.hazmat.primitives.serialization import BestAvailableEncryption
 from bot.cli.credentials import ask_credentials, parse_credentials
 from bot.desk.credentials import clean_secret
 from bot.desk.refusal import Refusal
-from bot.logs import Redactor
+from bot.service.logs import Redactor
 from exchanges.errors import OutcomeUnknown
 from exchanges.hibt.adapter import Hibt
 from exchanges.model import Credentials, KeyInfo

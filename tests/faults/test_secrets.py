@@ -5,7 +5,7 @@ import logging
 from base64 import b32encode
 from urllib.parse import quote
 
-from bot.logs import quieten_libraries
+from bot.service.logs import quieten_libraries
 from exchanges.sandbox import Fault
 from tests.office import EXCHANGES, KEY, OWNER, PASSWORD, SECRET, THROUGH_CCXT, TOKEN, TREASURER
 

@@ -9,7 +9,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from bot.chat import webhook
-from bot.logs import Redactor
+from bot.service.logs import Redactor
 from bot.settings import SettingsError
 from exchanges.sandbox import Fault
 from storage import engines
