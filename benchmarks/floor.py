@@ -10,7 +10,7 @@ import sys
 import aiohttp
 from telegram import Bot
 
-from bot.chat.transport import Transport
+from bot.chat.telegram.transport import Transport
 
 
 async def serve(token, telegram_url, exchange_url, path):

@@ -7,18 +7,18 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 
-from bot.chat.api import TelegramApi
 from bot.chat.buttons import Buttons
 from bot.chat.commands import COMMANDS
 from bot.chat.courier import Courier
 from bot.chat.delivery import Delivery
 from bot.chat.dispatcher import Dispatcher
 from bot.chat.intake import Intake
-from bot.chat.pacing import Pacer
 from bot.chat.polling import poll
 from bot.chat.questions import Questions
 from bot.chat.reception import Reception
 from bot.chat.router import Router
+from bot.chat.telegram.api import TelegramApi
+from bot.chat.telegram.flood_limits import Pacer
 from bot.chat.webhook import Webhook
 from bot.desk import enrolment
 from bot.desk.connections import Connections

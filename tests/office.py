@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from sqlmodel import col
 
 from bot.app import TIDY_TOPIC, open_database, serve
-from bot.chat.pacing import Pacer
+from bot.chat.telegram.flood_limits import Pacer
 from bot.demo.botapi import BotApi, User
 from bot.demo.team import current_code
 from bot.demo.world import COLD

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from bot.chat.command import Command
-from bot.chat.grammar import account_place
-from bot.chat.incoming import Incoming
+from bot.chat.parsing.coin_position import account_place
+from bot.chat.parsing.words import Words
 from bot.chat.standing import Standing
-from bot.chat.words import Words
+from bot.chat.telegram.update import Incoming
 from bot.desk.numbers import ascii_digits
 from bot.desk.refusal import Refusal
 from bot.desk.team import accounts

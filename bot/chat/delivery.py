@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from bot.chat import cards
-from bot.chat.api import BadToken, ChatClosed, ChatMoved, Rejected, TryLater
 from bot.chat.courier import Courier, length_of
 from bot.chat.digests import show_digest
 from bot.chat.reply import Block, Reply, Run, blocks_of, lines, rows
+from bot.chat.telegram.api import BadToken, ChatClosed, ChatMoved, Rejected, TryLater
 from bot.desk import notices
 from bot.desk.desk import Desk
 from bot.desk.notices import Delete, Say, ShowCard, ShowDigest

@@ -8,13 +8,13 @@ from contextlib import suppress
 from functools import partial
 
 from bot.chat import cards
-from bot.chat.api import Rejected, TelegramTrouble, patiently
 from bot.chat.courier import Courier
-from bot.chat.incoming import Incoming
 from bot.chat.reception import Stored
 from bot.chat.reply import Reply, blocks_of, say
 from bot.chat.response import Response
 from bot.chat.router import Router
+from bot.chat.telegram.api import Rejected, TelegramTrouble, patiently
+from bot.chat.telegram.update import Incoming
 from bot.desk.team.access import Place
 from bot.desk.text import Text
 from bot.tasks import KeyedTasks, logged, until_stored

@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from bot.chat.dispatcher import NO_RECORDS, SET_ASIDE, Dispatcher
-from bot.chat.incoming import Incoming
 from bot.chat.questions import Questions
 from bot.chat.reception import Event, Reception, Stored
+from bot.chat.telegram.update import Incoming
 from bot.tasks import until_stored
 from storage import inbox
 from storage.audit import SYSTEM

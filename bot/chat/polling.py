@@ -3,8 +3,8 @@
 import asyncio
 from functools import partial
 
-from bot.chat.api import TelegramApi, patiently
 from bot.chat.intake import Intake
+from bot.chat.telegram.api import TelegramApi, patiently
 
 _WAIT_SECONDS = 25
 _HEAD_START_SECONDS = 0.002  # For the commands in hand to get their calls out, before the next request for more.

@@ -1,8 +1,8 @@
 """A press of Confirm, Discard, Approve or Reject."""
 
 from bot.chat import cards
-from bot.chat.incoming import Incoming
 from bot.chat.reply import Decide, Shows
+from bot.chat.telegram.update import Incoming
 from bot.desk.refusal import Refusal
 from bot.desk.requests import decisions
 from bot.desk.requests.decisions import Answer, Decision

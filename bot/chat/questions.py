@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from bot.chat.incoming import Incoming
+from bot.chat.telegram.update import Incoming
 from bot.desk.team.access import Place
 from storage.database import Clock
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from bot.chat.api import TelegramApi
-from bot.chat.incoming import Incoming, Moved, Opened, read_update
+from bot.chat.parsing.words import command_in
 from bot.chat.strangers import StrangerGate
-from bot.chat.words import command_in
+from bot.chat.telegram.api import TelegramApi
+from bot.chat.telegram.update import Incoming, Moved, Opened, read_update
 from bot.desk import joining
 from bot.desk.team import access, groups
 from bot.desk.text import counted

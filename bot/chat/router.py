@@ -5,16 +5,16 @@ import re
 
 from bot.chat import presses
 from bot.chat.admission import NOT_LINKED, NotOnAccount, admit
-from bot.chat.api import TelegramApi
 from bot.chat.buttons import Buttons
 from bot.chat.call import Ask, Call
 from bot.chat.command import Command, CommandTable
-from bot.chat.incoming import Incoming
+from bot.chat.parsing.words import NotUnderstood, Words, command_in, split
 from bot.chat.questions import Questions
 from bot.chat.reply import Decide, Reply, Run, blocks_of, code, joined, say
 from bot.chat.response import Response
 from bot.chat.standing import Standing, standing_of
-from bot.chat.words import NotUnderstood, Words, command_in, split
+from bot.chat.telegram.api import TelegramApi
+from bot.chat.telegram.update import Incoming
 from bot.desk import joining, notices
 from bot.desk.credentials import holds_pem, unquoted
 from bot.desk.desk import Desk

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from bot.chat.api import TelegramTrouble
+from bot.chat.telegram.api import TelegramTrouble
 from bot.cli import accounts, addresses, audit, controls, doctor, members, policy, running, setup, upkeep
 from bot.desk.refusal import Refusal
 from bot.settings import SettingsError

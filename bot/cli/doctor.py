@@ -11,7 +11,7 @@ import typer
 from telegram.constants import ChatAction
 
 from bot.app import open_connections, open_telegram
-from bot.chat.api import ChatClosed, TelegramApi, TelegramTrouble, translated
+from bot.chat.telegram.api import ChatClosed, TelegramApi, TelegramTrouble, translated
 from bot.cli.common import database
 from bot.desk.connections import Connections
 from bot.desk.numbers import show_duration

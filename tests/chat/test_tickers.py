@@ -4,9 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from bot.chat.grammar import account_place, with_coin_added, with_coin_marked
-from bot.chat.order_syntax import amount_and_pair, read_order
-from bot.chat.words import Words
+from bot.chat.parsing.coin_position import account_place, with_coin_added, with_coin_marked
+from bot.chat.parsing.order_syntax import amount_and_pair, read_order
+from bot.chat.parsing.words import Words
 from bot.demo.world import COLD
 from tests.office import OWNER, TREASURER
 

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from bot.app import open_telegram
-from bot.chat.api import TryLater, translated
+from bot.chat.telegram.api import TryLater, translated
 from bot.demo.botapi import BotApi
 from bot.settings import SettingsError, load_settings, with_telegram_proxy
 from storage.vault import new_master_key

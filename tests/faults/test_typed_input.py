@@ -5,8 +5,8 @@ from decimal import Decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.chat.order_syntax import read_order
-from bot.chat.words import Words, split, tidy
+from bot.chat.parsing.order_syntax import read_order
+from bot.chat.parsing.words import Words, split, tidy
 from bot.cli.credentials import parse_credentials
 from bot.desk.markets import find_market
 from bot.desk.refusal import Refusal

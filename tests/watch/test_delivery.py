@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from bot.chat.pacing import Pacer
+from bot.chat.telegram.flood_limits import Pacer
 from bot.desk import notices
 from bot.desk.notices import Say
 from bot.desk.team import accounts, roster

@@ -5,10 +5,10 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.chat import grammar
 from bot.chat.call import Call
 from bot.chat.gathering import Failure
 from bot.chat.paging import Item
+from bot.chat.parsing import coin_position
 from bot.chat.reply import Block, Run, bold
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.markets import DOLLARS, USDT, by_prominence, pairs_meant
@@ -69,14 +69,14 @@ async def pair_or_ask(call: Call, *others: str) -> str:
         markets = {}
 
     def with_pair(pair: str) -> str:
-        return call.with_arguments(*grammar.with_coin_added(call.command.name, others, pair))
+        return call.with_arguments(*coin_position.with_coin_added(call.command.name, others, pair))
 
     # What was read as a size or a keyword may have been meant as the coin, as in /sell 4.
     buttons = [
         Run(f"The coin {market.base}", call.with_arguments(*others[:place], market.symbol, *others[place + 1 :]))
         for place, word in enumerate(others)
         for market in pairs_meant(markets, word)[:1]
-        if place in grammar.coin_places(call.command.name, [*others[:place], "COIN", *others[place + 1 :]])
+        if place in coin_position.coin_places(call.command.name, [*others[:place], "COIN", *others[place + 1 :]])
     ]
     usual = (market.symbol for market in by_prominence(markets.values())[:_SUGGESTED_PAIRS] if market.active)
     buttons += [Run(symbol, with_pair(symbol)) for symbol in dict.fromkeys([*known[:3], *usual])][:_SUGGESTED_PAIRS]

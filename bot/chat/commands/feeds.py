@@ -8,8 +8,8 @@ from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.digests import show_digest
 from bot.chat.paging import Item, paged
+from bot.chat.parsing.words import NotUnderstood
 from bot.chat.reply import Reply, Run, bold, code, joined, say
-from bot.chat.words import NotUnderstood
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import access
 from bot.desk.team.access import Role

@@ -5,8 +5,8 @@ import re
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.paging import Item, paged
+from bot.chat.parsing.words import NotUnderstood
 from bot.chat.reply import Reply, Run, bold, say
-from bot.chat.words import NotUnderstood
 from bot.desk.refusal import Refusal
 from bot.desk.team import accounts, groups
 from bot.desk.team.access import Place, Role

@@ -6,8 +6,8 @@ from bot.chat import cards
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.paging import Item, paged
+from bot.chat.parsing.words import NotUnderstood
 from bot.chat.reply import Reply, Run, blocks_of, say
-from bot.chat.words import NotUnderstood
 from bot.desk import enrolment
 from bot.desk.changes import resolving
 from bot.desk.refusal import Refusal

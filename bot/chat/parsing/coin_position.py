@@ -7,7 +7,7 @@ forms. Arguments that have none are left to the handler, which takes its keyword
 import re
 from collections.abc import Collection, Sequence
 
-from bot.chat.words import Coin
+from bot.chat.parsing.words import Coin
 from exchanges.networks import is_known
 
 _MOST_WORDS = 24

@@ -19,7 +19,7 @@ from typing import Any, Self, TypeVar
 from telegram import Bot, error
 from telegram.warnings import PTBUserWarning
 
-from bot.chat.transport import Transport
+from bot.chat.telegram.transport import Transport
 from exchanges.errors import NotSent
 from exchanges.http.proxy import Proxy
 

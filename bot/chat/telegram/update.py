@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 from telegram import ChatMember
 
-from bot.chat.words import command_in, tidy
+from bot.chat.parsing.words import command_in, tidy
 from bot.desk.team.access import SHARED_IDS, Place
 
 Json = Mapping[str, Any]

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from bot.chat.words import Coin, NotUnderstood, Words, is_keyword
+from bot.chat.parsing.words import Coin, NotUnderstood, Words, is_keyword
 from bot.desk.markets import DOLLARS
 from bot.desk.numbers import parse_amount, parse_percent
 from bot.desk.orders.sizing import Amount
