@@ -6,7 +6,7 @@ from http import HTTPStatus
 
 from aiohttp import web
 
-from bot.chat.webhook import LARGEST_BODY, Webhook
+from bot.chat.inbound.webhook import LARGEST_BODY, Webhook
 from bot.service.metrics import Metrics
 from bot.settings import SettingsError
 from storage import audit

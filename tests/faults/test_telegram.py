@@ -2,8 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from bot.chat import router
-from bot.chat.intake import MOST_ATTEMPTS
+from bot.chat.inbound import route
+from bot.chat.inbound.backlog import MOST_ATTEMPTS
 from exchanges.sandbox import Fault
 from tests.office import ADMIN, OWNER, TRADER, TREASURER, VIEWER
 
@@ -97,8 +97,8 @@ async def test_an_update_that_cannot_be_read_stored_or_recorded_stops_no_other(o
         assert incoming.text != "/freeze poison"
         real_record(tx, incoming, *rest)
 
-    real_record, office.expects_crashes = router._record, True
-    monkeypatch.setattr(router, "_record", record)
+    real_record, office.expects_crashes = route._record, True
+    monkeypatch.setattr(route, "_record", record)
     await office.account()
     too_large = {"id": 2**70, "type": "private"}
     office.api.push({"message": {"nonsense": True}})

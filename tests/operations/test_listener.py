@@ -8,7 +8,7 @@ import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from bot.chat import webhook
+from bot.chat.inbound import webhook
 from bot.service.logs import Redactor
 from bot.settings import SettingsError
 from exchanges.sandbox import Fault

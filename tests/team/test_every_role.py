@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from bot.chat.commands import COMMANDS
-from bot.chat.strangers import StrangerGate
+from bot.chat.inbound.strangers import StrangerGate
 from bot.desk.team.access import Role
 from exchanges.model import Side
 from storage import audit

@@ -1,4 +1,4 @@
-from bot.chat import strangers
+from bot.chat.inbound import strangers
 from tests.office import ADMIN, GROUP, OWNER, STRANGER, TRADER, TREASURER, User
 
 

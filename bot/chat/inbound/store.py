@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from bot.chat.inbound.strangers import StrangerGate
 from bot.chat.parsing.words import command_in
-from bot.chat.strangers import StrangerGate
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Incoming, Moved, Opened, read_update
 from bot.desk import joining

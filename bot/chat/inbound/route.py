@@ -3,15 +3,15 @@
 import logging
 import re
 
-from bot.chat import presses
-from bot.chat.admission import NOT_LINKED, NotOnAccount, admit
 from bot.chat.buttons import Buttons
 from bot.chat.call import Ask, Call
 from bot.chat.command import Command, CommandTable
+from bot.chat.inbound import request_buttons
+from bot.chat.inbound.authorize import NOT_LINKED, NotOnAccount, admit
+from bot.chat.inbound.open_questions import Questions
+from bot.chat.inbound.response import Response
 from bot.chat.parsing.words import NotUnderstood, Words, command_in, split
-from bot.chat.questions import Questions
 from bot.chat.reply import Decide, Reply, Run, blocks_of, code, joined, say
-from bot.chat.response import Response
 from bot.chat.standing import Standing, standing_of
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Incoming
@@ -87,7 +87,7 @@ class Router:
         elif isinstance(button, Decide):
             await self._decide(button, incoming, response)
         else:
-            raise Refusal(presses.UNKNOWN_BUTTON)
+            raise Refusal(request_buttons.UNKNOWN_BUTTON)
 
     async def _join(self, incoming: Incoming, token: str, response: Response) -> None:
         response.action, response.asked = "/start", "an invitation link"
@@ -123,10 +123,10 @@ class Router:
         raise Refusal("I act on commands and buttons. /start shows the buttons, and /help the commands.")
 
     async def _decide(self, button: Decide, incoming: Incoming, response: Response) -> None:
-        request = await self._desk.db.glance(presses.find_request, incoming, button)
+        request = await self._desk.db.glance(request_buttons.find_request, incoming, button)
         response.account = request.account_name
         response.asked = f"{button.label}: {states.summary_of(request).title} (request {request.id})"
-        answer = await self._desk.db.write(presses.decide, incoming, button)
+        answer = await self._desk.db.write(request_buttons.decide, incoming, button)
         response.changed_something = True
         response.outcome, response.reason = "refused" if answer.refused else "ok", answer.text.title
         if answer.lasting:

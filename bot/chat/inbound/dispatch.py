@@ -9,10 +9,10 @@ from functools import partial
 
 from bot.chat import cards
 from bot.chat.courier import Courier
-from bot.chat.reception import Stored
+from bot.chat.inbound.response import Response
+from bot.chat.inbound.route import Router
+from bot.chat.inbound.store import Stored
 from bot.chat.reply import Reply, blocks_of, say
-from bot.chat.response import Response
-from bot.chat.router import Router
 from bot.chat.telegram.api import Rejected, TelegramTrouble, patiently
 from bot.chat.telegram.update import Incoming
 from bot.desk.team.access import Place

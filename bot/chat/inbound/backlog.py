@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from bot.chat.dispatcher import NO_RECORDS, SET_ASIDE, Dispatcher
-from bot.chat.questions import Questions
-from bot.chat.reception import Event, Reception, Stored
+from bot.chat.inbound.dispatch import NO_RECORDS, SET_ASIDE, Dispatcher
+from bot.chat.inbound.open_questions import Questions
+from bot.chat.inbound.store import Event, Reception, Stored
 from bot.chat.telegram.update import Incoming
 from bot.tasks import until_stored
 from storage import inbox

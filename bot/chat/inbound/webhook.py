@@ -9,8 +9,8 @@ from http import HTTPStatus
 
 from aiohttp import web
 
-from bot.chat.intake import Intake
-from bot.chat.reception import Reception
+from bot.chat.inbound.backlog import Intake
+from bot.chat.inbound.store import Reception
 from bot.chat.telegram.api import UPDATE_KINDS, Rejected, TelegramApi, patiently
 from bot.tasks import logged, until_stored
 from storage import inbox

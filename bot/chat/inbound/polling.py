@@ -3,7 +3,7 @@
 import asyncio
 from functools import partial
 
-from bot.chat.intake import Intake
+from bot.chat.inbound.backlog import Intake
 from bot.chat.telegram.api import TelegramApi, patiently
 
 _WAIT_SECONDS = 25
