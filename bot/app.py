@@ -7,10 +7,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 
-from bot.chat.buttons import Buttons
 from bot.chat.commands import COMMANDS
-from bot.chat.courier import Courier
-from bot.chat.delivery import Delivery
 from bot.chat.inbound.backlog import Intake
 from bot.chat.inbound.dispatch import Dispatcher
 from bot.chat.inbound.open_questions import Questions
@@ -18,6 +15,9 @@ from bot.chat.inbound.polling import poll
 from bot.chat.inbound.route import Router
 from bot.chat.inbound.store import Reception
 from bot.chat.inbound.webhook import Webhook
+from bot.chat.outbound.button_data import Buttons
+from bot.chat.outbound.outbox_delivery import Delivery
+from bot.chat.outbound.send import Courier
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.flood_limits import Pacer
 from bot.desk import enrolment

@@ -4,14 +4,14 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Concatenate, ParamSpec, TypeVar
 
-from bot.chat import cards
 from bot.chat.command import Command, CommandTable
 from bot.chat.gathering import Failure, or_failure, read_all, succeeded, unless_failed
 from bot.chat.parsing import coin_position
 from bot.chat.parsing.words import Words
-from bot.chat.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
 from bot.chat.standing import Standing
 from bot.chat.telegram.update import Incoming
+from bot.chat.views import request_cards
+from bot.chat.views.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
 from bot.desk.desk import Desk
 from bot.desk.listings import reload_markets
 from bot.desk.markets import SeveralPairs, UnknownPair, market_of, pairs_meant
@@ -185,7 +185,7 @@ class Call:
     async def preview(self, draft: Draft) -> Reply:
         def open_request(tx: Tx) -> Reply:
             request = pipeline.preview(tx, draft, self.member.id, self.place, self.desk.confirm_life)
-            return cards.card(tx, request, for_approvers=False)
+            return request_cards.card(tx, request, for_approvers=False)
 
         return await self.desk.db.write(open_request)
 

@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from bot.chat.reply import Reply
+from bot.chat.views.reply import Reply
 from bot.desk.team.access import Role
 
 if TYPE_CHECKING:

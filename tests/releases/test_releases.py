@@ -9,7 +9,7 @@ import pytest
 from sqlmodel import SQLModel
 
 from bot.app import open_database
-from bot.chat import cards
+from bot.chat.views import request_cards
 from bot.desk import notices
 from bot.desk.requests.catalog import plan_of
 from bot.desk.team import access, accounts
@@ -49,7 +49,9 @@ async def test_an_earlier_releases_database_opens_whole(teller, environment, new
         assert accounts.connection_of(main, tx.vault).credentials.key == f"{KEY}-main"
         assert (policy_of(main).daily_order_limit, policy_of(main).price_band) == (50000, Decimal("0.1"))
         assert access.member(tx, TRADER.id).roles == {main.id: Role.TRADER}
-        assert all(plan_of(request) and cards.card(tx, request, for_approvers=False) for request in tx.all(Request))
+        assert all(
+            plan_of(request) and request_cards.card(tx, request, for_approvers=False) for request in tx.all(Request)
+        )
         assert plan_of(tx.first(Request, Request.state == "unknown")).amount == 30
         assert all(map(notices.read, tx.all(OutboxEntry)))
         assert Memory.model_validate(tx.get(Watched, main.id).memory).total("BTC") == Decimal("1.24449")

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
-from bot.chat.pictures import allocation, candlesticks, qr_code, value_history
+from bot.chat.views.pictures import allocation, candlesticks, qr_code, value_history
 from bot.desk.refusal import Refusal
 from exchanges.model import Candle
 
@@ -155,5 +155,5 @@ def test_threads_do_not_disturb_each_other():
 
 
 def test_matplotlib_is_not_imported_at_the_start():
-    probe = "import sys, bot.chat.pictures; assert 'matplotlib' not in sys.modules"
+    probe = "import sys, bot.chat.views.pictures; assert 'matplotlib' not in sys.modules"
     subprocess.run([sys.executable, "-c", probe], check=True)

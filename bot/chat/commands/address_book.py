@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import by_account, optional_coin
-from bot.chat.paging import paged
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.reply import Block, Reply, Run, bold, code, joined, lines, say
+from bot.chat.views.pages import paged
+from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.changes.controls import AddAddress
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination

@@ -5,9 +5,9 @@ from decimal import Decimal
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import account_title, amount_in, coin_or_ask, pair_or_ask
-from bot.chat.paging import Item, paged
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.reply import Reply, Run, bold, lines, say
+from bot.chat.views.pages import Item, paged
+from bot.chat.views.reply import Reply, Run, bold, lines, say
 from bot.desk.listings import reload_markets
 from bot.desk.markets import refuse_if_halted
 from bot.desk.numbers import parse_duration, parse_percent, show, show_duration

@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bot.chat import pictures
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import by_account, optional_coin
 from bot.chat.commands.profile import profile
 from bot.chat.gathering import succeeded
-from bot.chat.paging import Item, paged, table_items
-from bot.chat.reply import Block, Reply, Run, table
-from bot.chat.totals import Total, why_left_out, worth
+from bot.chat.views import pictures
+from bot.chat.views.pages import Item, paged, table_items
+from bot.chat.views.reply import Block, Reply, Run, table
+from bot.chat.views.totals import Total, why_left_out, worth
 from bot.desk.currencies import show_in
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.numbers import show, show_percent

@@ -4,8 +4,8 @@ from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import account_title
 from bot.chat.commands.status import status
-from bot.chat.paging import Item, paged
-from bot.chat.reply import Reply, Run, bold, code, joined, lines, say
+from bot.chat.views.pages import Item, paged
+from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import accounts, codes, roster
 from bot.desk.team.access import Role

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from bot.chat.call import Call
 from bot.chat.gathering import Failure
-from bot.chat.paging import Item
 from bot.chat.parsing import coin_position
-from bot.chat.reply import Block, Run, bold
+from bot.chat.views.pages import Item
+from bot.chat.views.reply import Block, Run, bold
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.markets import DOLLARS, USDT, by_prominence, pairs_meant
 from bot.desk.numbers import parse_amount

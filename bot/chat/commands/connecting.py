@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from bot.chat.call import Ask, Call
 from bot.chat.command import Command, Topic
-from bot.chat.reply import Reply, Run, bold, say
+from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk import credentials
 from bot.desk.changes.accounts import Connect, Disconnect
 from bot.desk.refusal import Refusal

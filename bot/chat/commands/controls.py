@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import by_account
-from bot.chat.paging import paged
-from bot.chat.reply import Block, Reply, Run, bold, code, joined, say, table
+from bot.chat.views.pages import paged
+from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, table
 from bot.desk.changes.controls import LoosenPolicy, Unfreeze
 from bot.desk.team import accounts, freezing, policy
 from bot.desk.team.access import Role

@@ -6,10 +6,10 @@ from zoneinfo import available_timezones
 
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.digests import show_digest
-from bot.chat.paging import Item, paged
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.reply import Reply, Run, bold, code, joined, say
+from bot.chat.views.digest import show_digest
+from bot.chat.views.pages import Item, paged
+from bot.chat.views.reply import Reply, Run, bold, code, joined, say
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import access
 from bot.desk.team.access import Role

@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from datetime import datetime, timedelta
 
-from bot.chat import pictures
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import account_title, amount_in, by_account, coin_or_ask, one_that_can, optional_coin
-from bot.chat.paging import Item, paged, table_items
-from bot.chat.reply import Block, Reply, Run, blocks_of, bold, code, joined, lines
+from bot.chat.views import pictures
+from bot.chat.views.pages import Item, paged, table_items
+from bot.chat.views.reply import Block, Reply, Run, blocks_of, bold, code, joined, lines
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.funds.transfers import draft_transfer
 from bot.desk.funds.wording import describe_movement

@@ -4,9 +4,9 @@ import re
 
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.paging import Item, paged
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.reply import Reply, Run, bold, say
+from bot.chat.views.pages import Item, paged
+from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.refusal import Refusal
 from bot.desk.team import accounts, groups
 from bot.desk.team.access import Place, Role

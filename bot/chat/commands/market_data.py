@@ -5,13 +5,13 @@ import re
 from collections.abc import Awaitable, Mapping
 from decimal import Decimal
 
-from bot.chat import pictures
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import pair_or_ask
 from bot.chat.gathering import Failure, succeeded
-from bot.chat.paging import Item, paged, table_items
-from bot.chat.reply import Block, Reply, Run, bold, lines, rows, say, table
+from bot.chat.views import pictures
+from bot.chat.views.pages import Item, paged, table_items
+from bot.chat.views.reply import Block, Reply, Run, bold, lines, rows, say, table
 from bot.desk.listings import reload_markets
 from bot.desk.markets import by_prominence, market_of, pairs_meant, refuse_if_halted
 from bot.desk.numbers import show, show_percent

@@ -4,11 +4,11 @@ import asyncio
 from base64 import b32encode
 from functools import partial
 
-from bot.chat import pictures
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.paging import Item, paged
-from bot.chat.reply import Reply, Run, bold, code, joined, lines, say
+from bot.chat.views import pictures
+from bot.chat.views.pages import Item, paged
+from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
 from bot.desk import enrolment, joining
 from bot.desk.changes.members import GrantRole
 from bot.desk.numbers import show_duration

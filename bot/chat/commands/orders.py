@@ -8,8 +8,8 @@ from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import account_title, by_account
 from bot.chat.gathering import Failure, succeeded, unless_failed
-from bot.chat.paging import Item, paged
-from bot.chat.reply import Block, Reply, Run, bold, code, joined, lines, say
+from bot.chat.views.pages import Item, paged
+from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.markets import market_of
 from bot.desk.numbers import round_down, show
 from bot.desk.orders.cancelling import draft_cancel

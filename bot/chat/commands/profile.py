@@ -4,8 +4,8 @@ import asyncio
 
 from bot.chat.call import Call
 from bot.chat.commands.common import by_account
-from bot.chat.paging import paged
-from bot.chat.reply import Block, Reply, code, joined
+from bot.chat.views.pages import paged
+from bot.chat.views.reply import Block, Reply, code, joined
 from bot.desk import keys
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, Unsupported

@@ -8,7 +8,7 @@ from bot.chat.call import Call
 from bot.chat.command import Command, Topic
 from bot.chat.gathering import succeeded
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.reply import Block, File, Reply, Run, blocks_of, bold, lines, say
+from bot.chat.views.reply import Block, File, Reply, Run, blocks_of, bold, lines, say
 from bot.desk import trail
 from bot.desk.orders.listing import HISTORY
 from bot.desk.spreadsheet import write_csv

@@ -2,12 +2,12 @@
 
 import re
 
-from bot.chat import cards
 from bot.chat.call import Call
 from bot.chat.command import Command, Topic
-from bot.chat.paging import Item, paged
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.reply import Reply, Run, blocks_of, say
+from bot.chat.views import request_cards
+from bot.chat.views.pages import Item, paged
+from bot.chat.views.reply import Reply, Run, blocks_of, say
 from bot.desk import enrolment
 from bot.desk.changes import resolving
 from bot.desk.refusal import Refusal
@@ -63,7 +63,10 @@ async def list_pending(call: Call) -> list[Reply]:
         if not requests:
             return [say("That request is no longer pending." if wanted else "Nothing is pending.")]
         if len(requests) <= _MOST_CARDS:
-            return [cards.card(tx, request, for_approvers=request.author_id != call.member.id) for request in requests]
+            return [
+                request_cards.card(tx, request, for_approvers=request.author_id != call.member.id)
+                for request in requests
+            ]
         items = [
             Item(
                 f"{number}. {states.summary_of(request).title} · {request.state}",

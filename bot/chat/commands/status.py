@@ -4,8 +4,8 @@ from sqlmodel import select
 
 from bot.chat.call import Call
 from bot.chat.commands.common import by_account
-from bot.chat.paging import paged
-from bot.chat.reply import Reply, Run, bold
+from bot.chat.views.pages import paged
+from bot.chat.views.reply import Reply, Run, bold
 from bot.desk.numbers import show_duration
 from bot.desk.requests import pending
 from bot.desk.requests.states import State

@@ -7,7 +7,7 @@ from bot.chat.command import Command, Topic
 from bot.chat.commands.common import pair_or_ask
 from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, amount_and_pair, amount_of, quote_amount, read_order
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.reply import Reply, Run, bold, say
+from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.numbers import plain, round_down, show
 from bot.desk.orders.sizing import draft_ladder, draft_order
 from bot.desk.portfolio import balance_of

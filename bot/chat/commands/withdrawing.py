@@ -6,7 +6,7 @@ from bot.chat.call import Ask, Call
 from bot.chat.command import Command, Topic
 from bot.chat.commands.common import amount_in
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.reply import Reply, Run, bold, say
+from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination, parse_coin
 from bot.desk.funds.withdrawals import draft_withdrawal, with_twin_warning

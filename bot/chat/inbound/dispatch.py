@@ -7,14 +7,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
-from bot.chat import cards
-from bot.chat.courier import Courier
 from bot.chat.inbound.response import Response
 from bot.chat.inbound.route import Router
 from bot.chat.inbound.store import Stored
-from bot.chat.reply import Reply, blocks_of, say
+from bot.chat.outbound.send import Courier
 from bot.chat.telegram.api import Rejected, TelegramTrouble, patiently
 from bot.chat.telegram.update import Incoming
+from bot.chat.views import request_cards
+from bot.chat.views.reply import Reply, blocks_of, say
 from bot.desk.team.access import Place
 from bot.desk.text import Text
 from bot.tasks import KeyedTasks, logged, until_stored
@@ -132,6 +132,6 @@ def _finish(tx: Tx, stored: Stored, shown: dict[int, Reply]) -> None:
         outbox.resume(tx, stored.incoming.place.chat_id)
     for message_id, reply in shown.items():
         if reply.shows:
-            cards.remember(tx, stored.incoming.place, message_id, reply.shows)
+            request_cards.remember(tx, stored.incoming.place, message_id, reply.shows)
         if reply.once_sent:
             reply.once_sent(tx, message_id)

@@ -1,8 +1,8 @@
 """A press of Confirm, Discard, Approve or Reject."""
 
-from bot.chat import cards
-from bot.chat.reply import Decide, Shows
 from bot.chat.telegram.update import Incoming
+from bot.chat.views import request_cards
+from bot.chat.views.reply import Decide, Shows
 from bot.desk.refusal import Refusal
 from bot.desk.requests import decisions
 from bot.desk.requests.decisions import Answer, Decision
@@ -35,5 +35,5 @@ def decide(tx: Tx, incoming: Incoming, button: Decide) -> Answer:
     is_known = tx.get(Card, incoming.place.chat_id, incoming.message_id) is not None
     answer = DECISIONS[button.label](tx, request, incoming.user_id)
     if not is_known:  # A quick finger, or a crash, can come before the message is on record.
-        cards.remember(tx, incoming.place, incoming.message_id, shows)
+        request_cards.remember(tx, incoming.place, incoming.message_id, shows)
     return answer

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bot.chat.reply import Reply, say
+from bot.chat.views.reply import Reply, say
 
 _LONGEST_POPUP = 190
 

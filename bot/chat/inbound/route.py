@@ -3,18 +3,18 @@
 import logging
 import re
 
-from bot.chat.buttons import Buttons
 from bot.chat.call import Ask, Call
 from bot.chat.command import Command, CommandTable
 from bot.chat.inbound import request_buttons
 from bot.chat.inbound.authorize import NOT_LINKED, NotOnAccount, admit
 from bot.chat.inbound.open_questions import Questions
 from bot.chat.inbound.response import Response
+from bot.chat.outbound.button_data import Buttons
 from bot.chat.parsing.words import NotUnderstood, Words, command_in, split
-from bot.chat.reply import Decide, Reply, Run, blocks_of, code, joined, say
 from bot.chat.standing import Standing, standing_of
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Incoming
+from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say
 from bot.desk import joining, notices
 from bot.desk.credentials import holds_pem, unquoted
 from bot.desk.desk import Desk

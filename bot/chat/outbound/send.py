@@ -10,10 +10,10 @@ from typing import Any
 from telegram import InlineKeyboardButton, InlineKeyboardMarkup, InputFile, LinkPreviewOptions
 from telegram.constants import MessageLimit, ParseMode
 
-from bot.chat.buttons import Buttons
-from bot.chat.reply import Block, Reply, html_of
+from bot.chat.outbound.button_data import Buttons
 from bot.chat.telegram.api import Rejected, TelegramApi, TelegramTrouble, TryLater, translated
 from bot.chat.telegram.flood_limits import Pacer
+from bot.chat.views.reply import Block, Reply, html_of
 from bot.desk.team.access import Place
 
 _NO_PREVIEW = LinkPreviewOptions(is_disabled=True)  # A preview would have Telegram fetch whatever a name links to.

@@ -1,6 +1,6 @@
 """A request as a message: what it would do, where it stands, and the buttons that fit."""
 
-from bot.chat.reply import Block, Button, Decide, Reply, Run, Shows, blocks_of, code, joined, rows
+from bot.chat.views.reply import Block, Button, Decide, Reply, Run, Shows, blocks_of, code, joined, rows
 from bot.desk.requests import approvers, states
 from bot.desk.requests.catalog import plan_of
 from bot.desk.requests.states import WITH_AUTHOR, State

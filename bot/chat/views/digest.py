@@ -2,8 +2,8 @@
 
 import asyncio
 
-from bot.chat import pictures
-from bot.chat.reply import Block, Reply, blocks_of, lines
+from bot.chat.views import pictures
+from bot.chat.views.reply import Block, Reply, blocks_of, lines
 from bot.desk.desk import Desk
 from bot.desk.markets import USDT
 from bot.desk.price_routes import ONE

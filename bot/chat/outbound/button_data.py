@@ -3,7 +3,7 @@
 import hashlib
 from collections import OrderedDict
 
-from bot.chat.reply import Button, Decide, Run
+from bot.chat.views.reply import Button, Decide, Run
 
 _MOST_BYTES = 64
 _MOST_REMEMBERED = 5000

@@ -5,11 +5,11 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from bot.chat import cards
-from bot.chat.courier import Courier, length_of
-from bot.chat.digests import show_digest
-from bot.chat.reply import Block, Reply, Run, blocks_of, lines, rows
+from bot.chat.outbound.send import Courier, length_of
 from bot.chat.telegram.api import BadToken, ChatClosed, ChatMoved, Rejected, TryLater
+from bot.chat.views import request_cards
+from bot.chat.views.digest import show_digest
+from bot.chat.views.reply import Block, Reply, Run, blocks_of, lines, rows
 from bot.desk import notices
 from bot.desk.desk import Desk
 from bot.desk.notices import Delete, Say, ShowCard, ShowDigest
@@ -134,7 +134,7 @@ def _pack_card(tx: Tx, parcel: Parcel, notice: ShowCard, entries: Sequence[Outbo
         parcel.entry_ids = [entry.id for entry in entries if entry.body == entries[0].body]
     elif notice.for_approvers and request.state != State.AWAITING_APPROVAL:
         return
-    parcel.reply, parcel.edits = cards.card(tx, request, for_approvers=notice.for_approvers), notice.message_id
+    parcel.reply, parcel.edits = request_cards.card(tx, request, for_approvers=notice.for_approvers), notice.message_id
 
 
 def _pack_words(tx: Tx, parcel: Parcel, notice: Say, entries: Sequence[OutboxEntry]) -> None:
@@ -161,7 +161,7 @@ def _pack_words(tx: Tx, parcel: Parcel, notice: Say, entries: Sequence[OutboxEnt
 def _delivered(tx: Tx, parcel: Parcel, message_id: int) -> None:
     outbox.finish(tx, parcel.entry_ids, Fate.DELIVERED)
     if parcel.reply and parcel.reply.shows and not parcel.edits:
-        cards.remember(tx, parcel.place, message_id, parcel.reply.shows)
+        request_cards.remember(tx, parcel.place, message_id, parcel.reply.shows)
 
 
 def _give_up(tx: Tx, parcel: Parcel, fate: Fate, error: str | None = None) -> None:

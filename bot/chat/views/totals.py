@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from bot.chat.gathering import Failure, succeeded
-from bot.chat.reply import Block, bold
+from bot.chat.views.reply import Block, bold
 from bot.desk.currencies import show_money
 from bot.desk.portfolio import Combined, Holding, Wallets, combine, has_no_value_known, total_value, unpriced
 from bot.desk.text import listed
