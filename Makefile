@@ -29,7 +29,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 docs: .venv/.run
-	$(BIN)/python -m bot.chat.reference docs/commands.md
+	$(BIN)/python -m bot.chat.commands.docs_reference docs/commands.md
 
 # Needs uv.
 pins:

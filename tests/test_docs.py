@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from bot.chat.reference import with_reference
+from bot.chat.commands.docs_reference import with_reference
 from bot.desk.team.policy import KEYS
 from bot.settings import Settings, variable
 

@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
-from bot.chat.commands.common import account_title, amount_in, coin_or_ask, pair_or_ask
+from bot.chat.commands.call import Call
+from bot.chat.commands.prompts import account_title, amount_in, coin_or_ask, pair_or_ask
+from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, lines, say

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
-from bot.chat.commands.common import by_account, optional_coin
+from bot.chat.commands.call import Call
 from bot.chat.commands.profile import profile
+from bot.chat.commands.prompts import by_account, optional_coin
+from bot.chat.commands.table import Command, Topic
 from bot.chat.gathering import succeeded
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged, table_items

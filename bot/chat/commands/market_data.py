@@ -5,9 +5,9 @@ import re
 from collections.abc import Awaitable, Mapping
 from decimal import Decimal
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
-from bot.chat.commands.common import pair_or_ask
+from bot.chat.commands.call import Call
+from bot.chat.commands.prompts import pair_or_ask
+from bot.chat.commands.table import Command, Topic
 from bot.chat.gathering import Failure, succeeded
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged, table_items

@@ -4,8 +4,8 @@ import asyncio
 from base64 import b32encode
 from functools import partial
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
+from bot.chat.commands.call import Call
+from bot.chat.commands.table import Command, Topic
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say

@@ -2,8 +2,8 @@
 
 import asyncio
 
-from bot.chat.call import Call
-from bot.chat.commands.common import by_account
+from bot.chat.commands.call import Call
+from bot.chat.commands.prompts import by_account
 from bot.chat.views.pages import paged
 from bot.chat.views.reply import Block, Reply, code, joined
 from bot.desk import keys

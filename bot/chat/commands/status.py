@@ -2,8 +2,8 @@
 
 from sqlmodel import select
 
-from bot.chat.call import Call
-from bot.chat.commands.common import by_account
+from bot.chat.commands.call import Call
+from bot.chat.commands.prompts import by_account
 from bot.chat.views.pages import paged
 from bot.chat.views.reply import Reply, Run, bold
 from bot.desk.numbers import show_duration

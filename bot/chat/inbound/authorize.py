@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from bot.chat.command import Command
+from bot.chat.commands.table import Command
 from bot.chat.parsing.coin_position import account_place
 from bot.chat.parsing.words import Words
 from bot.chat.standing import Standing

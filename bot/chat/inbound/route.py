@@ -3,8 +3,8 @@
 import logging
 import re
 
-from bot.chat.call import Ask, Call
-from bot.chat.command import Command, CommandTable
+from bot.chat.commands.call import Ask, Call
+from bot.chat.commands.table import Command, CommandTable
 from bot.chat.inbound import request_buttons
 from bot.chat.inbound.authorize import NOT_LINKED, NotOnAccount, admit
 from bot.chat.inbound.open_questions import Questions

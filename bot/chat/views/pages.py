@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bot.chat.call import Call
+from bot.chat.commands.call import Call
 from bot.chat.views.reply import Block, Button, Reply, Run, html_of, rows, table
 
 _MOST_LINES, _MOST_CHARACTERS, _MOST_BUTTONS = 45, 2800, 10

@@ -4,9 +4,9 @@ from collections.abc import Awaitable, Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
-from bot.chat.commands.common import account_title, by_account
+from bot.chat.commands.call import Call
+from bot.chat.commands.prompts import account_title, by_account
+from bot.chat.commands.table import Command, Topic
 from bot.chat.gathering import Failure, succeeded, unless_failed
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say

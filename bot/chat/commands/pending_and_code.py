@@ -2,8 +2,8 @@
 
 import re
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
+from bot.chat.commands.call import Call
+from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views import request_cards
 from bot.chat.views.pages import Item, paged

@@ -4,8 +4,8 @@ import re
 from datetime import time
 from zoneinfo import available_timezones
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
+from bot.chat.commands.call import Call
+from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.digest import show_digest
 from bot.chat.views.pages import Item, paged

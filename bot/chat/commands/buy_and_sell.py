@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from bot.chat.call import Ask, Call
-from bot.chat.command import Command, Topic
-from bot.chat.commands.common import pair_or_ask
+from bot.chat.commands.call import Ask, Call
+from bot.chat.commands.prompts import pair_or_ask
+from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, amount_and_pair, amount_of, quote_amount, read_order
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say

@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Concatenate, ParamSpec, TypeVar
 
-from bot.chat.command import Command, CommandTable
+from bot.chat.commands.table import Command, CommandTable
 from bot.chat.gathering import Failure, or_failure, read_all, succeeded, unless_failed
 from bot.chat.parsing import coin_position
 from bot.chat.parsing.words import Words

@@ -4,8 +4,8 @@ import re
 import sys
 from pathlib import Path
 
-from bot.chat.command import Command, CommandTable
 from bot.chat.commands import COMMANDS
+from bot.chat.commands.table import Command, CommandTable
 
 _GENERATED = re.compile(r"(?<=<!-- generated -->\n).*(?=<!-- /generated -->)", re.DOTALL)
 

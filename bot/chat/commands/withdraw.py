@@ -2,9 +2,9 @@
 
 import asyncio
 
-from bot.chat.call import Ask, Call
-from bot.chat.command import Command, Topic
-from bot.chat.commands.common import amount_in
+from bot.chat.commands.call import Ask, Call
+from bot.chat.commands.prompts import amount_in
+from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.funds import addresses

@@ -4,8 +4,8 @@ import asyncio
 import re
 from collections.abc import Mapping
 
-from bot.chat.call import Ask, Call
-from bot.chat.command import Command, Topic
+from bot.chat.commands.call import Ask, Call
+from bot.chat.commands.table import Command, Topic
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk import credentials
 from bot.desk.changes.accounts import Connect, Disconnect

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.chat.call import Call
+from bot.chat.commands.call import Call
 from bot.chat.gathering import Failure
 from bot.chat.parsing import coin_position
 from bot.chat.views.pages import Item

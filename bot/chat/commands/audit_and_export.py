@@ -4,8 +4,8 @@ import io
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
+from bot.chat.commands.call import Call
+from bot.chat.commands.table import Command, Topic
 from bot.chat.gathering import succeeded
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Block, File, Reply, Run, blocks_of, bold, lines, say

@@ -8,7 +8,7 @@ from bot.chat.views.reply import Reply
 from bot.desk.team.access import Role
 
 if TYPE_CHECKING:
-    from bot.chat.call import Call
+    from bot.chat.commands.call import Call
 
 
 @dataclass(frozen=True, slots=True)

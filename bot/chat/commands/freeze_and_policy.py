@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from bot.chat.call import Call
-from bot.chat.command import Command, Topic
-from bot.chat.commands.common import by_account
+from bot.chat.commands.call import Call
+from bot.chat.commands.prompts import by_account
+from bot.chat.commands.table import Command, Topic
 from bot.chat.views.pages import paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, table
 from bot.desk.changes.controls import LoosenPolicy, Unfreeze
