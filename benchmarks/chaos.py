@@ -23,8 +23,8 @@ from benchmarks.books import SMALLEST_SIZE, Intent, compare, evidence
 from bot.demo.botapi import User
 from bot.demo.team import current_code
 from bot.demo.world import COLD
-from bot.desk.numbers import show
 from bot.desk.team.access import Role
+from bot.desk.text.numbers import show
 from exchanges.model import OrderStatus
 from exchanges.sandbox import Fault
 from storage.tables import Request

@@ -10,7 +10,7 @@ from bot.desk.keys import KeyReport
 from bot.desk.refusal import Refusal
 from bot.desk.team import accounts
 from bot.desk.team.policy import policy_of
-from bot.desk.text import counted
+from bot.desk.text.message import counted
 from bot.service.logs import configure_logging
 from bot.settings import Settings, load_settings
 from exchanges import registry

@@ -13,7 +13,7 @@ from rich.progress import track
 from bot.cli.common import reading
 from bot.desk.refusal import Refusal
 from bot.desk.spreadsheet import write_csv
-from bot.desk.text import counted
+from bot.desk.text.message import counted
 from storage import audit
 
 T = TypeVar("T")

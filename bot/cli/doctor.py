@@ -14,10 +14,10 @@ from bot.app import open_connections, open_telegram
 from bot.chat.telegram.api import ChatClosed, TelegramApi, TelegramTrouble, translated
 from bot.cli.common import database
 from bot.desk.connections import Connections
-from bot.desk.numbers import show_duration
 from bot.desk.team import access, accounts, codes, policy
 from bot.desk.team.access import Role
-from bot.desk.text import counted, listed
+from bot.desk.text.message import counted, listed
+from bot.desk.text.numbers import show_duration
 from bot.service.logs import configure_logging
 from bot.settings import ENV_FILE, Settings, SettingsError, load_settings, with_telegram_proxy
 from exchanges.errors import ExchangeError, KeyRejected, NotPermitted

@@ -9,7 +9,7 @@ from bot.app import open_database
 from bot.cli.common import database, warn
 from bot.desk import restoring
 from bot.desk.refusal import Refusal
-from bot.desk.text import counted
+from bot.desk.text.message import counted
 from bot.settings import key_bytes, load_settings
 from storage import backups, rotation
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from bot.desk import keys
-from bot.desk.markets import by_prominence
+from bot.desk.markets.pairs import by_prominence
 from bot.desk.refusal import Refusal
 from bot.desk.team.accounts import adapter_options, connection_of
 from exchanges.base import Exchange

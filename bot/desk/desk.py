@@ -2,8 +2,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from bot.desk.connections import Connections
+from bot.desk.markets.reference_price import OtherExchanges, Prices
 from bot.desk.orders.listing import OrderLister
-from bot.desk.prices import OtherExchanges, Prices
 from storage.database import Database
 
 

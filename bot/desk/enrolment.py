@@ -14,7 +14,7 @@ from bot.desk.requests.states import WAITING
 from bot.desk.team import access, codes
 from bot.desk.team.access import Place
 from bot.desk.team.codes import Stage
-from bot.desk.text import text
+from bot.desk.text.message import text
 from storage.tables import Authenticator, Request
 from storage.transaction import Tx
 

@@ -10,7 +10,7 @@ from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.team import access, roster
 from bot.desk.team.access import Place, Role
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
 from storage.tables import Account, Invitation
 from storage.transaction import Tx
 

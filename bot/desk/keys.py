@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from bot.desk.text import counted, listed
+from bot.desk.text.message import counted, listed
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, Unsupported
 from exchanges.model import KeyInfo

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, TypeAdapter
 
 from bot.desk.team import access
 from bot.desk.team.access import Place, Role
-from bot.desk.text import Text
+from bot.desk.text.message import Text
 from storage import outbox
 from storage.tables import Account, OutboxEntry
 from storage.transaction import Tx

@@ -5,7 +5,7 @@ from sqlmodel import col
 from bot.desk.requests import states
 from bot.desk.requests.states import WAITING, State
 from bot.desk.team import accounts, freezing
-from bot.desk.text import text
+from bot.desk.text.message import text
 from storage import inbox
 from storage.audit import CLI
 from storage.tables import Invitation, Request

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import TextIO
 
-from bot.desk.numbers import plain
+from bot.desk.text.numbers import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

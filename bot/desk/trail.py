@@ -9,7 +9,7 @@ from sqlmodel import col
 
 from bot.desk.team import access
 from bot.desk.team.access import Member, Place, Role
-from bot.desk.text import Text, show_time, text
+from bot.desk.text.message import Text, show_time, text
 from storage.tables import Account, AuditEvent
 from storage.transaction import Tx
 

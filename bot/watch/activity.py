@@ -6,7 +6,7 @@ from bot.desk import notices, trail
 from bot.desk.notices import Say
 from bot.desk.team import access, accounts
 from bot.desk.team.access import Place, Role
-from bot.desk.text import text
+from bot.desk.text.message import text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed
 from storage import audit

@@ -10,15 +10,15 @@ from pydantic import BaseModel
 from sqlmodel import col
 
 from bot.desk import notices, trail
-from bot.desk.currencies import show_money
-from bot.desk.markets import USDT
+from bot.desk.markets.currencies import show_money
+from bot.desk.markets.pairs import USDT
 from bot.desk.notices import Say, ShowDigest
-from bot.desk.numbers import show_percent
 from bot.desk.requests import states
 from bot.desk.requests.states import UNDER_WAY
 from bot.desk.team import accounts
 from bot.desk.team.access import Place
-from bot.desk.text import Text, show_time, text
+from bot.desk.text.message import Text, show_time, text
+from bot.desk.text.numbers import show_percent
 from bot.watch import snapshots, subscriptions
 from bot.watch.accounts import news
 from bot.watch.snapshots import History

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from bot.desk import keys, notices
 from bot.desk.desk import Desk
-from bot.desk.text import text
+from bot.desk.text.message import text
 from exchanges.errors import ExchangeError, NotPermitted, Unsupported
 from exchanges.model import KeyInfo
 from storage.errors import BrokenSeal

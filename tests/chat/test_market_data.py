@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from bot.desk.markets import SeveralPairs, UnknownPair, find_market
+from bot.desk.markets.pairs import SeveralPairs, UnknownPair, find_market
 from exchanges.common import adapter
 from exchanges.model import Market
 from tests.office import EXCHANGES, OWNER

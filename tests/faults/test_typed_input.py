@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from bot.chat.parsing.order_syntax import read_order
 from bot.chat.parsing.words import Words, split, tidy
 from bot.cli.credentials import parse_credentials
-from bot.desk.markets import find_market
+from bot.desk.markets.pairs import find_market
 from bot.desk.refusal import Refusal
 from bot.settings import read_env_file
 from exchanges.model import Credentials, Market

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from bot.desk.numbers import (
+from bot.desk.refusal import Refusal
+from bot.desk.text.numbers import (
     parse_amount,
     parse_duration,
     parse_percent,
@@ -19,7 +20,6 @@ from bot.desk.numbers import (
     show_percent,
     show_value,
 )
-from bot.desk.refusal import Refusal
 
 seeded = settings(derandomize=True, deadline=None, max_examples=200)
 LARGEST = "999999999999999.999999999999999999"

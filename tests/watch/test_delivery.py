@@ -7,7 +7,7 @@ from bot.desk import notices
 from bot.desk.notices import Say
 from bot.desk.team import accounts, roster
 from bot.desk.team.access import Place
-from bot.desk.text import text
+from bot.desk.text.message import text
 from storage import outbox
 from storage.audit import CLI
 from storage.tables import OutboxEntry

@@ -11,10 +11,10 @@ from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, s
 from bot.desk.changes.controls import AddAddress
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination
-from bot.desk.numbers import ascii_digits
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
-from bot.desk.text import show_time
+from bot.desk.text.message import show_time
+from bot.desk.text.numbers import ascii_digits
 from exchanges.errors import Unsupported
 from exchanges.model import Address
 from exchanges.networks import network_title, uses_memo

@@ -13,7 +13,7 @@ from bot.desk import trail
 from bot.desk.orders.listing import HISTORY
 from bot.desk.spreadsheet import write_csv
 from bot.desk.team.access import Role, parse_user_id
-from bot.desk.text import counted
+from bot.desk.text.message import counted
 from bot.desk.trail import View
 from storage import audit
 from storage.transaction import Tx

@@ -14,13 +14,13 @@ from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged, table_items
 from bot.chat.views.reply import Block, Reply, Run, table
 from bot.chat.views.totals import Total, why_left_out, worth
-from bot.desk.currencies import show_in
 from bot.desk.funds.addresses import parse_coin
-from bot.desk.numbers import show, show_percent
+from bot.desk.markets.currencies import show_in
 from bot.desk.portfolio import Combined, Holding, Wallets, read_all_wallets, read_spot
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
-from bot.desk.text import counted, listed
+from bot.desk.text.message import counted, listed
+from bot.desk.text.numbers import show, show_percent
 from exchanges.errors import Unsupported
 from exchanges.model import SPOT
 from storage.tables import Account

@@ -13,13 +13,13 @@ from bot.chat.telegram.update import Incoming
 from bot.chat.views import request_cards
 from bot.chat.views.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
 from bot.desk.desk import Desk
-from bot.desk.listings import reload_markets
-from bot.desk.markets import SeveralPairs, UnknownPair, market_of, pairs_meant
-from bot.desk.numbers import ascii_digits
+from bot.desk.markets.new_listings import reload_markets
+from bot.desk.markets.pairs import SeveralPairs, UnknownPair, market_of, pairs_meant
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.requests.plan import Draft
 from bot.desk.team.access import Member, Place, Role
+from bot.desk.text.numbers import ascii_digits
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError
 from exchanges.model import Market

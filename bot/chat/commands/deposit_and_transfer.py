@@ -13,13 +13,13 @@ from bot.chat.views.reply import Block, Reply, Run, blocks_of, bold, code, joine
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.funds.transfers import draft_transfer
 from bot.desk.funds.wording import describe_movement
-from bot.desk.markets import USDT
-from bot.desk.numbers import show
+from bot.desk.markets.pairs import USDT
 from bot.desk.orders.listing import cut_short
 from bot.desk.refusal import Refusal
 from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
-from bot.desk.text import show_time
+from bot.desk.text.message import show_time
+from bot.desk.text.numbers import show
 from exchanges.base import Can, Exchange
 from exchanges.common.adapter import if_found
 from exchanges.model import SPOT, LedgerEntry, Movement, Rebate

@@ -10,7 +10,7 @@ from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, tab
 from bot.desk.changes.controls import LoosenPolicy, Unfreeze
 from bot.desk.team import accounts, freezing, policy
 from bot.desk.team.access import Role
-from bot.desk.text import counted, listed
+from bot.desk.text.message import counted, listed
 from storage.tables import Account
 from storage.transaction import Tx
 

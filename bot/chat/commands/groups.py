@@ -10,7 +10,7 @@ from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.refusal import Refusal
 from bot.desk.team import accounts, groups
 from bot.desk.team.access import Place, Role
-from bot.desk.text import listed
+from bot.desk.text.message import listed
 from storage.transaction import Tx
 
 

@@ -12,12 +12,12 @@ from bot.chat.gathering import Failure, succeeded
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged, table_items
 from bot.chat.views.reply import Block, Reply, Run, bold, lines, rows, say, table
-from bot.desk.listings import reload_markets
-from bot.desk.markets import by_prominence, market_of, pairs_meant, refuse_if_halted
-from bot.desk.numbers import show, show_percent
+from bot.desk.markets.new_listings import reload_markets
+from bot.desk.markets.pairs import by_prominence, market_of, pairs_meant, refuse_if_halted
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
-from bot.desk.text import counted
+from bot.desk.text.message import counted
+from bot.desk.text.numbers import show, show_percent
 from exchanges.base import Exchange
 from exchanges.model import Market, Ticker
 from storage.tables import Account

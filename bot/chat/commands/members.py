@@ -11,10 +11,10 @@ from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
 from bot.desk import enrolment, joining
 from bot.desk.changes.members import GrantRole
-from bot.desk.numbers import show_duration
 from bot.desk.requests.plan import Draft
 from bot.desk.team import access, codes, roster
 from bot.desk.team.access import Role, parse_user_id
+from bot.desk.text.numbers import show_duration
 from storage import outbox
 from storage.transaction import Tx
 

@@ -10,15 +10,15 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.gathering import Failure, succeeded, unless_failed
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
-from bot.desk.markets import market_of
-from bot.desk.numbers import round_down, show
+from bot.desk.markets.pairs import market_of
 from bot.desk.orders.cancelling import draft_cancel
 from bot.desk.orders.finding import who_placed
 from bot.desk.orders.listing import HISTORY, Found, markets_for
 from bot.desk.orders.wording import coins_of, describe, pair_trouble, progress
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
-from bot.desk.text import counted, listed, show_time
+from bot.desk.text.message import counted, listed, show_time
+from bot.desk.text.numbers import round_down, show
 from exchanges.model import Fill, Market, Order, OrderStatus
 from storage.tables import Account
 

@@ -15,7 +15,7 @@ from bot.desk.requests import decisions, pending, states
 from bot.desk.requests.decisions import Answer
 from bot.desk.requests.states import State
 from bot.desk.team.access import Role
-from bot.desk.text import counted
+from bot.desk.text.message import counted
 from storage.transaction import Tx
 
 _MOST_CARDS = 5

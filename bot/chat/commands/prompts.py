@@ -11,11 +11,11 @@ from bot.chat.parsing import coin_position
 from bot.chat.views.pages import Item
 from bot.chat.views.reply import Block, Run, bold
 from bot.desk.funds.addresses import parse_coin
-from bot.desk.markets import DOLLARS, USDT, by_prominence, pairs_meant
-from bot.desk.numbers import parse_amount
+from bot.desk.markets.pairs import DOLLARS, USDT, by_prominence, pairs_meant
 from bot.desk.orders.finding import known_markets
 from bot.desk.refusal import Refusal
-from bot.desk.text import listed
+from bot.desk.text.message import listed
+from bot.desk.text.numbers import parse_amount
 from exchanges.base import Can
 from exchanges.errors import ExchangeError, Unsupported
 from exchanges.registry import listing

@@ -9,7 +9,7 @@ from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import accounts, codes, roster
 from bot.desk.team.access import Role
-from bot.desk.text import listed
+from bot.desk.text.message import listed
 from storage.transaction import Tx
 
 _MENU = {

@@ -6,10 +6,10 @@ from bot.chat.commands.call import Call
 from bot.chat.commands.prompts import by_account
 from bot.chat.views.pages import paged
 from bot.chat.views.reply import Reply, Run, bold
-from bot.desk.numbers import show_duration
 from bot.desk.requests import pending
 from bot.desk.requests.states import State
-from bot.desk.text import counted, show_time
+from bot.desk.text.message import counted, show_time
+from bot.desk.text.numbers import show_duration
 from bot.watch.accounts.health import Trouble
 from storage import outbox
 from storage.tables import Account, PausedChat, Watched

@@ -13,7 +13,7 @@ from bot.chat.views.reply import Reply, Run, bold, code, joined, say
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import access
 from bot.desk.team.access import Role
-from bot.desk.text import listed
+from bot.desk.text.message import listed
 from bot.watch import digest, subscriptions
 from bot.watch.subscriptions import Feed
 from storage.transaction import Tx

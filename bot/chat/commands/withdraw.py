@@ -10,11 +10,11 @@ from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination, parse_coin
 from bot.desk.funds.withdrawals import draft_withdrawal, with_twin_warning
-from bot.desk.numbers import show
 from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
+from bot.desk.text.numbers import show
 from exchanges.base import Can
 from exchanges.errors import Unsupported
 from storage.tables import Account

@@ -16,7 +16,7 @@ from bot.chat.telegram.update import Incoming
 from bot.chat.views import request_cards
 from bot.chat.views.reply import Reply, blocks_of, say
 from bot.desk.team.access import Place
-from bot.desk.text import Text
+from bot.desk.text.message import Text
 from bot.tasks import KeyedTasks, logged, until_stored
 from storage import inbox, outbox
 from storage.database import Database

@@ -11,7 +11,7 @@ from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Incoming, Moved, Opened, read_update
 from bot.desk import joining
 from bot.desk.team import access, groups
-from bot.desk.text import counted
+from bot.desk.text.message import counted
 from storage import inbox, outbox
 from storage.audit import SYSTEM
 from storage.database import Database

@@ -17,7 +17,7 @@ from bot.desk.requests import pipeline
 from bot.desk.requests.states import State
 from bot.desk.team import access, groups
 from bot.desk.team.access import Place
-from bot.desk.text import text
+from bot.desk.text.message import text
 from bot.tasks import KeyedTasks, repeat, until_stored
 from bot.watch.digest import Digest, for_subscribers
 from storage import outbox

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from bot.chat.parsing.words import Coin, NotUnderstood, Words, is_keyword
-from bot.desk.markets import DOLLARS
-from bot.desk.numbers import parse_amount, parse_percent
+from bot.desk.markets.pairs import DOLLARS
 from bot.desk.orders.sizing import Amount
 from bot.desk.refusal import Refusal
+from bot.desk.text.numbers import parse_amount, parse_percent
 from exchanges.model import Market, TimeInForce
 
 AT_MARKET = "market"

@@ -5,8 +5,8 @@ import asyncio
 from bot.chat.views import pictures
 from bot.chat.views.reply import Block, Reply, blocks_of, lines
 from bot.desk.desk import Desk
-from bot.desk.markets import USDT
-from bot.desk.price_routes import ONE
+from bot.desk.markets.pairs import USDT
+from bot.desk.markets.price_routes import ONE
 from bot.watch.digest import Digest
 
 

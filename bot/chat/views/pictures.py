@@ -16,10 +16,10 @@ from functools import lru_cache
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
-from bot.desk.currencies import show_in, show_money
-from bot.desk.markets import USDT
-from bot.desk.numbers import show, show_percent
+from bot.desk.markets.currencies import show_in, show_money
+from bot.desk.markets.pairs import USDT
 from bot.desk.refusal import Refusal
+from bot.desk.text.numbers import show, show_percent
 from exchanges.model import Candle
 
 if TYPE_CHECKING:

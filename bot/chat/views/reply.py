@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from markupsafe import Markup, escape
 from rich.cells import cell_len
 
-from bot.desk.text import Text
+from bot.desk.text.message import Text
 from storage.transaction import Tx
 
 Block = str  # Or `Markup`, which is a `str`. A message is cut only between blocks.

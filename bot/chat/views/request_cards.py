@@ -6,7 +6,7 @@ from bot.desk.requests.catalog import plan_of
 from bot.desk.requests.states import WITH_AUTHOR, State
 from bot.desk.team import access
 from bot.desk.team.access import Place
-from bot.desk.text import counted, show_time
+from bot.desk.text.message import counted, show_time
 from storage.tables import Card, Request
 from storage.transaction import Tx
 

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from bot.desk.changes.change import Change
 from bot.desk.requests.plan import Draft, account_of
 from bot.desk.team import accounts
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
 from exchanges.model import Credentials
 from exchanges.registry import Connection, listing
 from storage.tables import Account, Request, RequestSecret

@@ -5,7 +5,7 @@ from bot.desk.requests.plan import Plan
 from bot.desk.team import accounts
 from bot.desk.team.access import Role
 from bot.desk.team.policy import policy_of
-from bot.desk.text import Text
+from bot.desk.text.message import Text
 from storage.tables import Account, Request
 from storage.transaction import Tx
 

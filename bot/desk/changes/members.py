@@ -10,7 +10,7 @@ from bot.desk.requests.plan import Draft
 from bot.desk.team import access, codes, roster
 from bot.desk.team.access import Member, Place, Role
 from bot.desk.team.codes import Stage
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
 from storage.tables import Account, Authenticator, Request
 from storage.transaction import Tx
 

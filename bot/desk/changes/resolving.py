@@ -6,7 +6,7 @@ from bot.desk.requests import states
 from bot.desk.requests.plan import Draft
 from bot.desk.requests.states import State
 from bot.desk.team import access
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
 from storage.tables import Account, Request
 from storage.transaction import Tx
 

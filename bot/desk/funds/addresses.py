@@ -9,10 +9,10 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict
 
 from bot.desk.checksums import check_address, check_memo
-from bot.desk.numbers import ascii_digits
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.accounts import valid_name
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
+from bot.desk.text.numbers import ascii_digits
 from exchanges.model import Address
 from exchanges.networks import network_name, network_title, uses_memo
 from storage.tables import Account, SavedAddress

@@ -9,10 +9,9 @@ from decimal import Decimal
 from sqlmodel import col
 
 from bot.desk.funds.addresses import Destination
-from bot.desk.markets import USDT
-from bot.desk.numbers import plain, round_down, show, show_value
+from bot.desk.markets.pairs import USDT
+from bot.desk.markets.reference_price import Prices
 from bot.desk.portfolio import balance_of
-from bot.desk.prices import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.requests import limits
 from bot.desk.requests.plan import (
@@ -29,7 +28,8 @@ from bot.desk.requests.plan import (
 from bot.desk.requests.states import UNDER_WAY, State
 from bot.desk.team.access import Role
 from bot.desk.team.policy import Policy, policy_of
-from bot.desk.text import show_time
+from bot.desk.text.message import show_time
+from bot.desk.text.numbers import plain, round_down, show, show_value
 from exchanges.base import Can, Exchange
 from exchanges.errors import Unsupported
 from exchanges.model import SPOT, ZERO, Movement, MovementStatus, WithdrawalTerms

@@ -1,7 +1,7 @@
 """How a deposit or a withdrawal reads, wherever it is shown."""
 
-from bot.desk.numbers import show
-from bot.desk.text import Text, show_time, text
+from bot.desk.text.message import Text, show_time, text
+from bot.desk.text.numbers import show
 from exchanges.model import Movement, MovementStatus
 from exchanges.networks import network_title
 

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from sqlmodel import col
 
-from bot.desk.markets import USDT, market_of
+from bot.desk.markets.pairs import USDT, market_of
 from bot.desk.refusal import Refusal
 from bot.desk.team import access
 from exchanges.base import Can, Exchange

@@ -15,7 +15,7 @@ from bot.desk.orders import finding
 from bot.desk.orders.scan import Scan, start_scan
 from bot.desk.orders.wording import coins_of
 from bot.desk.team.access import Place
-from bot.desk.text import counted, listed, text
+from bot.desk.text.message import counted, listed, text
 from bot.tasks import KeyedTasks
 from exchanges.base import Can, Exchange
 from exchanges.common.adapter import if_found

@@ -8,13 +8,12 @@ from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict
 
-from bot.desk.markets import market_of
-from bot.desk.numbers import plain, show, show_percent
+from bot.desk.markets.pairs import market_of
+from bot.desk.markets.reference_price import Prices
 from bot.desk.orders import finding
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.orders.wording import progress
 from bot.desk.portfolio import balance_of
-from bot.desk.prices import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.requests import limits
 from bot.desk.requests.plan import (
@@ -30,6 +29,7 @@ from bot.desk.requests.plan import (
 )
 from bot.desk.team.access import Role
 from bot.desk.team.policy import Policy, policy_of
+from bot.desk.text.numbers import plain, show, show_percent
 from exchanges.base import Can, Exchange
 from exchanges.errors import NotFound, NotSent, OutcomeUnknown, Refused
 from exchanges.model import ZERO, Market, NewOrder, Order, Side, TimeInForce

@@ -6,7 +6,7 @@ from contextlib import suppress
 from decimal import Decimal
 from itertools import islice
 
-from bot.desk.markets import by_prominence
+from bot.desk.markets.pairs import by_prominence
 from bot.desk.orders.finding import CASH
 from bot.desk.orders.wording import coins_of
 from exchanges.base import Can, Exchange

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from bot.desk.numbers import show
+from bot.desk.text.numbers import show
 from exchanges.model import Market, Order, OrderStatus
 
 

@@ -7,7 +7,7 @@ from bot.desk.requests import states
 from bot.desk.requests.plan import Plan
 from bot.desk.team import access, codes
 from bot.desk.team.access import Place
-from bot.desk.text import counted, text
+from bot.desk.text.message import counted, text
 from storage.tables import Approval, Link, PausedChat, Request
 from storage.transaction import Tx
 

@@ -9,7 +9,7 @@ from bot.desk.requests import approvers, pipeline, states
 from bot.desk.requests.catalog import plan_of
 from bot.desk.requests.states import WAITING, WITH_AUTHOR, State
 from bot.desk.team import access, codes
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
 from storage.tables import Approval, Authenticator, CodePrompt, Request
 from storage.transaction import Tx
 

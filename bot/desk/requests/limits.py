@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from sqlmodel import col, select
 
-from bot.desk.numbers import show, show_value
 from bot.desk.refusal import Refusal
 from bot.desk.requests.states import UNDER_WAY, State
+from bot.desk.text.numbers import show, show_value
 from storage.tables import Request
 from storage.transaction import Tx
 

@@ -23,7 +23,7 @@ from bot.desk.requests.plan import (
     window_of,
 )
 from bot.desk.requests.states import IN_DOUBT, WAITING, State
-from bot.desk.text import Text
+from bot.desk.text.message import Text
 from storage.audit import SYSTEM
 from storage.tables import Account, Request
 from storage.transaction import Tx

@@ -17,7 +17,7 @@ from bot.desk.requests.states import WAITING, State
 from bot.desk.team import access, accounts, codes
 from bot.desk.team.access import Place
 from bot.desk.team.policy import policy_of
-from bot.desk.text import text
+from bot.desk.text.message import text
 from storage.audit import SYSTEM
 from storage.tables import Account, Request, RequestSecret
 from storage.transaction import Tx

@@ -10,7 +10,7 @@ from bot.desk.requests.outcomes import Job
 from bot.desk.requests.plan import Outcome
 from bot.desk.team.access import Place
 from bot.desk.team.policy import policy_of
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
 from bot.tasks import KeyedTasks, logged, repeat, until_stored
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, Refused

@@ -12,7 +12,7 @@ from enum import StrEnum
 from bot.desk import notices
 from bot.desk.notices import Say, ShowCard
 from bot.desk.team.access import Place
-from bot.desk.text import Text
+from bot.desk.text.message import Text
 from storage.tables import Card, CodePrompt, Request, RequestSecret
 from storage.transaction import Tx
 

@@ -11,10 +11,10 @@ from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
 from bot.desk import notices
 from bot.desk.notices import Delete
-from bot.desk.numbers import ascii_digits
 from bot.desk.team import access
 from bot.desk.team.access import Place
-from bot.desk.text import counted, show_time, text
+from bot.desk.text.message import counted, show_time, text
+from bot.desk.text.numbers import ascii_digits
 from storage.tables import Authenticator, CodePrompt
 from storage.transaction import Tx
 

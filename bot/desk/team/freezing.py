@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bot.desk import notices
 from bot.desk.team import access
-from bot.desk.text import listed, text
+from bot.desk.text.message import listed, text
 from storage.tables import Account, Setting
 from storage.transaction import Tx
 

@@ -10,7 +10,7 @@ from bot.desk import notices
 from bot.desk.notices import Say
 from bot.desk.team import access
 from bot.desk.team.access import Place
-from bot.desk.text import listed, text
+from bot.desk.text.message import listed, text
 from storage import outbox
 from storage.audit import SYSTEM
 from storage.tables import Account, Alert, Card, Link, OutboxEntry, Request, Subscription

@@ -6,8 +6,8 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from bot.desk.numbers import parse_amount, parse_duration, parse_percent, plain, show_duration
 from bot.desk.refusal import Refusal, did_you_mean
+from bot.desk.text.numbers import parse_amount, parse_duration, parse_percent, plain, show_duration
 from storage.tables import Account
 
 OFF = "off"

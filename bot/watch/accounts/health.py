@@ -10,7 +10,7 @@ from bot.desk.notices import Say
 from bot.desk.team import access
 from bot.desk.team.access import Place, Role
 from bot.desk.team.accounts import PROXY
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed
 from exchanges.errors import KeyRejected, NotPermitted, RateLimited

@@ -9,7 +9,6 @@ from sqlmodel import col
 from bot.desk import notices
 from bot.desk.funds.wording import describe_movement
 from bot.desk.notices import Say
-from bot.desk.numbers import show
 from bot.desk.orders import finding
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.wording import coins_of, describe
@@ -17,7 +16,8 @@ from bot.desk.requests import states
 from bot.desk.requests.states import IN_DOUBT
 from bot.desk.team import access
 from bot.desk.team.access import Place
-from bot.desk.text import Text, text
+from bot.desk.text.message import Text, text
+from bot.desk.text.numbers import show
 from bot.watch import subscriptions
 from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.accounts.movements import Moved

@@ -8,9 +8,9 @@ from sqlmodel import col
 
 from bot.desk import notices
 from bot.desk.notices import Say
-from bot.desk.numbers import show, show_percent
 from bot.desk.team.access import Place
-from bot.desk.text import text
+from bot.desk.text.message import text
+from bot.desk.text.numbers import show, show_percent
 from bot.watch.alerts import rules
 from bot.watch.alerts.index import Hit, Trigger
 from bot.watch.alerts.rules import COOLDOWN, Condition, Kind

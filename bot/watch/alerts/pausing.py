@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from bot.desk import notices
 from bot.desk.notices import Say
 from bot.desk.team.access import Place
-from bot.desk.text import listed, text
+from bot.desk.text.message import listed, text
 from bot.watch.alerts.rules import Kind
 from storage.tables import Account, Alert, Setting
 from storage.transaction import Tx

@@ -10,7 +10,7 @@ import sqlalchemy
 from sqlmodel import col
 
 from bot.desk.desk import Desk
-from bot.desk.listings import reload_markets
+from bot.desk.markets.new_listings import reload_markets
 from bot.watch.alerts import firing, pausing
 from bot.watch.alerts.index import PairIndex, Trigger
 from bot.watch.alerts.rules import Kind

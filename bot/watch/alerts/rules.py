@@ -7,9 +7,9 @@ from enum import StrEnum, auto
 
 from sqlmodel import col
 
-from bot.desk.numbers import show, show_duration
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Place
+from bot.desk.text.numbers import show, show_duration
 from storage.tables import Alert
 from storage.transaction import Tx
 

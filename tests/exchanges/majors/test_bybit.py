@@ -5,7 +5,7 @@ import pytest
 
 from bot.desk.funds.addresses import Destination
 from bot.desk.funds.withdrawals import draft_withdrawal
-from bot.desk.prices import Prices
+from bot.desk.markets.reference_price import Prices
 from bot.desk.refusal import Refusal
 from exchanges.errors import NotSent, RateLimited
 from exchanges.model import why_partial

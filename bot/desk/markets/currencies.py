@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from bot.desk.markets import DOLLARS, MAJOR_COINS
-from bot.desk.numbers import show_value
+from bot.desk.markets.pairs import DOLLARS, MAJOR_COINS
+from bot.desk.text.numbers import show_value
 
 # Codes that are also well-known tokens, such as MNT and RON, are left out.
 FIAT = (

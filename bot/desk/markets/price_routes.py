@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from operator import attrgetter
 
-from bot.desk.currencies import BRIDGES, MAJORS
-from bot.desk.markets import DOLLARS, USDT
-from bot.desk.numbers import show
+from bot.desk.markets.currencies import BRIDGES, MAJORS
+from bot.desk.markets.pairs import DOLLARS, USDT
+from bot.desk.text.numbers import show
 from exchanges.model import ZERO, Market, Ticker
 
 _LIQUID = Decimal(50_000)  # USDT traded in 24 hours.
