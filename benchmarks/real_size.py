@@ -10,7 +10,7 @@ from statistics import median
 import httpx
 
 from benchmarks.measuring import against, mebibytes, new_office, replies, reply_seconds
-from bot.desk.team import accounts
+from bot.desk.accounts import accounts
 from exchanges.registry import Connection
 from storage.audit import CLI
 from tests.exchanges.majors.account import Account

@@ -11,7 +11,7 @@ from statistics import median
 
 from benchmarks.measuring import against, mebibytes, new_office, p95, processor_seconds, replies, reply_seconds
 from bot.demo.botapi import User
-from bot.desk.team import accounts
+from bot.desk.accounts import accounts
 from bot.desk.team.access import Role
 from storage import audit
 from storage.audit import Record

@@ -21,7 +21,7 @@ from bot.chat.outbound.send import Courier
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.flood_limits import Pacer
 from bot.desk import enrolment
-from bot.desk.connections import Connections
+from bot.desk.accounts.connections import Connections
 from bot.desk.desk import Desk
 from bot.desk.orders.listing import OrderLister
 from bot.desk.requests import pipeline

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from sqlalchemy import bindparam
 from sqlmodel import select
 
-from bot.desk.team import access, accounts
+from bot.desk.accounts import accounts
+from bot.desk.team import access
 from bot.desk.team.access import Member, Place, Role
 from storage.tables import Account, Person
 from storage.transaction import Tx

@@ -6,9 +6,9 @@ import typer
 from bot.app import open_connections
 from bot.cli.common import changing, database, print_table, reading, refusals_recorded, warn
 from bot.cli.credentials import ask_credentials
-from bot.desk.keys import KeyReport
+from bot.desk.accounts import accounts
+from bot.desk.accounts.key_permissions import KeyReport
 from bot.desk.refusal import Refusal
-from bot.desk.team import accounts
 from bot.desk.team.policy import policy_of
 from bot.desk.text.message import counted
 from bot.service.logs import configure_logging

@@ -3,9 +3,9 @@ from typing import Annotated
 import typer
 
 from bot.cli.common import changing, print_table, reading, warn
+from bot.desk.accounts import accounts
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination
-from bot.desk.team import accounts
 from bot.desk.text.message import show_time
 from exchanges.networks import network_title
 from storage.audit import CLI

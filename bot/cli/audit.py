@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.progress import track
 
 from bot.cli.common import reading
+from bot.desk.books.csv_export import write_csv
 from bot.desk.refusal import Refusal
-from bot.desk.spreadsheet import write_csv
 from bot.desk.text.message import counted
 from storage import audit
 

@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 from bot.cli.common import changing
+from bot.desk.accounts import accounts
 from bot.desk.changes import resolving
 from bot.desk.requests import states
-from bot.desk.team import accounts, freezing
+from bot.desk.team import freezing
 from storage.audit import CLI
 
 

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from bot.cli.terminal import hidden_prompts
-from bot.desk.credentials import clean_key, clean_secret, from_typed
+from bot.desk.accounts.credentials import clean_key, clean_secret, from_typed
 from bot.desk.refusal import Refusal
 from bot.text_encodings import decode
 from exchanges.model import Credentials

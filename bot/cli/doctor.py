@@ -13,8 +13,9 @@ from telegram.constants import ChatAction
 from bot.app import open_connections, open_telegram
 from bot.chat.telegram.api import ChatClosed, TelegramApi, TelegramTrouble, translated
 from bot.cli.common import database
-from bot.desk.connections import Connections
-from bot.desk.team import access, accounts, codes, policy
+from bot.desk.accounts import accounts
+from bot.desk.accounts.connections import Connections
+from bot.desk.team import access, codes, policy
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
 from bot.desk.text.numbers import show_duration

@@ -4,7 +4,8 @@ import segno
 import typer
 
 from bot.cli.common import changing, print_table, reading, warn
-from bot.desk.team import access, accounts, codes, roster
+from bot.desk.accounts import accounts
+from bot.desk.team import access, codes, roster
 from bot.desk.team.access import Role, parse_user_id
 from storage.audit import CLI
 from storage.tables import Person

@@ -3,7 +3,8 @@ from typing import Annotated
 import typer
 
 from bot.cli.common import changing, print_table, reading, warn
-from bot.desk.team import accounts, policy
+from bot.desk.accounts import accounts
+from bot.desk.team import policy
 from storage.audit import CLI
 
 app = typer.Typer(help="Set each account's approvals and limits.", no_args_is_help=True)

@@ -5,8 +5,9 @@ import typer
 
 from bot.cli.common import database
 from bot.cli.members import show_enrolment
+from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal
-from bot.desk.team import accounts, codes
+from bot.desk.team import codes
 from bot.settings import ENV_FILE, SettingsError, load_settings, validate, variable
 from storage.audit import CLI
 from storage.errors import WrongMasterKey

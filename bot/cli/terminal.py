@@ -11,7 +11,7 @@ from functools import partial
 
 import typer
 
-from bot.desk.credentials import is_unfinished_pem
+from bot.desk.accounts.credentials import is_unfinished_pem
 
 _PASTE_PAUSE_SECONDS = 0.2  # A longer silence means that a paste is over.
 _ERASE, _ERASE_LINE, _END_OF_INPUT = b"\x7f\b", 0x15, 0x04

@@ -12,7 +12,8 @@ from bot.demo.page import ChatPage
 from bot.demo.team import GROUP_ID, OWNER, form_team
 from bot.demo.tour import Tour
 from bot.demo.world import World, open_world
-from bot.desk.team import accounts, codes, policy
+from bot.desk.accounts import accounts
+from bot.desk.team import codes, policy
 from bot.settings import load_settings, validate, with_telegram_proxy
 from storage.audit import CLI
 

@@ -5,7 +5,8 @@ from functools import partial
 from bot.demo.botapi import User
 from bot.demo.page import Teammate
 from bot.demo.world import MAIN, SPARE_KEY
-from bot.desk.team import accounts, codes, groups, roster
+from bot.desk.accounts import accounts
+from bot.desk.team import codes, groups, roster
 from bot.desk.team.access import Place, Role
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed

@@ -10,9 +10,9 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from bot.app import open_database, serve
+from bot.desk.accounts import accounts
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination
-from bot.desk.team import accounts
 from bot.service.logs import configure_logging
 from bot.settings import Settings
 from exchanges.model import Credentials, Side

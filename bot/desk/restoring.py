@@ -2,9 +2,10 @@
 
 from sqlmodel import col
 
+from bot.desk.accounts import accounts
 from bot.desk.requests import states
 from bot.desk.requests.states import WAITING, State
-from bot.desk.team import accounts, freezing
+from bot.desk.team import freezing
 from bot.desk.text.message import text
 from storage import inbox
 from storage.audit import CLI

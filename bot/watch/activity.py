@@ -2,9 +2,11 @@
 
 from sqlmodel import col
 
-from bot.desk import notices, trail
+from bot.desk import notices
+from bot.desk.accounts import accounts
+from bot.desk.books import audit_trail
 from bot.desk.notices import Say
-from bot.desk.team import access, accounts
+from bot.desk.team import access
 from bot.desk.team.access import Place, Role
 from bot.desk.text.message import text
 from bot.watch import subscriptions
@@ -44,7 +46,7 @@ def _unposted(tx: Tx, read_to: int, limit: int) -> list[AuditEvent]:
     stored = tx.get(Setting, _CURSOR)
     is_new = (AuditEvent.seq > max(read_to, int(stored.value) if stored else 0), AuditEvent.time >= first)
     is_placed = col(AuditEvent.account).is_not(None) | col(AuditEvent.action).in_(_ABOUT_PEOPLE)
-    return list(tx.all(AuditEvent, *is_new, is_placed, trail.is_a_deed(), order_by=AuditEvent.seq, limit=limit))
+    return list(tx.all(AuditEvent, *is_new, is_placed, audit_trail.is_a_deed(), order_by=AuditEvent.seq, limit=limit))
 
 
 def _post(tx: Tx, read_to: int) -> int:
@@ -59,7 +61,7 @@ def _post(tx: Tx, read_to: int) -> int:
             if event.time >= one.created_at
             and (event.account is None or account_id in covered or (account_id is None and _sees_all(tx, place)))
         }
-        news = Say(text=text(trail.sentence(tx, event), *trail.gist(event)))
+        news = Say(text=text(audit_trail.sentence(tx, event), *audit_trail.gist(event)))
         for place in readers:
             notices.post(tx, place, news, account_id, urgent=False)
         tx.put(Setting(key=_CURSOR, value=str(event.seq)))

@@ -9,13 +9,14 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel
 from sqlmodel import col
 
-from bot.desk import notices, trail
+from bot.desk import notices
+from bot.desk.accounts import accounts
+from bot.desk.books import audit_trail
 from bot.desk.markets.currencies import show_money
 from bot.desk.markets.pairs import USDT
 from bot.desk.notices import Say, ShowDigest
 from bot.desk.requests import states
 from bot.desk.requests.states import UNDER_WAY
-from bot.desk.team import accounts
 from bot.desk.team.access import Place
 from bot.desk.text.message import Text, show_time, text
 from bot.desk.text.numbers import show_percent
@@ -127,11 +128,11 @@ def _records(tx: Tx, title: str, actions: list[str], covered: Collection[Account
     is_wanted = (
         AuditEvent.seq >= audit.first_seq_since(tx.session, since),
         col(AuditEvent.action).in_(actions),
-        trail.about(covered),
+        audit_trail.about(covered),
     )
     count = tx.count(AuditEvent, *is_wanted)
     latest = tx.all(AuditEvent, *is_wanted, order_by=col(AuditEvent.seq).desc(), limit=_MOST_LISTED)
-    return _section(title, count, [": ".join(trail.gist(event)[:2]) for event in latest])
+    return _section(title, count, [": ".join(audit_trail.gist(event)[:2]) for event in latest])
 
 
 def _waiting(tx: Tx, account_ids: Collection[str]) -> Text:

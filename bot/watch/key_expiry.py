@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from bot.desk import keys, notices
+from bot.desk import notices
+from bot.desk.accounts import key_permissions
 from bot.desk.desk import Desk
 from bot.desk.text.message import text
 from exchanges.errors import ExchangeError, NotPermitted, Unsupported
@@ -38,7 +39,9 @@ class KeyExpiry:
         if key.expires_at or key.expires is False:
             await db.write(_tell_once, account, key)
         now = db.now()
-        reminders = [key.expires_at - notice for notice in (keys.EXPIRY_NOTICE, _LAST_DAY)] if key.expires_at else []
+        reminders = (
+            [key.expires_at - notice for notice in (key_permissions.EXPIRY_NOTICE, _LAST_DAY)] if key.expires_at else []
+        )
         soonest = now + _RETRY_AFTER
         self._due[which] = min([now + _CHECK_EVERY, *(max(time, soonest) for time in reminders if time > now)])
 
@@ -47,7 +50,7 @@ def _tell_once(tx: Tx, account: Account, key: KeyInfo) -> None:
     current, name = tx.get(Account, account.id), f"key-expiry {account.id}"
     if current is None or current.sealed != account.sealed:
         return
-    if key.expires_at is None or key.expires_at - tx.now > keys.EXPIRY_NOTICE:
+    if key.expires_at is None or key.expires_at - tx.now > key_permissions.EXPIRY_NOTICE:
         tx.delete_all(Setting, Setting.key == name)  # Its life may have been extended.
         return
     # The audit trail tells one key from the next. The sealed key would not do: a new master key changes it too.
@@ -60,7 +63,7 @@ def _tell_once(tx: Tx, account: Account, key: KeyInfo) -> None:
     command = f"teller account rekey {account.name}"
     warning = text(
         f"🔑 The key of {account.name} {'has expired' if key.expires_at <= tx.now else 'expires soon'}",
-        keys.expiry(key, tx.now),
+        key_permissions.expiry(key, tx.now),
         "Without a working key, Teller cannot trade, withdraw or watch this account.",
         f"Make a new key on the exchange's site, and have the operator run: {command}",
         exact=(command,),

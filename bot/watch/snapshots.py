@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from sqlmodel import col, select
 
-from bot.desk.portfolio import Holding, has_no_value_known, total_value, unpriced
+from bot.desk.books.portfolio import Holding, has_no_value_known, total_value, unpriced
 from exchanges.model import ZERO
 from storage.tables import Account, Snapshot
 from storage.transaction import Tx

@@ -7,8 +7,8 @@ from decimal import Decimal
 from functools import partial
 from itertools import count
 
+from bot.desk.accounts import accounts
 from bot.desk.desk import Desk
-from bot.desk.team import accounts
 from bot.tasks import KeyedTasks, repeat
 from bot.watch import digest
 from bot.watch.accounts.poller import Poller

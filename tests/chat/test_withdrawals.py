@@ -4,8 +4,9 @@ from decimal import Decimal
 import pytest
 
 from bot.demo.world import COLD
+from bot.desk.accounts import accounts
 from bot.desk.funds import addresses
-from bot.desk.team import accounts, codes, groups, roster
+from bot.desk.team import codes, groups, roster
 from bot.desk.team.access import Place
 from exchanges.sandbox import Fault
 from storage.audit import CLI

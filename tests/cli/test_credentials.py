@@ -20,7 +20,7 @@ from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, PrivateFormat, PublicFormat
 
 from bot.cli.credentials import ask_credentials, parse_credentials
-from bot.desk.credentials import clean_secret
+from bot.desk.accounts.credentials import clean_secret
 from bot.desk.refusal import Refusal
 from bot.service.logs import Redactor
 from exchanges.errors import OutcomeUnknown

@@ -4,7 +4,7 @@ from contextlib import closing, contextmanager
 import pytest
 from sqlalchemy import event
 
-from bot.chat import gathering
+from bot.desk.accounts import parallel_reads
 from exchanges.sandbox import Fault
 from storage import engines
 from tests.office import OWNER, TRADER
@@ -91,7 +91,7 @@ async def test_a_result_that_cannot_be_recorded_is_kept_until_it_can(office, cap
 
 
 async def test_a_slow_exchange_holds_up_no_other_account_or_person(office, monkeypatch):
-    monkeypatch.setattr(gathering, "PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr(parallel_reads, "PATIENCE_SECONDS", 0.2)
     await office.account()
     await office.account("hibt", "slow")
     office.hire(TRADER)

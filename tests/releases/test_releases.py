@@ -11,8 +11,9 @@ from sqlmodel import SQLModel
 from bot.app import open_database
 from bot.chat.views import request_cards
 from bot.desk import notices
+from bot.desk.accounts import accounts
 from bot.desk.requests.catalog import plan_of
-from bot.desk.team import access, accounts
+from bot.desk.team import access
 from bot.desk.team.access import Role
 from bot.desk.team.policy import policy_of
 from bot.settings import load_settings

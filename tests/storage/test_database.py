@@ -12,7 +12,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlmodel import SQLModel
 
-from bot.desk.team import accounts
+from bot.desk.accounts import accounts
 from storage import audit, migrations
 from storage.database import Database
 from storage.errors import NewerDatabase, Unavailable, WrongMasterKey

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from bot.desk.connections import Connections
-from bot.desk.keys import KeyReport
-from bot.desk.team import accounts
+from bot.desk.accounts import accounts
+from bot.desk.accounts.connections import Connections
+from bot.desk.accounts.key_permissions import KeyReport
 from exchanges.model import Credentials, KeyInfo
 from exchanges.registry import Connection
 from exchanges.ubitex.adapter import UbitEx

@@ -7,7 +7,8 @@ from random import Random
 import pytest
 
 from bot.demo.world import COLD
-from bot.desk.team import access, accounts, codes, policy
+from bot.desk.accounts import accounts
+from bot.desk.team import access, codes, policy
 from bot.desk.team.access import Role
 from storage.tables import CodePrompt
 from tests.office import ADMIN, KEY, SECRET, TREASURER, User

@@ -3,7 +3,8 @@ from decimal import Decimal
 import pytest
 
 from bot.demo.world import COLD
-from bot.desk.team import accounts, policy
+from bot.desk.accounts import accounts
+from bot.desk.team import policy
 from tests.office import ADMIN, OWNER, TRADER, TREASURER
 
 pytestmark = pytest.mark.both_databases

@@ -4,8 +4,9 @@ import pytest
 
 from bot.chat.telegram.flood_limits import Pacer
 from bot.desk import notices
+from bot.desk.accounts import accounts
 from bot.desk.notices import Say
-from bot.desk.team import accounts, roster
+from bot.desk.team import roster
 from bot.desk.team.access import Place
 from bot.desk.text.message import text
 from storage import outbox

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from aiohttp.test_utils import unused_port
 
-from bot.desk.team import accounts
+from bot.desk.accounts import accounts
 from bot.watch.accounts.health import Trouble
 from exchanges.errors import OutcomeUnknown, RateLimited, RegionBlocked
 from storage.audit import CLI

@@ -3,8 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from bot.desk import keys
-from bot.desk.team import accounts
+from bot.desk.accounts import accounts, key_permissions
 from exchanges.errors import OutcomeUnknown
 from exchanges.model import KeyInfo
 from exchanges.ubitex.adapter import UbitEx
@@ -37,7 +36,7 @@ def key(monkeypatch):
 )
 def test_an_expiry_has_its_date_and_the_time_left(hours, sentence):
     now = datetime(2027, 3, 1, 12, tzinfo=UTC)
-    assert keys.expiry(KeyInfo(expires_at=now + timedelta(hours=hours)), now) == sentence
+    assert key_permissions.expiry(KeyInfo(expires_at=now + timedelta(hours=hours)), now) == sentence
 
 
 async def test_profile_says_what_the_key_may_do_and_names_its_addresses_only_in_private(office, key):

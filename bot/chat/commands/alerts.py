@@ -8,9 +8,9 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, lines, say
+from bot.desk.books.portfolio import balance_of, watched_balances
 from bot.desk.markets.new_listings import reload_markets
 from bot.desk.markets.pairs import refuse_if_halted
-from bot.desk.portfolio import balance_of, watched_balances
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted

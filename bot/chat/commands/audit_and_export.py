@@ -6,15 +6,15 @@ from itertools import chain
 
 from bot.chat.commands.call import Call
 from bot.chat.commands.table import Command, Topic
-from bot.chat.gathering import succeeded
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Block, File, Reply, Run, blocks_of, bold, lines, say
-from bot.desk import trail
+from bot.desk.accounts.parallel_reads import succeeded
+from bot.desk.books import audit_trail
+from bot.desk.books.audit_trail import View
+from bot.desk.books.csv_export import write_csv
 from bot.desk.orders.listing import HISTORY
-from bot.desk.spreadsheet import write_csv
 from bot.desk.team.access import Role, parse_user_id
 from bot.desk.text.message import counted
-from bot.desk.trail import View
 from storage import audit
 from storage.transaction import Tx
 
@@ -32,8 +32,8 @@ async def show_audit(call: Call) -> Reply:
     view = _view(call, actor)
 
     def page(tx: Tx) -> tuple[list[Block], int | None]:
-        events = trail.latest(tx, view, _PAGE + 1, int(before) if before else None)
-        rows: list[Block] = [lines(*blocks_of(trail.describe(tx, event)), "") for event in events[:_PAGE]]
+        events = audit_trail.latest(tx, view, _PAGE + 1, int(before) if before else None)
+        rows: list[Block] = [lines(*blocks_of(audit_trail.describe(tx, event)), "") for event in events[:_PAGE]]
         return rows, events[_PAGE - 1].seq if len(events) > _PAGE else None
 
     rows, last = await call.desk.db.read(page)
@@ -54,7 +54,7 @@ async def export(call: Call) -> Reply:
 
 async def _export_audit(call: Call) -> Reply:
     def write(tx: Tx) -> Reply:
-        events = trail.latest(tx, _view(call, None), MOST_EXPORTED)
+        events = audit_trail.latest(tx, _view(call, None), MOST_EXPORTED)
         notes = [] if call.member.may_anywhere(Role.ADMIN) else ["These are your own actions."]
         if len(events) == MOST_EXPORTED:
             notes.append("These are the latest. For all of them, the operator runs: teller audit export")

@@ -9,14 +9,14 @@ from bot.chat.commands.call import Call
 from bot.chat.commands.profile import profile
 from bot.chat.commands.prompts import by_account, optional_coin
 from bot.chat.commands.table import Command, Topic
-from bot.chat.gathering import succeeded
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged, table_items
 from bot.chat.views.reply import Block, Reply, Run, table
 from bot.chat.views.totals import Total, why_left_out, worth
+from bot.desk.accounts.parallel_reads import succeeded
+from bot.desk.books.portfolio import Combined, Holding, Wallets, read_all_wallets, read_spot
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.markets.currencies import show_in
-from bot.desk.portfolio import Combined, Holding, Wallets, read_all_wallets, read_spot
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed

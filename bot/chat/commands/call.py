@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.chat.commands.table import Command, CommandTable
-from bot.chat.gathering import Failure, or_failure, read_all, succeeded, unless_failed
 from bot.chat.parsing import coin_position
 from bot.chat.parsing.words import Words
 from bot.chat.standing import Standing
 from bot.chat.telegram.update import Incoming
 from bot.chat.views import request_cards
 from bot.chat.views.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
+from bot.desk.accounts.parallel_reads import Failure, or_failure, read_all, succeeded, unless_failed
 from bot.desk.desk import Desk
 from bot.desk.markets.new_listings import reload_markets
 from bot.desk.markets.pairs import SeveralPairs, UnknownPair, market_of, pairs_meant

@@ -7,8 +7,9 @@ from bot.chat.commands.prompts import by_account
 from bot.chat.commands.table import Command, Topic
 from bot.chat.views.pages import paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, table
+from bot.desk.accounts import accounts
 from bot.desk.changes.controls import LoosenPolicy, Unfreeze
-from bot.desk.team import accounts, freezing, policy
+from bot.desk.team import freezing, policy
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
 from storage.tables import Account

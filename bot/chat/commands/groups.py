@@ -7,8 +7,9 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, say
+from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal
-from bot.desk.team import accounts, groups
+from bot.desk.team import groups
 from bot.desk.team.access import Place, Role
 from bot.desk.text.message import listed
 from storage.transaction import Tx

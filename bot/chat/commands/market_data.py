@@ -8,10 +8,10 @@ from decimal import Decimal
 from bot.chat.commands.call import Call
 from bot.chat.commands.prompts import pair_or_ask
 from bot.chat.commands.table import Command, Topic
-from bot.chat.gathering import Failure, succeeded
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged, table_items
 from bot.chat.views.reply import Block, Reply, Run, bold, lines, rows, say, table
+from bot.desk.accounts.parallel_reads import Failure, succeeded
 from bot.desk.markets.new_listings import reload_markets
 from bot.desk.markets.pairs import by_prominence, market_of, pairs_meant, refuse_if_halted
 from bot.desk.refusal import Refusal

@@ -7,9 +7,9 @@ from typing import TypeVar
 from bot.chat.commands.call import Call
 from bot.chat.commands.prompts import account_title, by_account
 from bot.chat.commands.table import Command, Topic
-from bot.chat.gathering import Failure, succeeded, unless_failed
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
+from bot.desk.accounts.parallel_reads import Failure, succeeded, unless_failed
 from bot.desk.markets.pairs import market_of
 from bot.desk.orders.cancelling import draft_cancel
 from bot.desk.orders.finding import who_placed

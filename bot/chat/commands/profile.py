@@ -6,7 +6,7 @@ from bot.chat.commands.call import Call
 from bot.chat.commands.prompts import by_account
 from bot.chat.views.pages import paged
 from bot.chat.views.reply import Block, Reply, code, joined
-from bot.desk import keys
+from bot.desk.accounts import key_permissions
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, Unsupported
 from storage.tables import Account
@@ -19,7 +19,7 @@ async def profile(call: Call) -> Reply:
     async def read(account: Account) -> list[Block]:
         exchange = call.exchange(account)
         key, owner = await asyncio.gather(
-            keys.report(exchange, call.desk.db.now(), with_addresses=call.place.is_private), _owner(exchange)
+            key_permissions.report(exchange, call.desk.db.now(), with_addresses=call.place.is_private), _owner(exchange)
         )
         failures = [one for one in (owner, key.error) if isinstance(one, ExchangeError)]
         faults = [failure for failure in failures if not isinstance(failure, Unsupported)]

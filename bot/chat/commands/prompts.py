@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import TypeVar
 
 from bot.chat.commands.call import Call
-from bot.chat.gathering import Failure
 from bot.chat.parsing import coin_position
 from bot.chat.views.pages import Item
 from bot.chat.views.reply import Block, Run, bold
+from bot.desk.accounts.parallel_reads import Failure
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.markets.pairs import DOLLARS, USDT, by_prominence, pairs_meant
 from bot.desk.orders.finding import known_markets

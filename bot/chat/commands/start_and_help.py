@@ -6,8 +6,9 @@ from bot.chat.commands.status import status
 from bot.chat.commands.table import Command, Topic
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
+from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal, did_you_mean
-from bot.desk.team import accounts, codes, roster
+from bot.desk.team import codes, roster
 from bot.desk.team.access import Role
 from bot.desk.text.message import listed
 from storage.transaction import Tx

@@ -7,10 +7,10 @@ from bot.chat.commands.prompts import amount_in
 from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
+from bot.desk.books.portfolio import balance_of
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination, parse_coin
 from bot.desk.funds.withdrawals import draft_withdrawal, with_twin_warning
-from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role

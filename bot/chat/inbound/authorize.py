@@ -8,8 +8,8 @@ from bot.chat.parsing.coin_position import account_place
 from bot.chat.parsing.words import Words
 from bot.chat.standing import Standing
 from bot.chat.telegram.update import Incoming
+from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal
-from bot.desk.team import accounts
 from bot.desk.text.numbers import ascii_digits
 from storage.tables import Account
 

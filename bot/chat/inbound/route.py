@@ -16,7 +16,7 @@ from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Incoming
 from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say
 from bot.desk import joining, notices
-from bot.desk.credentials import holds_pem, unquoted
+from bot.desk.accounts.credentials import holds_pem, unquoted
 from bot.desk.desk import Desk
 from bot.desk.notices import Delete
 from bot.desk.refusal import Refusal, did_you_mean

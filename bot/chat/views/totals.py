@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from bot.chat.gathering import Failure, succeeded
 from bot.chat.views.reply import Block, bold
+from bot.desk.accounts.parallel_reads import Failure, succeeded
+from bot.desk.books.portfolio import Combined, Holding, Wallets, combine, has_no_value_known, total_value, unpriced
 from bot.desk.markets.currencies import show_money
-from bot.desk.portfolio import Combined, Holding, Wallets, combine, has_no_value_known, total_value, unpriced
 from bot.desk.text.message import listed
 from exchanges.errors import ExchangeError, KeyRejected, NotPermitted, Unsupported
 from storage.tables import Account

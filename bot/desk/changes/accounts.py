@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from urllib.parse import urlsplit
 
+from bot.desk.accounts import accounts
 from bot.desk.changes.change import Change
 from bot.desk.requests.plan import Draft, account_of
-from bot.desk.team import accounts
 from bot.desk.text.message import Text, text
 from exchanges.model import Credentials
 from exchanges.registry import Connection, listing

@@ -1,8 +1,8 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 
+from bot.desk.accounts import accounts
 from bot.desk.requests.plan import Plan
-from bot.desk.team import accounts
 from bot.desk.team.access import Role
 from bot.desk.team.policy import policy_of
 from bot.desk.text.message import Text

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from bot.desk import notices
+from bot.desk.accounts import accounts
 from bot.desk.changes.change import Change
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination
 from bot.desk.notices import Say
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft, account_of
-from bot.desk.team import access, accounts, freezing
+from bot.desk.team import access, freezing
 from bot.desk.team.access import Role
 from bot.desk.team.policy import KEYS, Key, policy_of
 from bot.desk.text.message import Text, listed, show_time, text

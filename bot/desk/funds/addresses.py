@@ -8,9 +8,9 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
+from bot.desk.accounts.accounts import valid_name
 from bot.desk.checksums import check_address, check_memo
 from bot.desk.refusal import Refusal, did_you_mean
-from bot.desk.team.accounts import valid_name
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import ascii_digits
 from exchanges.model import Address

@@ -3,8 +3,8 @@
 from datetime import datetime
 from decimal import Decimal
 
+from bot.desk.books.portfolio import balance_of
 from bot.desk.markets.reference_price import Prices
-from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.plan import SURELY_ARRIVED, Baseline, Draft, ExchangePlan, Outcome, Prepared, Search, window_of
 from bot.desk.team.access import Role

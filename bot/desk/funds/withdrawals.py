@@ -8,10 +8,10 @@ from decimal import Decimal
 
 from sqlmodel import col
 
+from bot.desk.books.portfolio import balance_of
 from bot.desk.funds.addresses import Destination
 from bot.desk.markets.pairs import USDT
 from bot.desk.markets.reference_price import Prices
-from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal
 from bot.desk.requests import limits
 from bot.desk.requests.plan import (

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Generic, TypeVar
 
 from bot.desk import notices
-from bot.desk.connections import Connections
+from bot.desk.accounts.connections import Connections
 from bot.desk.notices import Say
 from bot.desk.orders import finding
 from bot.desk.orders.scan import Scan, start_scan

@@ -8,12 +8,12 @@ from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict
 
+from bot.desk.books.portfolio import balance_of
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.reference_price import Prices
 from bot.desk.orders import finding
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.orders.wording import progress
-from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal
 from bot.desk.requests import limits
 from bot.desk.requests.plan import (

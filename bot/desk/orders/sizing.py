@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from bot.desk.books.portfolio import balance_of
 from bot.desk.markets.reference_price import Prices
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
-from bot.desk.portfolio import balance_of
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
 from bot.desk.team.policy import policy_of

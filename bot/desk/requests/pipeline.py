@@ -7,6 +7,7 @@ from datetime import timedelta
 from sqlmodel import col
 
 from bot.desk import notices
+from bot.desk.accounts import accounts
 from bot.desk.changes.change import Change
 from bot.desk.notices import ShowCard
 from bot.desk.refusal import Refusal
@@ -14,7 +15,7 @@ from bot.desk.requests import approvers, states
 from bot.desk.requests.catalog import plan_of
 from bot.desk.requests.plan import Draft, Plan
 from bot.desk.requests.states import WAITING, State
-from bot.desk.team import access, accounts, codes
+from bot.desk.team import access, codes
 from bot.desk.team.access import Place
 from bot.desk.team.policy import policy_of
 from bot.desk.text.message import text

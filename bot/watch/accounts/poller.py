@@ -4,8 +4,8 @@ import asyncio
 import logging
 from datetime import datetime, timedelta
 
+from bot.desk.books.portfolio import read_holdings, watched_balances
 from bot.desk.desk import Desk
-from bot.desk.portfolio import read_holdings, watched_balances
 from bot.desk.requests.outcomes import orders_topic
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import snapshots

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from bot.desk.books.portfolio import read_all_wallets, read_spot, total_value
 from bot.desk.markets.reference_price import Prices
-from bot.desk.portfolio import read_all_wallets, read_spot, total_value
 from exchanges.ccxt.majors.binance import Binance
 from exchanges.model import why_partial
 from exchanges.registry import connect

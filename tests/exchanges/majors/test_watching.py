@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 from bot.demo.world import COLD
+from bot.desk.accounts import accounts
 from bot.desk.funds import addresses
-from bot.desk.team import accounts
 from exchanges.model import FUNDING
 from exchanges.registry import connect
 from storage.audit import CLI

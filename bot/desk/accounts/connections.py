@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 
-from bot.desk import keys
+from bot.desk.accounts import key_permissions
+from bot.desk.accounts.accounts import adapter_options, connection_of
 from bot.desk.markets.pairs import by_prominence
 from bot.desk.refusal import Refusal
-from bot.desk.team.accounts import adapter_options, connection_of
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, KeyRejected, OutcomeUnknown, Refused
 from exchanges.http.host import Hosts
@@ -72,14 +72,16 @@ class Connections:
                 return guessed
         raise next((error for error in failures if isinstance(error, KeyRejected)), failures[-1])
 
-    async def key_report(self, connection: Connection, now: datetime) -> keys.KeyReport:
+    async def key_report(self, connection: Connection, now: datetime) -> key_permissions.KeyReport:
         """Never raises, since a key that works may be used without one."""
         exchange = self._connect(connection, background=False)
         try:
-            return await keys.report(exchange, now)
+            return await key_permissions.report(exchange, now)
         except Exception:
             log.exception("Reading what a key may do failed")
-            return keys.KeyReport((), ("Teller could not read what the key may do.",), keys.limits_of(exchange))
+            return key_permissions.KeyReport(
+                (), ("Teller could not read what the key may do.",), key_permissions.limits_of(exchange)
+            )
 
     async def _try(self, connection: Connection, *, is_a_guess: bool) -> None:
         """The public call comes first, so that a wrong address is shown no key."""
