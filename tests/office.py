@@ -17,10 +17,11 @@ from bot.demo.botapi import BotApi, User
 from bot.demo.team import current_code
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
+from bot.desk.controls import policy
 from bot.desk.funds import addresses
 from bot.desk.requests import outcomes, pipeline, states
 from bot.desk.requests.states import State
-from bot.desk.team import codes, groups, policy, roster
+from bot.desk.team import codes, groups, roster
 from bot.desk.team.access import Place, Role
 from bot.service.logs import Redactor
 from bot.settings import validate, variable

@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 from bot.chat.commands.docs_reference import with_reference
-from bot.desk.team.policy import KEYS
+from bot.desk.controls.policy import KEYS
 from bot.settings import Settings, variable
 
 ROOT = Path(__file__).parent.parent

@@ -8,8 +8,8 @@ from bot.cli.common import changing, database, print_table, reading, refusals_re
 from bot.cli.credentials import ask_credentials
 from bot.desk.accounts import accounts
 from bot.desk.accounts.key_permissions import KeyReport
+from bot.desk.controls.policy import policy_of
 from bot.desk.refusal import Refusal
-from bot.desk.team.policy import policy_of
 from bot.desk.text.message import counted
 from bot.service.logs import configure_logging
 from bot.settings import Settings, load_settings

@@ -7,8 +7,8 @@ import typer
 from bot.cli.common import changing
 from bot.desk.accounts import accounts
 from bot.desk.changes import resolving
+from bot.desk.controls import freezes
 from bot.desk.requests import states
-from bot.desk.team import freezing
 from storage.audit import CLI
 
 
@@ -17,7 +17,7 @@ def unfreeze(account: Annotated[str | None, typer.Argument(help="All of them, if
     with changing("unfreeze", account) as tx:
         chosen = [accounts.named(tx, account)] if account else accounts.all_accounts(tx)
         frozen = [one for one in chosen if one.frozen_at]
-        freezing.unfreeze(tx, CLI, frozen)
+        freezes.unfreeze(tx, CLI, frozen)
     typer.echo(f"Unfrozen: {', '.join(one.name for one in frozen)}." if frozen else "Nothing was frozen.")
 
 

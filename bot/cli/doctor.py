@@ -15,7 +15,8 @@ from bot.chat.telegram.api import ChatClosed, TelegramApi, TelegramTrouble, tran
 from bot.cli.common import database
 from bot.desk.accounts import accounts
 from bot.desk.accounts.connections import Connections
-from bot.desk.team import access, codes, policy
+from bot.desk.controls import policy
+from bot.desk.team import access, codes
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
 from bot.desk.text.numbers import show_duration

@@ -4,7 +4,7 @@ import typer
 
 from bot.cli.common import changing, print_table, reading, warn
 from bot.desk.accounts import accounts
-from bot.desk.team import policy
+from bot.desk.controls import policy
 from storage.audit import CLI
 
 app = typer.Typer(help="Set each account's approvals and limits.", no_args_is_help=True)

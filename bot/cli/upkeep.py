@@ -7,7 +7,7 @@ import typer
 
 from bot.app import open_database
 from bot.cli.common import database, warn
-from bot.desk import restoring
+from bot.desk.controls import after_restore
 from bot.desk.refusal import Refusal
 from bot.desk.text.message import counted
 from bot.settings import key_bytes, load_settings
@@ -29,7 +29,7 @@ def restore(file: Annotated[Path, typer.Argument(help="What `teller backup` wrot
     with backups.opened(file, key_bytes(settings.master_key)) as source, open_database(settings) as db:
         with source.writing() as tx:
             verdict = tx.chain.verify(tx.session)
-            ended = restoring.make_safe(tx, file.name)
+            ended = after_restore.make_safe(tx, file.name)
         backups.restore(source, db)
     warn(verdict.problem and f"The backup's audit trail is broken. {verdict.problem}")
     typer.echo(f"Restored {file}. Every account is frozen, and {counted(ended, 'waiting request')} ended.")

@@ -13,7 +13,8 @@ from bot.demo.team import GROUP_ID, OWNER, form_team
 from bot.demo.tour import Tour
 from bot.demo.world import World, open_world
 from bot.desk.accounts import accounts
-from bot.desk.team import codes, policy
+from bot.desk.controls import policy
+from bot.desk.team import codes
 from bot.settings import load_settings, validate, with_telegram_proxy
 from storage.audit import CLI
 

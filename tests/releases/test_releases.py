@@ -12,10 +12,10 @@ from bot.app import open_database
 from bot.chat.views import request_cards
 from bot.desk import notices
 from bot.desk.accounts import accounts
+from bot.desk.controls.policy import policy_of
 from bot.desk.requests.catalog import plan_of
 from bot.desk.team import access
 from bot.desk.team.access import Role
-from bot.desk.team.policy import policy_of
 from bot.settings import load_settings
 from bot.watch import digest
 from bot.watch.accounts.memory import Memory

@@ -8,7 +8,8 @@ import pytest
 
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
-from bot.desk.team import access, codes, policy
+from bot.desk.controls import policy
+from bot.desk.team import access, codes
 from bot.desk.team.access import Role
 from storage.tables import CodePrompt
 from tests.office import ADMIN, KEY, SECRET, TREASURER, User

@@ -4,7 +4,7 @@ import pytest
 
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
-from bot.desk.team import policy
+from bot.desk.controls import policy
 from tests.office import ADMIN, OWNER, TRADER, TREASURER
 
 pytestmark = pytest.mark.both_databases

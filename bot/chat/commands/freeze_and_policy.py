@@ -9,7 +9,7 @@ from bot.chat.views.pages import paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, table
 from bot.desk.accounts import accounts
 from bot.desk.changes.controls import LoosenPolicy, Unfreeze
-from bot.desk.team import freezing, policy
+from bot.desk.controls import freezes, policy
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
 from storage.tables import Account
@@ -20,7 +20,7 @@ async def freeze(call: Call) -> Reply:
     """Someone in a hurry means everything, so stray words are no error, and a group's view is no limit."""
     chosen = [call.named] if call.named else call.standing.theirs or call.all_accounts()
     call.used = [account for account in chosen if account in call.standing.visible]
-    await call.tighten(lambda tx: freezing.freeze(tx, call.member.id, accounts.current(tx, chosen)))
+    await call.tighten(lambda tx: freezes.freeze(tx, call.member.id, accounts.current(tx, chosen)))
     unseen = len(chosen) - len(call.used)
     names = [*(account.name for account in call.used), *([counted(unseen, "other account")] if unseen else [])]
     return say(

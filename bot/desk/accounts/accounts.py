@@ -6,9 +6,9 @@ import secrets
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
+from bot.desk.controls.policy import Key
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import access
-from bot.desk.team.policy import Key
 from exchanges.model import Credentials
 from exchanges.registry import Connection
 from storage.tables import Account, Setting

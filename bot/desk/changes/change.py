@@ -2,9 +2,9 @@ from abc import abstractmethod
 from collections.abc import Sequence
 
 from bot.desk.accounts import accounts
+from bot.desk.controls.policy import policy_of
 from bot.desk.requests.plan import Plan
 from bot.desk.team.access import Role
-from bot.desk.team.policy import policy_of
 from bot.desk.text.message import Text
 from storage.tables import Account, Request
 from storage.transaction import Tx

@@ -7,14 +7,15 @@ from datetime import datetime
 from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.changes.change import Change
+from bot.desk.controls import freezes
+from bot.desk.controls.policy import KEYS, Key, policy_of
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination
 from bot.desk.notices import Say
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft, account_of
-from bot.desk.team import access, freezing
+from bot.desk.team import access
 from bot.desk.team.access import Role
-from bot.desk.team.policy import KEYS, Key, policy_of
 from bot.desk.text.message import Text, listed, show_time, text
 from bot.desk.text.numbers import show_duration
 from storage.tables import Account, Request
@@ -102,14 +103,14 @@ class Unfreeze(Change):
 
     def check(self, tx: Tx, request: Request) -> None:
         for account in self.touches(tx, request):
-            if freezing.is_left_to_the_operator(tx, account):
+            if freezes.is_left_to_the_operator(tx, account):
                 raise Refusal(f"{account.name} was restored from a backup, so only `teller unfreeze` lifts its freeze.")
             if account.frozen_at != self.freezes[account.id]:
                 raise Refusal(f"{account.name} has since been {'frozen again' if account.frozen_at else 'unfrozen'}.")
 
     def apply(self, tx: Tx, request: Request) -> Text:
         thawed = self.touches(tx, request)
-        freezing.unfreeze(tx, request.author_id, thawed)
+        freezes.unfreeze(tx, request.author_id, thawed)
         return text(
             f"Unfrozen: {listed([account.name for account in thawed])}", "What was stopped must be asked again."
         )

@@ -4,11 +4,11 @@ from datetime import datetime
 from decimal import Decimal
 
 from bot.desk.books.portfolio import balance_of
+from bot.desk.controls.policy import Policy
 from bot.desk.markets.reference_price import Prices
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.plan import SURELY_ARRIVED, Baseline, Draft, ExchangePlan, Outcome, Prepared, Search, window_of
 from bot.desk.team.access import Role
-from bot.desk.team.policy import Policy
 from bot.desk.text.message import text
 from bot.desk.text.numbers import show
 from exchanges.base import Can, Exchange

@@ -9,11 +9,12 @@ from decimal import Decimal
 from sqlmodel import col
 
 from bot.desk.books.portfolio import balance_of
+from bot.desk.controls import daily_limits
+from bot.desk.controls.policy import Policy, policy_of
 from bot.desk.funds.addresses import Destination
 from bot.desk.markets.pairs import USDT
 from bot.desk.markets.reference_price import Prices
 from bot.desk.refusal import Refusal
-from bot.desk.requests import limits
 from bot.desk.requests.plan import (
     RECENT,
     Baseline,
@@ -27,7 +28,6 @@ from bot.desk.requests.plan import (
 )
 from bot.desk.requests.states import UNDER_WAY, State
 from bot.desk.team.access import Role
-from bot.desk.team.policy import Policy, policy_of
 from bot.desk.text.message import show_time
 from bot.desk.text.numbers import plain, round_down, show, show_value
 from exchanges.base import Can, Exchange
@@ -71,7 +71,7 @@ class WithdrawalPlan(ExchangePlan):
                 raise Refusal(
                     "Since the preview, another withdrawal to this address may have gone through. See /pending."
                 )
-        limits.check_daily(tx, request, "daily-withdraw-limit", policy_of(account).daily_withdraw_limit)
+        daily_limits.check_daily(tx, request, "daily-withdraw-limit", policy_of(account).daily_withdraw_limit)
 
     def approvals_needed(self, tx: Tx, request: Request) -> int:
         return policy_of(account_of(tx, request)).approvals

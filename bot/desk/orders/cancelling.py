@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 
+from bot.desk.controls.policy import Policy
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.reference_price import Prices
 from bot.desk.orders import finding
@@ -12,7 +13,6 @@ from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import LATEST_ARRIVAL, Draft, ExchangePlan, Outcome, Prepared, Search
 from bot.desk.requests.states import State
 from bot.desk.team.access import Role
-from bot.desk.team.policy import Policy
 from bot.desk.text.message import counted, text
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, OutcomeUnknown

@@ -9,13 +9,14 @@ from decimal import Decimal
 from pydantic import BaseModel, ConfigDict
 
 from bot.desk.books.portfolio import balance_of
+from bot.desk.controls import daily_limits
+from bot.desk.controls.policy import Policy, policy_of
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.reference_price import Prices
 from bot.desk.orders import finding
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.orders.wording import progress
 from bot.desk.refusal import Refusal
-from bot.desk.requests import limits
 from bot.desk.requests.plan import (
     RECENT,
     SURELY_ARRIVED,
@@ -28,7 +29,6 @@ from bot.desk.requests.plan import (
     exchange_time,
 )
 from bot.desk.team.access import Role
-from bot.desk.team.policy import Policy, policy_of
 from bot.desk.text.numbers import plain, show, show_percent
 from exchanges.base import Can, Exchange
 from exchanges.errors import NotFound, NotSent, OutcomeUnknown, Refused
@@ -67,12 +67,12 @@ class OrderPlan(ExchangePlan):
 
     def check(self, tx: Tx, request: Request) -> None:
         policy = policy_of(account_of(tx, request))
-        limits.check_daily(tx, request, "daily-order-limit", policy.daily_order_limit)
+        daily_limits.check_daily(tx, request, "daily-order-limit", policy.daily_order_limit)
 
     def approvals_needed(self, tx: Tx, request: Request) -> int:
         policy = policy_of(account_of(tx, request))
         is_large = (
-            policy.order_limit is not None and limits.value_for_limit(request, "order-limit") > policy.order_limit
+            policy.order_limit is not None and daily_limits.value_for_limit(request, "order-limit") > policy.order_limit
         )
         return policy.approvals if is_large else 0
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from bot.desk.books.portfolio import balance_of
+from bot.desk.controls.policy import policy_of
 from bot.desk.markets.reference_price import Prices
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
-from bot.desk.team.policy import policy_of
 from bot.desk.text.message import text
 from bot.desk.text.numbers import round_down, round_up, show
 from exchanges.base import Exchange

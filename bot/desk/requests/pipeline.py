@@ -9,6 +9,7 @@ from sqlmodel import col
 from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.changes.change import Change
+from bot.desk.controls.policy import policy_of
 from bot.desk.notices import ShowCard
 from bot.desk.refusal import Refusal
 from bot.desk.requests import approvers, states
@@ -17,7 +18,6 @@ from bot.desk.requests.plan import Draft, Plan
 from bot.desk.requests.states import WAITING, State
 from bot.desk.team import access, codes
 from bot.desk.team.access import Place
-from bot.desk.team.policy import policy_of
 from bot.desk.text.message import text
 from storage.audit import SYSTEM
 from storage.tables import Account, Request, RequestSecret

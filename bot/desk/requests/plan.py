@@ -10,10 +10,10 @@ from typing import ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from bot.desk.controls.policy import Policy
 from bot.desk.markets.reference_price import Prices
 from bot.desk.requests.states import State, summary_of
 from bot.desk.team.access import Member, Role
-from bot.desk.team.policy import Policy
 from bot.desk.text.message import Text, text
 from exchanges.base import Exchange
 from exchanges.errors import Unsupported

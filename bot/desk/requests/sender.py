@@ -3,13 +3,13 @@
 import logging
 from collections.abc import Callable
 
+from bot.desk.controls.policy import policy_of
 from bot.desk.desk import Desk
 from bot.desk.refusal import Refusal
 from bot.desk.requests import outcomes, states
 from bot.desk.requests.outcomes import Job
 from bot.desk.requests.plan import Outcome
 from bot.desk.team.access import Place
-from bot.desk.team.policy import policy_of
 from bot.desk.text.message import Text, text
 from bot.tasks import KeyedTasks, logged, repeat, until_stored
 from exchanges.base import Exchange

@@ -3,9 +3,9 @@
 from sqlmodel import col
 
 from bot.desk.accounts import accounts
+from bot.desk.controls import freezes
 from bot.desk.requests import states
 from bot.desk.requests.states import WAITING, State
-from bot.desk.team import freezing
 from bot.desk.text.message import text
 from storage import inbox
 from storage.audit import CLI
@@ -28,7 +28,7 @@ def make_safe(tx: Tx, source: str) -> int:
         inbox.finish(tx, entry.id)
     tx.delete_all(Invitation)
     reason = "Restored from a backup. The operator lifts this, after checking the members, addresses and policy."
-    freezing.freeze(tx, CLI, accounts.all_accounts(tx), reason)
+    freezes.freeze(tx, CLI, accounts.all_accounts(tx), reason)
     for account in accounts.all_accounts(tx):  # Someone revoked since then is an admin again.
-        freezing.leave_to_the_operator(tx, account)
+        freezes.leave_to_the_operator(tx, account)
     return len(waiting)
