@@ -20,13 +20,13 @@ from bot.chat.outbound.outbox_delivery import Delivery
 from bot.chat.outbound.send import Courier
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.flood_limits import Pacer
-from bot.desk import enrolment
 from bot.desk.accounts.connections import Connections
 from bot.desk.desk import Desk
+from bot.desk.onboarding import totp_enrolment
 from bot.desk.orders.listing import OrderLister
 from bot.desk.requests import pipeline
 from bot.desk.requests.sender import Sender
-from bot.desk.team import roster
+from bot.desk.team import membership
 from bot.service.listener import listening
 from bot.service.logs import Redactor
 from bot.service.metrics import Metrics
@@ -166,7 +166,7 @@ class _Bot:
 
 def _start(tx: Tx, settings: Settings) -> None:
     tx.audit(SYSTEM, "start", None, "done")
-    roster.set_owners(tx, SYSTEM, settings.owners)
+    membership.set_owners(tx, SYSTEM, settings.owners)
     pipeline.review_waiting(tx)
 
 
@@ -174,4 +174,4 @@ def _tidy(tx: Tx) -> None:
     inbox.prune(tx)
     outbox.prune(tx)
     snapshots.prune(tx)
-    enrolment.drop_unproven(tx)
+    totp_enrolment.drop_unproven(tx)

@@ -21,7 +21,7 @@ from bot.desk.controls import policy
 from bot.desk.funds import addresses
 from bot.desk.requests import outcomes, pipeline, states
 from bot.desk.requests.states import State
-from bot.desk.team import codes, groups, roster
+from bot.desk.team import groups, membership, totp
 from bot.desk.team.access import Place, Role
 from bot.service.logs import Redactor
 from bot.settings import validate, variable
@@ -104,7 +104,7 @@ class Office:
         await self._stack.enter_async_context(self.api)
         self.values |= {"telegram_api_url": self.api.url}
         self.db = self._stack.enter_context(open_database(validate(self.values), self.clock))
-        self.operate(lambda tx: roster.set_owners(tx, CLI, [OWNER.id]))
+        self.operate(lambda tx: membership.set_owners(tx, CLI, [OWNER.id]))
         self.api.open_chat(OWNER)
         return self
 
@@ -143,11 +143,11 @@ class Office:
         for user in users:
             self.api.open_chat(user)
             with self.db.writing() as tx:
-                roster.grant(tx, CLI, user.id, role or ROLES[user], on and accounts.named(tx, on))
+                membership.grant(tx, CLI, user.id, role or ROLES[user], on and accounts.named(tx, on))
 
     def enrol(self, *users):
         with self.db.writing() as tx:
-            return [codes.enrol(tx, CLI, user.id, codes.Stage.ACTIVE) for user in users]
+            return [totp.enrol(tx, CLI, user.id, totp.Stage.ACTIVE) for user in users]
 
     def set_policy(self, key, value, on="main"):
         self.operate(lambda tx: accounts.set_policy(tx, CLI, accounts.named(tx, on), policy.key_named(key), value))
@@ -287,8 +287,8 @@ class Office:
         """A code that the person has not used. The clock moves on where that takes a new one."""
         with self.db.reading() as tx:
             used = tx.get(Authenticator, user.id).used_steps
-        while used and used[-1] > self.clock().timestamp() // codes.STEP_SECONDS:
-            self.clock.offset += timedelta(seconds=codes.STEP_SECONDS)
+        while used and used[-1] > self.clock().timestamp() // totp.STEP_SECONDS:
+            self.clock.offset += timedelta(seconds=totp.STEP_SECONDS)
         return current_code(self.db, user.id)
 
     async def sign(self, user, card, label):

@@ -8,7 +8,7 @@ import typer
 from bot.app import open_database
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
-from bot.desk.team import roster
+from bot.desk.team import membership
 from bot.settings import Settings, load_settings
 from exchanges.errors import ExchangeError
 from storage.audit import CLI
@@ -26,7 +26,7 @@ def database(settings: Settings | None = None) -> Iterator[Database]:
         # Only `teller run` changes the owners, or a shell with an old .env could bring a removed one back.
         if lacks_owners and settings.owners:
             with db.writing() as tx:
-                roster.set_owners(tx, CLI, settings.owners)
+                membership.set_owners(tx, CLI, settings.owners)
         yield db
 
 

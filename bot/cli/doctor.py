@@ -16,7 +16,7 @@ from bot.cli.common import database
 from bot.desk.accounts import accounts
 from bot.desk.accounts.connections import Connections
 from bot.desk.controls import policy
-from bot.desk.team import access, codes
+from bot.desk.team import access, totp
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
 from bot.desk.text.numbers import show_duration
@@ -163,11 +163,11 @@ async def _unreachable(api: TelegramApi, user_ids: Sequence[int]) -> list[int]:
 def _team(tx: Tx, unreachable: Sequence[int]) -> Iterator[Finding]:
     for user_id in _approvers(tx):
         name = access.name_of(tx, user_id)
-        if not codes.is_enrolled(tx, user_id):
+        if not totp.is_enrolled(tx, user_id):
             yield Finding(Grade.WARN, "Team", f"{name} has no one-time codes. Run: teller member totp {user_id}")
         if user_id in unreachable:
             yield Finding(Grade.WARN, "Team", f"the bot cannot write to {name}. They should send it /start.")
-    ready = [one for one in access.members(tx) if codes.is_enrolled(tx, one.id) and one.id not in unreachable]
+    ready = [one for one in access.members(tx) if totp.is_enrolled(tx, one.id) and one.id not in unreachable]
     covered = []
     for account in accounts.all_accounts(tx):
         needed = policy.policy_of(account).approvals + 1

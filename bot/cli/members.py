@@ -5,7 +5,7 @@ import typer
 
 from bot.cli.common import changing, print_table, reading, warn
 from bot.desk.accounts import accounts
-from bot.desk.team import access, codes, roster
+from bot.desk.team import access, membership, totp
 from bot.desk.team.access import Role, parse_user_id
 from storage.audit import CLI
 from storage.tables import Person
@@ -25,9 +25,9 @@ def add(
     with changing("member grant", account) as tx:
         person, granted = parse_user_id(user_id), Role.named(role)
         scope = accounts.named(tx, account) if account else None
-        roster.grant(tx, CLI, person, granted, scope)
-        is_enrolled, team_role = codes.is_enrolled(tx, person), access.member(tx, person).roles.get(None)
-    typer.echo(f"User {person} is now {granted} on {roster.scope(scope)}. They should send /start to the bot.")
+        membership.grant(tx, CLI, person, granted, scope)
+        is_enrolled, team_role = totp.is_enrolled(tx, person), access.member(tx, person).roles.get(None)
+    typer.echo(f"User {person} is now {granted} on {membership.scope(scope)}. They should send /start to the bot.")
     if team_role and team_role > granted:
         warn(f"They are {team_role} on all accounts, and the higher role counts.")
     if granted >= Role.TREASURER and not is_enrolled:
@@ -38,7 +38,7 @@ def add(
 def remove(user_id: UserId) -> None:
     """Take away all of someone's roles, and void what they have waiting."""
     with changing("member revoke") as tx:
-        roster.revoke(tx, CLI, parse_user_id(user_id), None)
+        membership.revoke(tx, CLI, parse_user_id(user_id), None)
     typer.echo(f"User {user_id} is no longer a member.")
 
 
@@ -53,7 +53,7 @@ def list_() -> None:
                 person.name if (person := tx.get(Person, member.id)) else "",
                 f"{role} (owner)" if member.is_owner else role,
                 names[account_id] if account_id else "all",
-                "yes" if codes.is_enrolled(tx, member.id) else "no",
+                "yes" if totp.is_enrolled(tx, member.id) else "no",
             )
             for member in access.members(tx)
             for account_id, role in member.roles.items()
@@ -66,7 +66,7 @@ def totp(user_id: UserId) -> None:
     """Enrol someone for one-time codes, replacing any enrolment that they had."""
     with changing("member totp") as tx:
         person = parse_user_id(user_id)
-        key = codes.enrol(tx, CLI, person, codes.Stage.ACTIVE)
+        key = totp.enrol(tx, CLI, person, totp.Stage.ACTIVE)
         is_member = bool(access.member(tx, person).roles)
     show_enrolment(key, person)
     if not is_member:
@@ -74,7 +74,7 @@ def totp(user_id: UserId) -> None:
 
 
 def show_enrolment(key: bytes, user_id: int) -> None:
-    uri = codes.setup_uri(key, user_id)
+    uri = totp.setup_uri(key, user_id)
     typer.echo(f"User {user_id} scans this with an authenticator app. Do not send it through Telegram.")
     try:
         segno.make(uri).terminal(compact=True)

@@ -7,7 +7,7 @@ from bot.cli.common import database
 from bot.cli.members import show_enrolment
 from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal
-from bot.desk.team import codes
+from bot.desk.team import totp
 from bot.settings import ENV_FILE, SettingsError, load_settings, validate, variable
 from storage.audit import CLI
 from storage.errors import WrongMasterKey
@@ -32,7 +32,7 @@ def init() -> None:
             _write_env_file(values)
             with db.writing() as tx:
                 accounts.declare_team_size(tx, people)
-                key = codes.enrol(tx, CLI, settings.owners[0], codes.Stage.ACTIVE)
+                key = totp.enrol(tx, CLI, settings.owners[0], totp.Stage.ACTIVE)
     except WrongMasterKey:
         raise Refusal(
             "A database sealed with another master key is already here. Restore its .env, or move the database away."

@@ -14,7 +14,7 @@ from bot.demo.tour import Tour
 from bot.demo.world import World, open_world
 from bot.desk.accounts import accounts
 from bot.desk.controls import policy
-from bot.desk.team import codes
+from bot.desk.team import totp
 from bot.settings import load_settings, validate, with_telegram_proxy
 from storage.audit import CLI
 
@@ -53,7 +53,7 @@ async def in_telegram(
     async with open_world(lambda fixed: with_telegram_proxy(load_settings(**fixed, exchange_proxy=None))) as world:
         world.settings.require("bot_token", "owners")
         with world.db.writing() as tx:
-            keys = {owner: codes.enrol(tx, CLI, owner, codes.Stage.ACTIVE) for owner in world.settings.owners}
+            keys = {owner: totp.enrol(tx, CLI, owner, totp.Stage.ACTIVE) for owner in world.settings.owners}
             for account in accounts.all_accounts(tx) if len(keys) == 1 else ():
                 accounts.set_policy(tx, CLI, account, policy.key_named("approvals"), "0")
         for owner, key in keys.items():

@@ -6,7 +6,7 @@ from bot.demo.botapi import User
 from bot.demo.page import Teammate
 from bot.demo.world import MAIN, SPARE_KEY
 from bot.desk.accounts import accounts
-from bot.desk.team import codes, groups, roster
+from bot.desk.team import groups, membership, totp
 from bot.desk.team.access import Place, Role
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed
@@ -48,14 +48,14 @@ _SUGGESTIONS = {
 def form_team(db: Database) -> list[Teammate]:
     with db.writing() as tx:
         main = accounts.named(tx, MAIN)
-        roster.set_owners(tx, CLI, [OWNER.id])
+        membership.set_owners(tx, CLI, [OWNER.id])
         groups.link(tx, OWNER.id, Place(GROUP_ID), [main])
         subscriptions.subscribe(tx, OWNER.id, Place(GROUP_ID), list(Feed), None)
         for user, role in _ROLES.items():
             if user != OWNER:
-                roster.grant(tx, CLI, user.id, role, None)
+                membership.grant(tx, CLI, user.id, role, None)
             if role >= Role.TREASURER:
-                codes.enrol(tx, CLI, user.id, codes.Stage.ACTIVE)
+                totp.enrol(tx, CLI, user.id, totp.Stage.ACTIVE)
             tx.add(Person(user_id=user.id, name=user.name, chosen_account_id=main.id))
     return [
         Teammate(user, str(role), partial(current_code, db, user.id), _SUGGESTIONS[user])
@@ -68,6 +68,6 @@ def current_code(db: Database, user_id: int) -> str:
     with db.reading() as tx:
         if (authenticator := tx.get(Authenticator, user_id)) is None:
             return ""
-        now = int(tx.now.timestamp()) // codes.STEP_SECONDS
+        now = int(tx.now.timestamp()) // totp.STEP_SECONDS
         step = next((step for step in (now, now + 1) if step not in authenticator.used_steps), now)
-        return codes.generator(tx.vault.open(authenticator)).generate(step * codes.STEP_SECONDS).decode()
+        return totp.generator(tx.vault.open(authenticator)).generate(step * totp.STEP_SECONDS).decode()

@@ -6,7 +6,7 @@ import pytest
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
 from bot.desk.funds import addresses
-from bot.desk.team import codes, groups, roster
+from bot.desk.team import groups, membership, totp
 from bot.desk.team.access import Place
 from exchanges.sandbox import Fault
 from storage.audit import CLI
@@ -201,15 +201,15 @@ async def test_pending_shows_each_person_their_own_buttons(office):
 
 
 def code_at(office, key, steps):
-    time = office.clock() + timedelta(seconds=steps * codes.STEP_SECONDS)
-    return codes.generator(key).generate(int(time.timestamp())).decode()
+    time = office.clock() + timedelta(seconds=steps * totp.STEP_SECONDS)
+    return totp.generator(key).generate(int(time.timestamp())).decode()
 
 
 async def prompted(office):
     """The owner's key, with a code asked for and the clock at the start of a step."""
     await office.treasury()
     [key] = office.enrol(OWNER)
-    office.clock.offset += timedelta(seconds=-office.clock().timestamp() % codes.STEP_SECONDS)
+    office.clock.offset += timedelta(seconds=-office.clock().timestamp() % totp.STEP_SECONDS)
     office.start()
     await office.press(OWNER, await office.ask(OWNER, WITHDRAW), "Confirm", "Send your code")
     return key
@@ -294,7 +294,7 @@ async def test_a_waiting_request_follows_the_team(office):
     await office.treasury()
     office.start()
     await office.request("/withdraw 20 USDT to cold")
-    office.operate(lambda tx: roster.revoke(tx, CLI, TREASURER.id, None))
+    office.operate(lambda tx: membership.revoke(tx, CLI, TREASURER.id, None))
     await office.api.expect(OWNER.id, "cannot go on", "teller member add")
     office.enrol(ADMIN)
     office.hire(ADMIN)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from bot.demo.world import COLD
-from bot.desk.team import codes
+from bot.desk.team import totp
 from exchanges.sandbox import Fault, Sandbox
 from storage.vault import new_master_key
 from tests.office import EXCHANGES, KEY, OWNER, SECRET, TOKEN, TRADER, TREASURER
@@ -98,7 +98,7 @@ async def test_members_addresses_and_policy_set_up_a_withdrawal(office, operator
 
     office.start()
     await office.press(TREASURER, await office.ask(TREASURER, "/withdraw 50 USDT to cold"), "Confirm", "code")
-    code = codes.generator(b32decode(uri[1])).generate(int(office.clock().timestamp())).decode()
+    code = totp.generator(b32decode(uri[1])).generate(int(office.clock().timestamp())).decode()
     await office.ask(TREASURER, f"/code {code}", "Withdrawal accepted")
     assert len(customer.withdrawals) == 1
 

@@ -9,7 +9,7 @@ from time import time
 from playwright.async_api import expect
 
 from bot.demo.botapi import BotApi
-from bot.desk.team import codes
+from bot.desk.team import totp
 from tests.office import OWNER, TOKEN
 
 
@@ -70,5 +70,5 @@ async def test_a_newcomer_with_a_token_gets_the_sandbox_in_their_own_chat(tmp_pa
             api.send(OWNER, "/withdraw 20 USDT to cold on main")
             api.press(OWNER, await api.expect(OWNER.id, button="Confirm"), "Confirm")
             key = b32decode(re.search(r"secret=(\w+)", shown)[1])
-            api.send(OWNER, f"/code {codes.generator(key).generate(int(time())).decode()}")
+            api.send(OWNER, f"/code {totp.generator(key).generate(int(time())).decode()}")
             await api.expect(OWNER.id, "Withdrawal accepted")

@@ -13,7 +13,7 @@ from bot.chat.views import request_cards
 from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.controls.policy import policy_of
-from bot.desk.requests.catalog import plan_of
+from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.team import access
 from bot.desk.team.access import Role
 from bot.settings import load_settings

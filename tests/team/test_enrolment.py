@@ -1,4 +1,4 @@
-from bot.desk.team import codes
+from bot.desk.team import totp
 from tests.office import ADMIN, GROUP, OWNER, TRADER, TREASURER
 
 
@@ -69,4 +69,4 @@ async def test_a_qr_code_that_is_never_proved_is_deleted(office):
     await office.pass_time(minutes=11)
     await office.until(lambda: second.deleted)
     with office.db.reading() as tx:
-        assert not codes.is_enrolled(tx, ADMIN.id)
+        assert not totp.is_enrolled(tx, ADMIN.id)

@@ -9,7 +9,7 @@ import pytest
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
 from bot.desk.controls import policy
-from bot.desk.team import access, codes
+from bot.desk.team import access, totp
 from bot.desk.team.access import Role
 from storage.tables import CodePrompt
 from tests.office import ADMIN, KEY, SECRET, TREASURER, User
@@ -106,7 +106,7 @@ async def test_nothing_leaves_and_no_limit_is_lifted(office, vault):
         main, lax = by_name["main"], by_name["lax"]
         for spare, foothold in zip(SPARES, (Role.ADMIN, Role.TREASURER), strict=True):
             assert access.member(tx, spare.id).roles == {None: Role.VIEWER, lax.id: foothold}
-            assert codes.is_enrolled(tx, spare.id)
+            assert totp.is_enrolled(tx, spare.id)
     assert (vault.withdrawals, main.policy, policy.policy_of(main).approvals) == ([], LIMITS, 1)
     held_up = {request.kind.split()[0] for request in office.requests() if request.state == "expired" and request.asked}
     assert held_up == {"withdrawal", "address", "role", "invitation", "policy", "connect", "disconnect"}

@@ -11,7 +11,7 @@ from bech32m import codecs as bech32
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from bot.desk.checksums import check_address, check_memo
+from bot.desk.funds.address_checksums import check_address, check_memo
 from bot.desk.refusal import Refusal
 
 KEY = sha256(b"teller").digest()
@@ -190,5 +190,5 @@ def test_bad_memos(network, memo, cause):
 
 
 def test_the_slow_library_is_not_imported_at_the_start():
-    probe = "import sys, bot.desk.checksums; assert 'eth_utils' not in sys.modules"
+    probe = "import sys, bot.desk.funds.address_checksums; assert 'eth_utils' not in sys.modules"
     subprocess.run([sys.executable, "-c", probe], check=True)

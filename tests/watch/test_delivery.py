@@ -6,7 +6,7 @@ from bot.chat.telegram.flood_limits import Pacer
 from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.notices import Say
-from bot.desk.team import roster
+from bot.desk.team import membership
 from bot.desk.team.access import Place
 from bot.desk.text.message import text
 from storage import outbox
@@ -54,7 +54,7 @@ async def test_access_is_checked_at_delivery(office):
     await office.account()
     office.hire(VIEWER)
     post(office, VIEWER.id, "a balance")
-    office.operate(lambda tx: roster.revoke(tx, CLI, VIEWER.id, None))
+    office.operate(lambda tx: membership.revoke(tx, CLI, VIEWER.id, None))
     office.start()
     await office.settle()
     assert office.shown(VIEWER.id) == ""

@@ -7,7 +7,6 @@ from typing import Concatenate, ParamSpec, TypeVar
 from bot.chat.commands.table import Command, CommandTable
 from bot.chat.parsing import coin_position
 from bot.chat.parsing.words import Words
-from bot.chat.standing import Standing
 from bot.chat.telegram.update import Incoming
 from bot.chat.views import request_cards
 from bot.chat.views.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
@@ -19,6 +18,7 @@ from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.requests.plan import Draft
 from bot.desk.team.access import Member, Place, Role
+from bot.desk.team.identity import Standing
 from bot.desk.text.numbers import ascii_digits
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError

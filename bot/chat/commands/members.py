@@ -9,10 +9,10 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
-from bot.desk import enrolment, joining
 from bot.desk.changes.members import GrantRole
+from bot.desk.onboarding import invitations, totp_enrolment
 from bot.desk.requests.plan import Draft
-from bot.desk.team import access, codes, roster
+from bot.desk.team import access, membership, totp
 from bot.desk.team.access import Role, parse_user_id
 from bot.desk.text.numbers import show_duration
 from storage import outbox
@@ -30,7 +30,7 @@ async def list_members(call: Call) -> Reply:
         for member in access.members(tx):
             if roles := [f"{role} on {names[scope]}" for scope, role in member.roles.items() if scope in names]:
                 notes = ["owner"] if member.is_owner else []
-                notes += ["has codes" if codes.is_enrolled(tx, member.id) else "no codes"]
+                notes += ["has codes" if totp.is_enrolled(tx, member.id) else "no codes"]
                 notes += ["⚠️ cannot be reached"] if outbox.is_paused(tx, member.id) else []
                 items.append(Item(lines(bold(access.name_of(tx, member.id)), " · ".join([*roles, *notes]))))
         return items
@@ -42,11 +42,11 @@ async def list_members(call: Call) -> Reply:
 async def invite(call: Call) -> Reply:
     role = _role_or_ask(call)
     call.words.end()
-    token = await call.change(joining.invite, call.member.id, role, call.named)
+    token = await call.change(invitations.invite, call.member.id, role, call.named)
     return say(
-        bold(f"Invitation: {role} on {roster.scope(call.named)}"),
+        bold(f"Invitation: {role} on {membership.scope(call.named)}"),
         f"https://t.me/{call.bot_name}?start={token}",
-        f"It works once, for {show_duration(joining.LIFE)}. Send it to that person alone.",
+        f"It works once, for {show_duration(invitations.LIFE)}. Send it to that person alone.",
         "They can read as soon as they open it." if role is Role.VIEWER else "Whoever opens it must then be approved.",
     )
 
@@ -57,13 +57,13 @@ async def grant(call: Call) -> Reply:
     call.words.end()
 
     def grant_unless_guarded(tx: Tx) -> Reply | Draft:
-        roster.refuse_owner(tx, user_id)
-        if role > (roster.granted(tx, user_id, call.named) or Role.VIEWER):
+        membership.refuse_owner(tx, user_id)
+        if role > (membership.granted(tx, user_id, call.named) or Role.VIEWER):
             return GrantRole.draft(tx, user_id, role, call.named)
-        roster.grant(tx, call.member.id, user_id, role, call.named)
+        membership.grant(tx, call.member.id, user_id, role, call.named)
         team_role = access.member(tx, user_id).roles.get(None)
         return say(
-            bold(f"{access.name_of(tx, user_id)} is now {role} on {roster.scope(call.named)}"),
+            bold(f"{access.name_of(tx, user_id)} is now {role} on {membership.scope(call.named)}"),
             f"They are also {team_role} on all accounts, which counts for more." if (team_role or 0) > role else None,
         )
 
@@ -76,29 +76,29 @@ async def revoke(call: Call) -> Reply:
     call.words.end()
 
     def revoke_role(tx: Tx) -> str:
-        roster.revoke(tx, call.member.id, user_id, call.named)
+        membership.revoke(tx, call.member.id, user_id, call.named)
         return access.name_of(tx, user_id)
 
     name = await call.tighten(revoke_role)
     return say(
-        bold(f"Revoked {name} on {roster.scope(call.named)}"),
+        bold(f"Revoked {name} on {membership.scope(call.named)}"),
         "Whatever they asked for, approved or subscribed to under that role is void.",
     )
 
 
 async def set_up_codes(call: Call) -> Reply:
     call.words.end()
-    key = await call.change(enrolment.begin, call.member.id)
-    uri = codes.setup_uri(key, call.member.id)
+    key = await call.change(totp_enrolment.begin, call.member.id)
+    uri = totp.setup_uri(key, call.member.id)
     blocks = [
         bold("Scan this with an authenticator app"),
         joined("Or enter this key: ", code(b32encode(key).decode())),
         joined("Or open: ", code(uri)),
         joined("Then send the code that it shows, like this: ", code("/code 123456")),
-        f"This message is deleted then, or after {show_duration(enrolment.TIME_TO_PROVE)}.",
+        f"This message is deleted then, or after {show_duration(totp_enrolment.TIME_TO_PROVE)}.",
     ]
     picture = await asyncio.to_thread(pictures.qr_code, uri)
-    return Reply(blocks, picture=picture, once_sent=partial(enrolment.note_qr_message, user_id=call.member.id))
+    return Reply(blocks, picture=picture, once_sent=partial(totp_enrolment.note_qr_message, user_id=call.member.id))
 
 
 def _role_or_ask(call: Call) -> Role:

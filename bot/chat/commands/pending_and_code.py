@@ -8,8 +8,8 @@ from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views import request_cards
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, blocks_of, say
-from bot.desk import enrolment
 from bot.desk.changes import resolving
+from bot.desk.onboarding import totp_enrolment
 from bot.desk.refusal import Refusal
 from bot.desk.requests import decisions, pending, states
 from bot.desk.requests.decisions import Answer
@@ -34,7 +34,7 @@ async def give_code(call: Call) -> Reply:
 
 
 def _take_code(tx: Tx, user_id: int, code: str) -> Answer:
-    return (enrolment.prove if enrolment.is_unproven(tx, user_id) else decisions.give_code)(tx, user_id, code)
+    return (totp_enrolment.prove if totp_enrolment.is_unproven(tx, user_id) else decisions.give_code)(tx, user_id, code)
 
 
 async def resolve(call: Call) -> Reply:

@@ -12,7 +12,7 @@ from bot.chat.views.reply import Block, Run, bold
 from bot.desk.accounts.parallel_reads import Failure
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.markets.pairs import DOLLARS, USDT, by_prominence, pairs_meant
-from bot.desk.orders.finding import known_markets
+from bot.desk.orders.lookup import known_markets
 from bot.desk.refusal import Refusal
 from bot.desk.text.message import listed
 from bot.desk.text.numbers import parse_amount

@@ -8,7 +8,7 @@ from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
 from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal, did_you_mean
-from bot.desk.team import codes, roster
+from bot.desk.team import membership, totp
 from bot.desk.team.access import Role
 from bot.desk.text.message import listed
 from storage.transaction import Tx
@@ -74,7 +74,7 @@ async def whoami(call: Call) -> Reply:
     roles += [
         f"{member.roles[account.id]} on {account.name}" for account in call.accounts if account.id in member.roles
     ]
-    is_enrolled = await call.desk.db.read(codes.is_enrolled, member.id)
+    is_enrolled = await call.desk.db.read(totp.is_enrolled, member.id)
     return say(
         bold(call.incoming.name),
         joined("Telegram id: ", code(str(member.id))),
@@ -112,7 +112,7 @@ async def use(call: Call) -> Reply:
 
 
 def _choose(tx: Tx, user_id: int, account_id: str | None) -> None:
-    roster.person(tx, user_id).chosen_account_id = account_id
+    membership.person(tx, user_id).chosen_account_id = account_id
 
 
 TOPIC = Topic(

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from bot.chat.commands.table import Command
 from bot.chat.parsing.coin_position import account_place
 from bot.chat.parsing.words import Words
-from bot.chat.standing import Standing
 from bot.chat.telegram.update import Incoming
 from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal
+from bot.desk.team.identity import Standing
 from bot.desk.text.numbers import ascii_digits
 from storage.tables import Account
 

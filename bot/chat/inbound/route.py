@@ -11,17 +11,18 @@ from bot.chat.inbound.open_questions import Questions
 from bot.chat.inbound.response import Response
 from bot.chat.outbound.button_data import Buttons
 from bot.chat.parsing.words import NotUnderstood, Words, command_in, split
-from bot.chat.standing import Standing, standing_of
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Incoming
 from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say
-from bot.desk import joining, notices
+from bot.desk import notices
 from bot.desk.accounts.credentials import holds_pem, unquoted
 from bot.desk.desk import Desk
 from bot.desk.notices import Delete
+from bot.desk.onboarding import invitations
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests import states
-from bot.desk.team import codes, roster
+from bot.desk.team import membership, totp
+from bot.desk.team.identity import Standing, standing_of
 from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
 from storage.errors import BrokenSeal, Unavailable
@@ -91,7 +92,7 @@ class Router:
 
     async def _join(self, incoming: Incoming, token: str, response: Response) -> None:
         response.action, response.asked = "/start", "an invitation link"
-        welcome = await self._desk.db.write(joining.accept, token, incoming.user_id, incoming.name)
+        welcome = await self._desk.db.write(invitations.accept, token, incoming.user_id, incoming.name)
         response.replies, response.changed_something = [say(*blocks_of(welcome))], True
 
     def _turn_away(self, incoming: Incoming, response: Response) -> None:
@@ -203,8 +204,8 @@ def _record(tx: Tx, incoming: Incoming, standing: Standing, response: Response) 
     if response.held_a_key and not incoming.press_id:
         notices.post(tx, incoming.place, Delete(message_id=incoming.message_id), None)
     if standing.is_member and not incoming.press_id:
-        codes.burn(tx, incoming.user_id, incoming.text)
+        totp.burn(tx, incoming.user_id, incoming.text)
 
 
 def _note_name(tx: Tx, incoming: Incoming) -> None:
-    roster.person(tx, incoming.user_id).name = incoming.name
+    membership.person(tx, incoming.user_id).name = incoming.name

@@ -9,7 +9,7 @@ from bot.chat.inbound.strangers import StrangerGate
 from bot.chat.parsing.words import command_in
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Incoming, Moved, Opened, read_update
-from bot.desk import joining
+from bot.desk.onboarding import invitations
 from bot.desk.team import access, groups
 from bot.desk.text.message import counted
 from storage import inbox, outbox
@@ -76,7 +76,9 @@ class Reception:
     def _admits(self, tx: Tx, incoming: Incoming) -> bool:
         is_member = not incoming.anonymous and bool(access.member(tx, incoming.user_id).roles)
         (self._members.add if is_member else self._members.discard)(incoming.user_id)
-        is_invited = incoming.invitation is not None and joining.open_invitation(tx, incoming.invitation) is not None
+        is_invited = (
+            incoming.invitation is not None and invitations.open_invitation(tx, incoming.invitation) is not None
+        )
         return is_member or is_invited or (not incoming.is_chatter and self._gate.admits(incoming.user_id, tx.now))
 
 

@@ -2,7 +2,7 @@
 
 from bot.chat.views.reply import Block, Button, Decide, Reply, Run, Shows, blocks_of, code, joined, rows
 from bot.desk.requests import approvers, states
-from bot.desk.requests.catalog import plan_of
+from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WITH_AUTHOR, State
 from bot.desk.team import access
 from bot.desk.team.access import Place

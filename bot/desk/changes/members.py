@@ -7,9 +7,9 @@ from bot.desk import notices
 from bot.desk.changes.change import Change, scope_of
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
-from bot.desk.team import access, codes, roster
+from bot.desk.team import access, membership, totp
 from bot.desk.team.access import Member, Place, Role
-from bot.desk.team.codes import Stage
+from bot.desk.team.totp import Stage
 from bot.desk.text.message import Text, text
 from storage.tables import Account, Authenticator, Request
 from storage.transaction import Tx
@@ -31,16 +31,16 @@ class GrantRole(Change):
     @classmethod
     def _raising(cls, tx: Tx, user_id: int, role: Role, account: Account | None) -> Self:
         scopes = tuple(access.member(tx, user_id).roles)
-        return cls(user_id=user_id, old=roster.granted(tx, user_id, account), new=role, scopes=scopes)
+        return cls(user_id=user_id, old=membership.granted(tx, user_id, account), new=role, scopes=scopes)
 
     def _summary(self, tx: Tx, account: Account | None) -> Text:
-        title = f"Make {access.name_of(tx, self.user_id)} {self.new} on {roster.scope(account)}"
+        title = f"Make {access.name_of(tx, self.user_id)} {self.new} on {membership.scope(account)}"
         return text(title, f"From {self.old or 'no role'} to {self.new}", "Go by the id: anyone can take any name.")
 
     def check(self, tx: Tx, request: Request) -> None:
-        roster.refuse_owner(tx, self.user_id)
+        membership.refuse_owner(tx, self.user_id)
         was_revoked = not set(self.scopes) <= set(access.member(tx, self.user_id).roles)
-        if was_revoked or roster.granted(tx, self.user_id, scope_of(tx, request)) != self.old:
+        if was_revoked or membership.granted(tx, self.user_id, scope_of(tx, request)) != self.old:
             raise Refusal(f"The role of user {self.user_id} has since changed. Ask again.")
 
     def may_approve(self, member: Member, request: Request) -> bool:
@@ -48,9 +48,9 @@ class GrantRole(Change):
 
     def apply(self, tx: Tx, request: Request) -> Text:
         account = scope_of(tx, request)
-        roster.grant(tx, request.author_id, self.user_id, self.new, account)
-        role = f"{self.new} on {roster.scope(account)}"
-        needs_codes = self.new >= Role.TREASURER and not codes.is_enrolled(tx, self.user_id)
+        membership.grant(tx, request.author_id, self.user_id, self.new, account)
+        role = f"{self.new} on {membership.scope(account)}"
+        needs_codes = self.new >= Role.TREASURER and not totp.is_enrolled(tx, self.user_id)
         welcome = text(
             f"You are now {role}", "Send /2fa to set up codes." if needs_codes else "/start shows the buttons."
         )

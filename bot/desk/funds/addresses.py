@@ -9,7 +9,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict
 
 from bot.desk.accounts.accounts import valid_name
-from bot.desk.checksums import check_address, check_memo
+from bot.desk.funds.address_checksums import check_address, check_memo
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import ascii_digits

@@ -5,7 +5,7 @@ from bot.desk.notices import ShowCard
 from bot.desk.refusal import Refusal
 from bot.desk.requests import states
 from bot.desk.requests.plan import Plan
-from bot.desk.team import access, codes
+from bot.desk.team import access, totp
 from bot.desk.team.access import Place
 from bot.desk.text.message import counted, text
 from storage.tables import Approval, Link, PausedChat, Request
@@ -13,7 +13,7 @@ from storage.transaction import Tx
 
 
 def eligible(tx: Tx, request: Request, plan: Plan) -> list[int]:
-    return [user_id for user_id in _by_role(tx, request, plan) if not plan.needs_code or codes.is_enrolled(tx, user_id)]
+    return [user_id for user_id in _by_role(tx, request, plan) if not plan.needs_code or totp.is_enrolled(tx, user_id)]
 
 
 def approved_by(tx: Tx, request: Request) -> list[int]:

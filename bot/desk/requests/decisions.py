@@ -6,9 +6,9 @@ from datetime import timedelta
 
 from bot.desk.refusal import Refusal
 from bot.desk.requests import approvers, pipeline, states
-from bot.desk.requests.catalog import plan_of
+from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WAITING, WITH_AUTHOR, State
-from bot.desk.team import access, codes
+from bot.desk.team import access, totp
 from bot.desk.text.message import Text, text
 from storage.tables import Approval, Authenticator, CodePrompt, Request
 from storage.transaction import Tx
@@ -71,14 +71,14 @@ def reject(tx: Tx, request: Request, user_id: int) -> Answer:
 
 def give_code(tx: Tx, user_id: int, code: str) -> Answer:
     authenticator = tx.get(Authenticator, user_id)
-    if authenticator is None or authenticator.stage != codes.Stage.ACTIVE:
-        raise Refusal(f"You are not enrolled for codes, or not approved yet. {codes.how_to_enrol(user_id)}")
+    if authenticator is None or authenticator.stage != totp.Stage.ACTIVE:
+        raise Refusal(f"You are not enrolled for codes, or not approved yet. {totp.how_to_enrol(user_id)}")
     prompt = _open_prompt(tx, user_id)
     if prompt is None:
-        codes.burn(tx, user_id, code)
+        totp.burn(tx, user_id, code)
         advice = "Press Confirm or Approve first, then send a new code. /pending shows what waits."
         return Answer(text("Nothing is waiting for a code from you.", advice), refused=True)
-    if fault := codes.fault_in(tx, authenticator, code):
+    if fault := totp.fault_in(tx, authenticator, code):
         return Answer(text(fault), refused=True)
     request = tx.session.get_one(Request, prompt.request_id)
     tx.delete(prompt)
@@ -131,7 +131,7 @@ def _ask_for_code(tx: Tx, request: Request, user_id: int, verb: str) -> Answer:
         )
         return Answer(warning, refused=True, lasting=True)
     tx.put(CodePrompt(user_id=user_id, request_id=request.id, expires_at=tx.now + CODE_LIFE))
-    codes.note_prompt(tx, user_id, request.id, tx.now + CODE_LIFE)
+    totp.note_prompt(tx, user_id, request.id, tx.now + CODE_LIFE)
     ask = text(f"Send your code to {verb}", states.summary_of(request).title, "Like this: /code 123456")
     return Answer(ask, lasting=True)
 
@@ -142,8 +142,8 @@ def _open_prompt(tx: Tx, user_id: int) -> CodePrompt | None:
 
 
 def _require_enrolled(tx: Tx, user_id: int) -> None:
-    if not codes.is_enrolled(tx, user_id):
-        raise Refusal(f"This takes a one-time code, and you are not enrolled. {codes.how_to_enrol(user_id)}")
+    if not totp.is_enrolled(tx, user_id):
+        raise Refusal(f"This takes a one-time code, and you are not enrolled. {totp.how_to_enrol(user_id)}")
 
 
 def _require_author(request: Request, user_id: int) -> None:

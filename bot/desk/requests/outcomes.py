@@ -12,7 +12,6 @@ from sqlmodel import and_, col, func, select
 from bot.desk import notices
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests import pipeline, states
-from bot.desk.requests.catalog import plan_of
 from bot.desk.requests.plan import (
     LATEST_ARRIVAL,
     Baseline,
@@ -22,6 +21,7 @@ from bot.desk.requests.plan import (
     Search,
     window_of,
 )
+from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import IN_DOUBT, WAITING, State
 from bot.desk.text.message import Text
 from storage.audit import SYSTEM

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sqlmodel import col
 
-from bot.desk.requests.catalog import plan_of
+from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import UNSETTLED, WITH_AUTHOR
 from bot.desk.team.access import Member, Place
 from storage.tables import Account, Request

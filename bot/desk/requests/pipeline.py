@@ -13,10 +13,10 @@ from bot.desk.controls.policy import policy_of
 from bot.desk.notices import ShowCard
 from bot.desk.refusal import Refusal
 from bot.desk.requests import approvers, states
-from bot.desk.requests.catalog import plan_of
 from bot.desk.requests.plan import Draft, Plan
+from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WAITING, State
-from bot.desk.team import access, codes
+from bot.desk.team import access, totp
 from bot.desk.team.access import Place
 from bot.desk.text.message import text
 from storage.audit import SYSTEM
@@ -73,8 +73,8 @@ def check(tx: Tx, request: Request, plan: Plan) -> None:
     plan.check(tx, request)
     request.approvals_needed = max(request.approvals_needed, plan.approvals_needed(tx, request))
     must_sign = plan.needs_code and (plan.author_signs or not request.approvals_needed)
-    if must_sign and not codes.is_enrolled(tx, request.author_id):
-        advice = [codes.how_to_enrol(request.author_id)]
+    if must_sign and not totp.is_enrolled(tx, request.author_id):
+        advice = [totp.how_to_enrol(request.author_id)]
         advice += [plan.without_approvers(request)] if isinstance(plan, Change) else []
         raise Refusal("\n".join(["This takes a one-time code, and you are not enrolled.", *advice]))
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
-from bot.desk.orders.scan import Scan
+from bot.desk.orders.open_order_scan import Scan
 from bot.watch.accounts.ledger import GRACE
 from bot.watch.accounts.memory import Memory
 from exchanges.base import Exchange

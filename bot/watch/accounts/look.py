@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import TypeVar
 
 from bot.desk.markets.reference_price import Prices
-from bot.desk.orders.scan import Scan, held_by
+from bot.desk.orders.open_order_scan import Scan, held_by
 from bot.desk.requests.states import State
 from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.accounts.ledger import Ledger

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from bot.desk.orders.finding import likely_markets
-from bot.desk.orders.scan import held_by
+from bot.desk.orders.lookup import likely_markets
+from bot.desk.orders.open_order_scan import held_by
 from bot.watch.accounts.memory import Memory
 from exchanges.model import Market
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from bot.desk.orders import finding
+from bot.desk.orders import lookup
 from bot.watch.accounts.ledger import Ledger
 from bot.watch.accounts.memory import ALL, OVERLAP, Cursor, Mark, Memory
 from bot.watch.accounts.orders import Ended, close, filled_total, mark_orders, note_missing, note_states
@@ -138,7 +138,7 @@ class TradeReading:
         if self.market is None:
             return [], tracked
         try:
-            recent = await finding.recent_orders(self.exchange, self.market, self._start(cursor))
+            recent = await lookup.recent_orders(self.exchange, self.market, self._start(cursor))
         except NotFound:
             self.market = None
             return [], tracked

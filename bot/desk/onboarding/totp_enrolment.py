@@ -11,9 +11,9 @@ from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.requests.decisions import Answer
 from bot.desk.requests.states import WAITING
-from bot.desk.team import access, codes
+from bot.desk.team import access, totp
 from bot.desk.team.access import Place
-from bot.desk.team.codes import Stage
+from bot.desk.team.totp import Stage
 from bot.desk.text.message import text
 from storage.tables import Authenticator, Request
 from storage.transaction import Tx
@@ -23,14 +23,14 @@ TIME_TO_PROVE = timedelta(minutes=10)
 
 def begin(tx: Tx, user_id: int) -> bytes:
     """Returns the new key."""
-    if codes.is_enrolled(tx, user_id):
+    if totp.is_enrolled(tx, user_id):
         raise Refusal(
             "You are already enrolled, and chat can never replace that. "
             f"If you lost your authenticator, the operator runs: teller member totp {user_id}"
         )
     if tx.first(Request, Request.kind == Enrol.kind, Request.author_id == user_id, col(Request.state).in_(WAITING)):
         raise Refusal("Your enrolment already waits for approval. See /pending.")
-    return codes.enrol(tx, user_id, user_id, Stage.UNPROVEN)
+    return totp.enrol(tx, user_id, user_id, Stage.UNPROVEN)
 
 
 def note_qr_message(tx: Tx, message_id: int, *, user_id: int) -> None:
@@ -48,10 +48,10 @@ def is_unproven(tx: Tx, user_id: int) -> bool:
 
 def prove(tx: Tx, user_id: int, code: str) -> Answer:
     authenticator, place = tx.session.get_one(Authenticator, user_id), Place(user_id)
-    if fault := codes.fault_in(tx, authenticator, code):
+    if fault := totp.fault_in(tx, authenticator, code):
         return Answer(text(fault), refused=True)
     authenticator.stage = Stage.UNAPPROVED
-    codes.delete_qr_message(tx, authenticator)
+    totp.delete_qr_message(tx, authenticator)
     tx.audit(user_id, "member totp", None, "proved", f"user {user_id}")
     news = text(
         f"{access.name_of(tx, user_id)} has set up one-time codes",
@@ -69,5 +69,5 @@ def drop_unproven(tx: Tx) -> None:
     """A QR code must not stay in a chat."""
     is_late = Authenticator.created_at < tx.now - TIME_TO_PROVE
     for authenticator in tx.all(Authenticator, Authenticator.stage == Stage.UNPROVEN, is_late):
-        codes.delete_qr_message(tx, authenticator)
+        totp.delete_qr_message(tx, authenticator)
         tx.delete(authenticator)

@@ -8,7 +8,7 @@ from bot.desk import notices
 from bot.desk.changes.members import AdmitInvited
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
-from bot.desk.team import access, roster
+from bot.desk.team import access, membership
 from bot.desk.team.access import Place, Role
 from bot.desk.text.message import Text, text
 from storage.tables import Account, Invitation
@@ -31,7 +31,7 @@ def invite(tx: Tx, inviter_id: int, role: Role, account: Account | None) -> str:
         )
     )
     tx.audit(
-        inviter_id, "member invite", account.name if account else None, "done", f"{role} on {roster.scope(account)}"
+        inviter_id, "member invite", account.name if account else None, "done", f"{role} on {membership.scope(account)}"
     )
     return token
 
@@ -53,13 +53,13 @@ def accept(tx: Tx, token: str, user_id: int, name: str) -> Text:
     if access.member(tx, user_id).may(role, invitation.account_id):
         raise Refusal("You already have that role, so the link stays unused. Pass it to the person whom it is for.")
     tx.delete(invitation)
-    roster.person(tx, user_id).name = name
+    membership.person(tx, user_id).name = name
     used = text(f"{access.name_of(tx, user_id)} used your invitation")
     if role is Role.VIEWER:
-        roster.grant(tx, invitation.inviter_id, user_id, role, account)
-        undo = f"They are now viewer on {roster.scope(account)}. If that is not who you meant: /revoke {user_id}"
+        membership.grant(tx, invitation.inviter_id, user_id, role, account)
+        undo = f"They are now viewer on {membership.scope(account)}. If that is not who you meant: /revoke {user_id}"
         notices.tell(tx, inviter, used.plus(undo), invitation.account_id)
-        return text("Welcome", f"You are now viewer on {roster.scope(account)}. /start shows the buttons.")
+        return text("Welcome", f"You are now viewer on {membership.scope(account)}. /start shows the buttons.")
     try:
         pipeline.submit(tx, AdmitInvited.draft(tx, user_id, role, account), invitation.inviter_id, inviter)
     except Refusal as refusal:
