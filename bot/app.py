@@ -32,7 +32,7 @@ from bot.service.logs import Redactor
 from bot.service.metrics import Metrics
 from bot.settings import Settings, key_bytes
 from bot.tasks import first_of, repeat, until_stored
-from bot.watch import snapshots
+from bot.watch import value_history
 from bot.watch.watcher import Watcher
 from exchanges.http.host import Hosts
 from exchanges.http.transport import OnCall
@@ -173,5 +173,5 @@ def _start(tx: Tx, settings: Settings) -> None:
 def _tidy(tx: Tx) -> None:
     inbox.prune(tx)
     outbox.prune(tx)
-    snapshots.prune(tx)
+    value_history.prune(tx)
     totp_enrolment.drop_unproven(tx)

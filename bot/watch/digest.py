@@ -20,10 +20,10 @@ from bot.desk.requests.states import UNDER_WAY
 from bot.desk.team.access import Place
 from bot.desk.text.message import Text, show_time, text
 from bot.desk.text.numbers import show_percent
-from bot.watch import snapshots, subscriptions
-from bot.watch.accounts import news
-from bot.watch.snapshots import History
+from bot.watch import subscriptions, value_history
+from bot.watch.accounts import notify
 from bot.watch.subscriptions import Feed
+from bot.watch.value_history import History
 from exchanges.model import ZERO
 from storage import audit
 from storage.tables import Account, AuditEvent, Request, Setting
@@ -113,10 +113,10 @@ def for_subscribers(tx: Tx, place: Place, since: datetime) -> Digest | None:
 
 def compile_digest(tx: Tx, covered: Collection[Account], since: datetime) -> Digest:
     zone, ids = ZoneInfo(schedule(tx).zone), [account.id for account in covered]
-    history = snapshots.history(tx, ids)
+    history = value_history.history(tx, ids)
     sections = [
-        _records(tx, "Fills", [news.FILL], covered, since),
-        _records(tx, "Funds", [news.DEPOSIT, news.WITHDRAWAL, news.BALANCES, news.ALARM], covered, since),
+        _records(tx, "Fills", [notify.FILL], covered, since),
+        _records(tx, "Funds", [notify.DEPOSIT, notify.WITHDRAWAL, notify.BALANCES, notify.ALARM], covered, since),
         _waiting(tx, ids),
         _head(tx),
     ]

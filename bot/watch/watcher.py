@@ -12,10 +12,10 @@ from bot.desk.desk import Desk
 from bot.tasks import KeyedTasks, repeat
 from bot.watch import digest
 from bot.watch.accounts.poller import Poller
-from bot.watch.activity import Activity
-from bot.watch.alerts.prices import PriceAlerts
-from bot.watch.beat import Beat
+from bot.watch.activity_feed import Activity
+from bot.watch.alerts.price_poller import PriceAlerts
 from bot.watch.key_expiry import KeyExpiry
+from bot.watch.schedule import Beat
 from bot.watch.streams import Listener
 from exchanges.base import Can
 from storage.tables import Account, Watched

@@ -18,7 +18,7 @@ from bot.desk.team import access
 from bot.desk.team.access import Role
 from bot.settings import load_settings
 from bot.watch import digest
-from bot.watch.accounts.memory import Memory
+from bot.watch.accounts.sync_state import Memory
 from storage.tables import OutboxEntry, Request, SealedRow, Watched
 from tests.office import KEY, TRADER
 from tests.releases.make_dump import MASTER_KEY

@@ -5,7 +5,7 @@ import pytest
 
 from bot.watch import watcher
 from bot.watch.accounts.poller import Poller
-from bot.watch.alerts.prices import PriceAlerts
+from bot.watch.alerts.price_poller import PriceAlerts
 from bot.watch.alerts.rules import Kind
 from exchanges.ccxt.adapter import Ccxt
 from storage.tables import Account, Alert

@@ -1,6 +1,6 @@
 import pytest
 
-from bot.watch.beat import Beat
+from bot.watch.schedule import Beat
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from bot.watch import snapshots
+from bot.watch import value_history
 from bot.watch.digest import Schedule
 from exchanges.model import Side
 from storage.tables import Account, Snapshot
@@ -102,7 +102,7 @@ async def test_the_digests_time_is_checked(office):
 async def test_the_digest_is_shown_in_the_teams_currency(office, midmorning, currency, expected):
     await office.account()
     with office.db.writing() as tx:
-        [account], now = tx.all(Account), snapshots.hour_of(tx.now)
+        [account], now = tx.all(Account), value_history.hour_of(tx.now)
         for age, value in ((24, 24000), (0, 30000)):
             tx.add(Snapshot(account_id=account.id, hour=now - age, value=Decimal(value)))
     office.start(currency=currency)
@@ -112,7 +112,7 @@ async def test_the_digest_is_shown_in_the_teams_currency(office, midmorning, cur
 async def test_old_snapshots_are_thinned_and_then_dropped(office, midmorning):
     await office.account()
     with office.db.writing() as tx:
-        [account], now = tx.all(Account), snapshots.hour_of(tx.now)
+        [account], now = tx.all(Account), value_history.hour_of(tx.now)
         tx.session.add_all(Snapshot(account_id=account.id, hour=now - age, value=Decimal(1)) for age in range(2000))
     office.start()
     await office.until(lambda: len(ages(office)) < 2000)
@@ -121,4 +121,4 @@ async def test_old_snapshots_are_thinned_and_then_dropped(office, midmorning):
 
 def ages(office):
     with office.db.reading() as tx:
-        return sorted(snapshots.hour_of(tx.now) - row.hour for row in tx.all(Snapshot))
+        return sorted(value_history.hour_of(tx.now) - row.hour for row in tx.all(Snapshot))

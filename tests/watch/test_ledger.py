@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from bot.watch.accounts.ledger import Ledger
+from bot.watch.accounts.reconcile import Ledger
 
 NOW = datetime(2026, 1, 1, tzinfo=UTC)
 

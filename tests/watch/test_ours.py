@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from bot.desk.requests.states import State
-from bot.watch.accounts.ours import Ours, read_ours
+from bot.watch.accounts.own_requests import Ours, read_ours
 from tests.units.sent import NOON, order, requests_loaded, store
 
 

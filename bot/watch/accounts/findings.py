@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from bot.watch.accounts.movements import Moved
-from bot.watch.accounts.orders import Ended
-from bot.watch.accounts.trades import Traded
+from bot.watch.accounts.deposits_and_withdrawals import Moved
+from bot.watch.accounts.ended_orders import Ended
+from bot.watch.accounts.fills import Traded
 from exchanges.errors import ExchangeError
 
 

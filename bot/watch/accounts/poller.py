@@ -8,15 +8,15 @@ from bot.desk.books.portfolio import read_holdings, watched_balances
 from bot.desk.desk import Desk
 from bot.desk.requests.outcomes import orders_topic
 from bot.desk.requests.plan import RECENT, exchange_time
-from bot.watch import snapshots
-from bot.watch.accounts import news
+from bot.watch import value_history
+from bot.watch.accounts import notify
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
-from bot.watch.accounts.holds import HoldCheck
-from bot.watch.accounts.ledger import Ledger, changed_coins
-from bot.watch.accounts.look import Look
-from bot.watch.accounts.memory import Memory
-from bot.watch.accounts.ours import Ours, orders_being_sent, read_ours
+from bot.watch.accounts.own_requests import Ours, orders_being_sent, read_ours
+from bot.watch.accounts.reconcile import Ledger, changed_coins
+from bot.watch.accounts.sync import Look
+from bot.watch.accounts.sync_state import Memory
+from bot.watch.accounts.unexplained_holds import HoldCheck
 from bot.watch.alerts import firing
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError
@@ -73,7 +73,7 @@ class Poller:
         self.failures, self._desk.last_polls[self.account.id] = 0, self._db.now()
         if failure or not self._unread:  # Until a list is tried again, it cannot be said to be failing still.
             await self._health.note(Trouble.LISTS if failure else None, failure)
-        if (hour := snapshots.hour_of(self._db.now())) != self._snapshot_hour:
+        if (hour := value_history.hour_of(self._db.now())) != self._snapshot_hour:
             await self._take_snapshot(exchange, hour)
 
     async def _begin(self, exchange: Exchange) -> ExchangeError | None:
@@ -170,7 +170,7 @@ class Poller:
             holdings = await read_holdings(self._desk.prices, exchange)
         except ExchangeError:
             return
-        await self._db.write(snapshots.take, self.account.id, holdings)
+        await self._db.write(value_history.take, self.account.id, holdings)
         self._snapshot_hour = hour
 
 
@@ -179,5 +179,5 @@ def _commit(tx: Tx, account_id: str, memory: Memory, findings: Findings, read_at
         watched = tx.get(Watched, account_id) or tx.add(Watched(account_id=account_id))
         watched.memory, watched.polled_at = memory.model_dump(mode="json", exclude_defaults=True), read_at
         if findings.has_news:
-            news.announce(tx, account, findings)
+            notify.announce(tx, account, findings)
         firing.check_balances(tx, account, memory.balances, read_at)

@@ -12,7 +12,7 @@ from bot.desk.team.access import Place
 from bot.desk.text.message import text
 from bot.desk.text.numbers import show, show_percent
 from bot.watch.alerts import rules
-from bot.watch.alerts.index import Hit, Trigger
+from bot.watch.alerts.price_index import Hit, Trigger
 from bot.watch.alerts.rules import COOLDOWN, Condition, Kind
 from exchanges.model import ZERO, Balance
 from exchanges.registry import listing

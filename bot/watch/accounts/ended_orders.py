@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from bot.watch.accounts.memory import OVERLAP, Cursor, Mark
+from bot.watch.accounts.sync_state import OVERLAP, Cursor, Mark
 from exchanges.model import ZERO, Order, OrderStatus
 
 _LIST_LAG = timedelta(seconds=10)  # How long an order that left the open ones may take to show up in other lists.

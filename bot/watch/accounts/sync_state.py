@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from pydantic import BaseModel
 
-from bot.watch.accounts.ledger import Ledger
+from bot.watch.accounts.reconcile import Ledger
 from exchanges.model import ZERO, Balance, Order
 
 OVERLAP = timedelta(minutes=20)  # Lists are read this far back, since a record can show up late.

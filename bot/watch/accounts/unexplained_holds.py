@@ -5,8 +5,8 @@ from datetime import datetime
 from decimal import Decimal
 
 from bot.desk.orders.open_order_scan import Scan
-from bot.watch.accounts.ledger import GRACE
-from bot.watch.accounts.memory import Memory
+from bot.watch.accounts.reconcile import GRACE
+from bot.watch.accounts.sync_state import Memory
 from exchanges.base import Exchange
 from exchanges.model import ZERO
 

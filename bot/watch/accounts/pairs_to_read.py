@@ -6,7 +6,7 @@ from datetime import datetime
 
 from bot.desk.orders.lookup import likely_markets
 from bot.desk.orders.open_order_scan import held_by
-from bot.watch.accounts.memory import Memory
+from bot.watch.accounts.sync_state import Memory
 from exchanges.model import Market
 
 # These limit only guesses, which take turns. A pair that a balance or an order points to is always read.

@@ -12,7 +12,7 @@ from sqlmodel import col
 from bot.desk.desk import Desk
 from bot.desk.markets.new_listings import reload_markets
 from bot.watch.alerts import firing, pausing
-from bot.watch.alerts.index import PairIndex, Trigger
+from bot.watch.alerts.price_index import PairIndex, Trigger
 from bot.watch.alerts.rules import Kind
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, InvalidRequest, NotFound

@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from bot.desk.orders import lookup
-from bot.watch.accounts.ledger import Ledger
-from bot.watch.accounts.memory import ALL, OVERLAP, Cursor, Mark, Memory
-from bot.watch.accounts.orders import Ended, close, filled_total, mark_orders, note_missing, note_states
+from bot.watch.accounts.ended_orders import Ended, close, filled_total, mark_orders, note_missing, note_states
+from bot.watch.accounts.reconcile import Ledger
+from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, Mark, Memory
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, InvalidRequest, NotFound
 from exchanges.model import ZERO, Fill, Market, Order, OrderStatus, Side, why_partial

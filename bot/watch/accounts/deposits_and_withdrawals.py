@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from bot.watch.accounts.ledger import Ledger
-from bot.watch.accounts.memory import ALL, OVERLAP, Cursor, Mark, Memory
+from bot.watch.accounts.reconcile import Ledger
+from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, Mark, Memory
 from exchanges.base import Exchange
 from exchanges.model import Movement, MovementStatus, why_partial
 

@@ -19,10 +19,10 @@ from bot.desk.team.access import Place
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import show
 from bot.watch import subscriptions
+from bot.watch.accounts.deposits_and_withdrawals import Moved
+from bot.watch.accounts.ended_orders import Ended
+from bot.watch.accounts.fills import Traded
 from bot.watch.accounts.findings import Findings, Unexplained
-from bot.watch.accounts.movements import Moved
-from bot.watch.accounts.orders import Ended
-from bot.watch.accounts.trades import Traded
 from bot.watch.subscriptions import Feed
 from exchanges.model import ZERO, OrderStatus, Side, TimeInForce
 from storage.audit import SYSTEM

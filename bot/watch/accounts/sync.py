@@ -12,13 +12,13 @@ from typing import TypeVar
 from bot.desk.markets.reference_price import Prices
 from bot.desk.orders.open_order_scan import Scan, held_by
 from bot.desk.requests.states import State
+from bot.watch.accounts.deposits_and_withdrawals import Moved, read_movements
+from bot.watch.accounts.fills import TradeReading, lists_open_orders_apart
 from bot.watch.accounts.findings import Findings, Unexplained
-from bot.watch.accounts.ledger import Ledger
-from bot.watch.accounts.memory import ALL, OVERLAP, Mark, Memory
-from bot.watch.accounts.movements import Moved, read_movements
-from bot.watch.accounts.ours import Ours
-from bot.watch.accounts.pairs import Pairs
-from bot.watch.accounts.trades import TradeReading, lists_open_orders_apart
+from bot.watch.accounts.own_requests import Ours
+from bot.watch.accounts.pairs_to_read import Pairs
+from bot.watch.accounts.reconcile import Ledger
+from bot.watch.accounts.sync_state import ALL, OVERLAP, Mark, Memory
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, NotFound
 from exchanges.model import Balance, Market, Order, OrderStatus, why_partial
