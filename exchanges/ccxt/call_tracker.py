@@ -18,11 +18,11 @@ from exchanges.ccxt import PREFIX, CcxtOptions, Library
 from exchanges.ccxt.errors import stopped_by_ccxt, unreadable, what_the_exchange_said
 from exchanges.ccxt.quirks import Quirks
 from exchanges.common.adapter import Link
+from exchanges.common.validation import unexpected_form
 from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, Refused
 from exchanges.http.caller import Caller
 from exchanges.http.host import Limit
-from exchanges.http.shapes import unexpected_form
-from exchanges.http.throttle import Bucket, Throttle
+from exchanges.http.rate_limits import Bucket, Throttle
 
 T = TypeVar("T")
 Check = Callable[[list[str]], None]  # Is shown each request's values, and raises `NotSent` to stop it.

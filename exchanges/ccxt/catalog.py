@@ -8,8 +8,8 @@ from exchanges.ccxt import Library
 from exchanges.ccxt.call_tracker import CallTracker
 from exchanges.ccxt.library import spot_features
 from exchanges.ccxt.structures import MarketRow, times_in_force
+from exchanges.common.validation import checked, unexpected_form
 from exchanges.errors import OutcomeUnknown
-from exchanges.http.shapes import checked, unexpected_form
 from exchanges.model import Market
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import ccxt
 
-from exchanges.common.codes import Meaning
+from exchanges.common.error_codes import Meaning
 from exchanges.errors import (
     ClockRejected,
     ExchangeError,

@@ -12,8 +12,8 @@ from exchanges.ccxt.session import CcxtPart, require
 from exchanges.ccxt.structures import PriceRow, TickerRow
 from exchanges.common.adapter import if_found
 from exchanges.common.market_data import latest, no_price
+from exchanges.common.validation import checked
 from exchanges.errors import NotFound
-from exchanges.http.shapes import checked
 from exchanges.model import INTERVALS, Book, Candle, Market, Ticker, Trade
 
 P = TypeVar("P", bound=PriceRow)

@@ -14,12 +14,12 @@ from exchanges.ccxt.paging import FURTHEST_DAYS, ListCall, as_whole_as, read_cur
 from exchanges.ccxt.session import CcxtPart, require
 from exchanges.ccxt.structures import Accepted, FillRow, OrderRow
 from exchanges.common.adapter import require_market
-from exchanges.common.codes import NO_ORDER
+from exchanges.common.error_codes import NO_ORDER
 from exchanges.common.fields import is_id
 from exchanges.common.paging import closed, newest_first
+from exchanges.common.validation import checked
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, InvalidRequest, NotFound, NotSent, RateLimited, Refused
-from exchanges.http.shapes import checked
 from exchanges.model import Fill, Market, MarketBuy, NewOrder, Order, Side, TimeInForce
 
 _LISTS = ("fetchOpenOrders", "fetchClosedOrders", "fetchMyTrades", "fetchOrder")

@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
 from exchanges.common.fields import Time
-from exchanges.http.shapes import checked
+from exchanges.common.validation import checked
 from exchanges.model import (
     ZERO,
     Balance,

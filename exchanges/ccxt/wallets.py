@@ -11,9 +11,9 @@ from exchanges.ccxt import Row
 from exchanges.ccxt.session import CcxtPart, require
 from exchanges.ccxt.structures import Accepted, Funds
 from exchanges.common.adapter import non_empty
+from exchanges.common.validation import checked
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, NotFound, NotSent
-from exchanges.http.shapes import checked
 from exchanges.model import FUNDING, SPOT, ZERO, Balance
 
 WOULD_ROUND = "ccxt would change the amount, so nothing was sent. Try fewer decimals."

@@ -20,12 +20,12 @@ from exchanges.common.adapter import (
     require_market,
     sole_amount,
 )
-from exchanges.common.codes import NO_ORDER
+from exchanges.common.client import Call
+from exchanges.common.error_codes import NO_ORDER
 from exchanges.common.fields import Amount, Readable
 from exchanges.common.market_data import CandleColumns, latest, no_price, prices_of, tickers_of, to_candle
 from exchanges.common.paging import Page, closed, history
 from exchanges.errors import NotFound, Unsupported
-from exchanges.http.client import Call
 from exchanges.model import (
     INTERVALS,
     SPOT,

@@ -11,10 +11,10 @@ from pydantic import Field
 
 from exchanges.chainup.codes import CODES
 from exchanges.common.adapter import Link
-from exchanges.common.codes import error_for
+from exchanges.common.client import Call
+from exchanges.common.error_codes import error_for
 from exchanges.common.options import Options, Rate
 from exchanges.common.wire import open_envelope, sorted_text
-from exchanges.http.client import Call
 from exchanges.http.host import Limit
 from exchanges.http.transport import Reply
 

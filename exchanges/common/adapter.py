@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import TypeVar
 
 from exchanges.base import Exchange
+from exchanges.common.client import Client, Wire
 from exchanges.errors import NotFound, NotSent, Unsupported
-from exchanges.http.client import Client, Wire
 from exchanges.http.host import Host
 from exchanges.model import SPOT, Balance, Credentials, Market, NewOrder, TimeInForce
 

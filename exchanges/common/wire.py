@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from exchanges.common.fields import EPOCH
-from exchanges.http.shapes import unexpected_form
+from exchanges.common.validation import unexpected_form
 from exchanges.http.transport import Reply
 
 

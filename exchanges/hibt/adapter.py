@@ -16,12 +16,12 @@ from exchanges.common.adapter import (
     require_market,
     sole_amount,
 )
+from exchanges.common.client import Call
 from exchanges.common.fields import EPOCH, Id, Readable, Time
 from exchanges.common.market_data import Depth, latest, no_price
 from exchanges.common.paging import closed, newest_first
 from exchanges.hibt import replies
 from exchanges.hibt.wire import HibtOptions, HibtWire
-from exchanges.http.client import Call
 from exchanges.model import (
     INTERVALS,
     SPOT,

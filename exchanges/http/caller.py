@@ -16,7 +16,7 @@ from exchanges.errors import (
     RateLimited,
 )
 from exchanges.http.host import Host
-from exchanges.http.throttle import Bucket, Pause, Throttle
+from exchanges.http.rate_limits import Bucket, Pause, Throttle
 from exchanges.model import Credentials
 
 T = TypeVar("T")

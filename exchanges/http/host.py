@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from exchanges.http.proxy import Proxy
-from exchanges.http.sharing import SharedCalls
-from exchanges.http.throttle import Pause, Throttle
+from exchanges.http.rate_limits import Pause, Throttle
+from exchanges.http.shared_calls import SharedCalls
 from exchanges.http.transport import OnCall, Transport
 
 T = TypeVar("T")

@@ -18,14 +18,14 @@ from exchanges.common.adapter import (
     require_market,
     sole_amount,
 )
-from exchanges.common.codes import NO_ORDER, error_for
+from exchanges.common.client import Call
+from exchanges.common.error_codes import NO_ORDER, error_for
 from exchanges.common.fields import Coin, Readable
 from exchanges.common.market_data import Depth, latest, no_price, prices_of, tickers_of, to_candle
 from exchanges.common.options import ScaledRates
 from exchanges.common.paging import Page, history, newest_first, walk
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, NotFound, NotPermitted, NotSent, Unsupported
-from exchanges.http.client import Call
 from exchanges.model import (
     SPOT,
     ZERO,

@@ -9,10 +9,10 @@ from typing import Any
 import httpx
 
 from exchanges.common.adapter import Link
-from exchanges.common.codes import error_for
+from exchanges.common.client import Call
+from exchanges.common.error_codes import error_for
 from exchanges.common.options import ScaledRates
 from exchanges.common.wire import hmac_sha256, open_envelope, sorted_text, unencoded
-from exchanges.http.client import Call
 from exchanges.http.host import Limit
 from exchanges.http.transport import Reply
 from exchanges.ubiex.codes import CODES

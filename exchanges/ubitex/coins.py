@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from exchanges.common.adapter import LISTS_LIFE_SECONDS
+from exchanges.common.client import Call, Client
 from exchanges.common.fields import Amount, Coin, Id, Maybe, Readable, Shape, Step, Text
 from exchanges.errors import NotFound, NotPermitted
-from exchanges.http.client import Call, Client
-from exchanges.http.sharing import SharedCalls
+from exchanges.http.shared_calls import SharedCalls
 from exchanges.model import Address, WithdrawalTerms
 from exchanges.networks import network_name
 

@@ -7,8 +7,8 @@ import pytest
 
 from exchanges.common.paging import MOST_PAGES, Page, walk
 from exchanges.errors import NotSent, OutcomeUnknown
-from exchanges.http.sharing import SharedCalls
-from exchanges.http.throttle import Bucket, Pause, Throttle
+from exchanges.http.rate_limits import Bucket, Pause, Throttle
+from exchanges.http.shared_calls import SharedCalls
 
 pytestmark = pytest.mark.looptime
 

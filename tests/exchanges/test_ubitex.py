@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from exchanges.common.adapter import Link
+from exchanges.common.client import Call
 from exchanges.errors import NotFound, NotPermitted, OutcomeUnknown, Unsupported
-from exchanges.http.client import Call
 from exchanges.model import (
     Address,
     Fill,

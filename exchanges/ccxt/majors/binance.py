@@ -16,8 +16,8 @@ from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common.fields import Id, Maybe, Number, Shape, Text, Time
 from exchanges.common.paging import Page, walk
+from exchanges.common.validation import checked
 from exchanges.errors import Refused, Unsupported
-from exchanges.http.shapes import checked
 from exchanges.model import (
     EARN,
     FUNDING,

@@ -17,9 +17,9 @@ from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common.fields import Amount, Id, Maybe, Number, Shape, Text
+from exchanges.common.validation import checked
 from exchanges.common.wire import plain
 from exchanges.errors import NotPermitted, OutcomeUnknown, Refused
-from exchanges.http.shapes import checked
 from exchanges.model import (
     EARN,
     FUNDING,

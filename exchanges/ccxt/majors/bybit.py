@@ -15,9 +15,9 @@ from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader, by_curso
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import Accepted, Network
 from exchanges.common.fields import Amount, Id, IsoTime, Maybe, Number, Shape, Text, Time
+from exchanges.common.validation import checked
 from exchanges.common.wire import plain, to_milliseconds
 from exchanges.errors import OutcomeUnknown, Refused
-from exchanges.http.shapes import checked
 from exchanges.model import EARN, FUNDING, FUTURES, MARGIN, SPOT, ZERO, Balance, KeyInfo, NewOrder, WithdrawalTerms
 
 _ORDER_LISTS = ("fetch_open_orders", "fetch_canceled_and_closed_orders")  # By id, the first has recent ones too.

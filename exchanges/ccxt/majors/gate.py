@@ -19,9 +19,9 @@ from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common import paging
 from exchanges.common.fields import Amount, AmountOrZero, Id, Maybe, Number, Shape, Step, Text, Time
+from exchanges.common.validation import checked
 from exchanges.common.wire import to_milliseconds
 from exchanges.errors import ExchangeError, NotPermitted, Refused
-from exchanges.http.shapes import checked
 from exchanges.model import EARN, FUTURES, MARGIN, SPOT, ZERO, Address, Balance, KeyInfo, NewOrder, WithdrawalTerms
 
 _PAGE, _LARGE_PAGE = 100, 1000

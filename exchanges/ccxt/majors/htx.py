@@ -18,11 +18,11 @@ from exchanges.ccxt.paging import CUT_SHORT, Fetch, ListCall, Page, Query, Reade
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common import paging
-from exchanges.common.codes import NO_ORDER
+from exchanges.common.error_codes import NO_ORDER
 from exchanges.common.fields import Amount, Id, Maybe, Memo, Number, Shape, Step, Text
+from exchanges.common.validation import checked, unexpected_form
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, NotFound, OutcomeUnknown, Refused
-from exchanges.http.shapes import checked, unexpected_form
 from exchanges.model import (
     EARN,
     FUTURES,

@@ -15,8 +15,8 @@ from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import AddressRow, Network, TickerRow
 from exchanges.common.fields import Amount, Id, Maybe, Memo, Number, Shape, Step, Text
+from exchanges.common.validation import checked
 from exchanges.errors import NotFound, RateLimited, Refused
-from exchanges.http.shapes import checked
 from exchanges.model import FUTURES, SPOT, Balance, KeyInfo, Market, Ticker, WithdrawalTerms
 
 _PAGE, _FILLS_PAGE = 1000, 100

@@ -14,11 +14,11 @@ from exchanges.ccxt.funding import check_withdrawal
 from exchanges.ccxt.paging import ListCall, NextPage, Page, Query, Reader, by_cursor
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import AddressRow, Network
-from exchanges.common.codes import Meaning
+from exchanges.common.error_codes import Meaning
 from exchanges.common.fields import Amount, Id, Maybe, Number, Shape, Text, Time
+from exchanges.common.validation import checked
 from exchanges.common.wire import to_milliseconds
 from exchanges.errors import NotFound, NotPermitted, RegionBlocked
-from exchanges.http.shapes import checked
 from exchanges.model import (
     EARN,
     FUNDING,

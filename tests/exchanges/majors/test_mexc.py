@@ -56,7 +56,7 @@ async def test_futures_that_were_never_opened_are_empty(exchange, server):
 
 
 async def test_tickers_are_read_in_one_call_once_mexc_has_said_to_slow_down(exchange, server, monkeypatch):
-    monkeypatch.setattr("exchanges.http.throttle.Pause.extend", lambda *_: None)
+    monkeypatch.setattr("exchanges.http.rate_limits.Pause.extend", lambda *_: None)
     markets = (await exchange.markets()).values()
     server.replies["GET /api/v3/ticker/24hr"] = lambda asked, account: (
         Reply({"code": 429, "msg": "Too Many Requests"}, 429) if asked else mexc.tickers(asked, account)

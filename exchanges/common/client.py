@@ -9,10 +9,10 @@ from typing import Any, Protocol, TypeVar, cast
 import httpx
 from pydantic import ValidationError
 
+from exchanges.common.validation import checked, unexpected_form
 from exchanges.errors import NotSent
 from exchanges.http.caller import Caller
 from exchanges.http.host import Host, Limit
-from exchanges.http.shapes import checked, unexpected_form
 from exchanges.http.transport import Reply
 from exchanges.model import Credentials
 
