@@ -39,7 +39,7 @@ from exchanges.http.transport import OnCall
 from storage import inbox, outbox
 from storage.audit import SYSTEM
 from storage.database import Clock, Database, system_clock
-from storage.leases import Lease, lease_on
+from storage.leader_lock import Lease, lease_on
 from storage.transaction import Tx
 
 log = logging.getLogger(__name__)

@@ -15,7 +15,7 @@ from storage import migrations
 from storage.audit import CLI
 from storage.database import Database
 from storage.errors import StorageError
-from storage.leases import no_bot_running
+from storage.leader_lock import no_bot_running
 from storage.tables import Account, AuditEvent
 
 _BATCH = 2000

@@ -6,7 +6,18 @@ import sys
 import typer
 
 from bot.chat.telegram.api import TelegramTrouble
-from bot.cli import accounts, addresses, audit, controls, doctor, members, policy, running, setup, upkeep
+from bot.cli import (
+    accounts,
+    addresses,
+    audit,
+    backup_and_key,
+    doctor,
+    init,
+    members,
+    policy,
+    run_and_demo,
+    unfreeze_and_resolve,
+)
 from bot.desk.refusal import Refusal
 from bot.settings import SettingsError
 from exchanges.errors import ExchangeError
@@ -18,20 +29,20 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,  # They would print local variables, and so secrets.
 )
-app.command()(setup.init)
-app.command()(running.run)
-app.command()(running.demo)
+app.command()(init.init)
+app.command()(run_and_demo.run)
+app.command()(run_and_demo.demo)
 app.command()(doctor.doctor)
-app.command()(upkeep.backup)
-app.command()(upkeep.restore)
-app.command()(controls.unfreeze)
-app.command()(controls.resolve)
+app.command()(backup_and_key.backup)
+app.command()(backup_and_key.restore)
+app.command()(unfreeze_and_resolve.unfreeze)
+app.command()(unfreeze_and_resolve.resolve)
 app.add_typer(accounts.app, name="account")
 app.add_typer(members.app, name="member")
 app.add_typer(addresses.app, name="address")
 app.add_typer(policy.app, name="policy")
 app.add_typer(audit.app, name="audit")
-app.add_typer(upkeep.key_app, name="key")
+app.add_typer(backup_and_key.key_app, name="key")
 
 
 def main() -> None:

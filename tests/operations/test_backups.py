@@ -8,7 +8,7 @@ from sqlmodel import SQLModel
 from bot.app import open_database
 from bot.settings import load_settings, validate
 from exchanges.sandbox import Fault
-from storage import rotation
+from storage import key_rotation
 from storage.errors import BrokenSeal, StorageError, WrongMasterKey
 from storage.tables import SealedRow
 from storage.vault import Vault, new_master_key
@@ -124,7 +124,7 @@ async def test_an_interrupted_rotation_loses_nothing(office, monkeypatch):
     seal, turns = Vault.seal, iter(range(9))
     monkeypatch.setattr(Vault, "seal", seal_until_interrupted)
     with pytest.raises(KeyboardInterrupt):
-        rotation.rotate(office.db, bytes(32))
+        key_rotation.rotate(office.db, bytes(32))
     assert len([office.db.vault.open(row) for row in sealed_rows(office.db)]) == 4
 
 

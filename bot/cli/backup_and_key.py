@@ -11,7 +11,7 @@ from bot.desk.controls import after_restore
 from bot.desk.refusal import Refusal
 from bot.desk.text.message import counted
 from bot.settings import key_bytes, load_settings
-from storage import backups, rotation
+from storage import backups, key_rotation
 
 key_app = typer.Typer(help="Look after the master key.", no_args_is_help=True)
 
@@ -45,6 +45,6 @@ def rotate() -> None:
     if (new := key_bytes(settings.new_master_key)) == key_bytes(settings.master_key):
         raise Refusal("TELLER_NEW_MASTER_KEY is the present key. If the rotation is done, unset it.")
     with database(settings) as db:
-        count = rotation.rotate(db, new)
+        count = key_rotation.rotate(db, new)
     typer.echo(f"Resealed {counted(count, 'secret')}. Now make the new key the master key, and start the bot.")
     typer.echo("Earlier backups still open with the old key, and only with that. Take a new one.")

@@ -3,7 +3,7 @@
 from storage.audit import CLI
 from storage.database import Database
 from storage.engines import Sqlite
-from storage.leases import no_bot_running
+from storage.leader_lock import no_bot_running
 from storage.tables import SealedRow, StoredKey
 from storage.vault import Vault
 
