@@ -61,8 +61,8 @@ def list_() -> None:
     print_table(("USER ID", "NAME", "ROLE", "ACCOUNT", "CODES"), rows, if_empty="No members yet. Set TELLER_OWNERS.")
 
 
-@app.command()
-def totp(user_id: UserId) -> None:
+@app.command("totp")
+def enrol(user_id: UserId) -> None:
     """Enrol someone for one-time codes, replacing any enrolment that they had."""
     with changing("member totp") as tx:
         person = parse_user_id(user_id)
