@@ -11,7 +11,7 @@ ROOT = Path(__file__).parent.parent
 def test_the_command_reference_is_current():
     page = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
     assert page == with_reference(page), "Run: make docs"
-    assert "`/balance [COIN] [on ACCOUNT]`" in page
+    assert "`/balance [COIN] [in CURRENCY] [on ACCOUNT]`" in page
 
 
 def test_the_example_env_file_has_every_setting():

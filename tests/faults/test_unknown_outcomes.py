@@ -112,6 +112,14 @@ async def test_an_order_that_never_arrived_is_called_so_only_where_that_can_be_k
     assert (customer.orders, office.sandbox.calls["place"]) == ([], 1)
 
 
+@pytest.mark.parametrize("exchange", ["ccxt:binance"])
+async def test_after_days_of_downtime_a_missing_order_is_not_called_unplaced(office, customer):
+    office.sandbox.inject("place", Fault.DROP_REQUEST)
+    await office.do(OWNER, "/buy 0.01 BTC at 58000", "Outcome unknown")
+    await office.pass_time(days=8)
+    await office.api.expect(OWNER.id, "still unknown")
+
+
 @everywhere
 async def test_a_cancel_that_never_arrived_says_that_the_order_is_still_open(office, customer):
     order = customer.place("BTC/USDT", Side.BUY, Decimal("0.01"), Decimal(50000))

@@ -130,6 +130,12 @@ async def test_a_passphrase_may_look_like_anything(office, proven):
     await office.ask(OWNER, f"/connect new okx {KEY} {SECRET}", "passphrase")
     await office.pass_time(minutes=11)
     await office.refused(OWNER, "marker late", "too late")
+    await office.ask(OWNER, f"/connect new okx {KEY} {SECRET}", "passphrase")
+    await office.ask(OWNER, "/whoami", "admin")
+    await office.stop()
+    office.start()
+    await office.refused(OWNER, "/marker after a restart", "too late")
+    await office.refused(OWNER, "hello", "commands and buttons")
     left = await kept(office)
     assert "marker" not in left
     assert "904217" not in left

@@ -8,13 +8,13 @@ from bot.desk.team.access import Place
 from storage.database import Clock
 
 _LIFE = timedelta(minutes=10)
-_LATE_KEY_LIFE = timedelta(days=1)  # A key that comes too late to be used must still be deleted.
 
 
 @dataclass(frozen=True, slots=True)
 class _Question:
     template: str = field(repr=False)
     until: datetime
+    is_for_a_key: bool
 
 
 class Questions:
@@ -23,17 +23,13 @@ class Questions:
     def __init__(self, now: Clock) -> None:
         self._now = now
         self._open: dict[tuple[int, Place], _Question] = {}
-        self._keys_until: dict[tuple[int, Place], datetime] = {}
 
     def ask(self, incoming: Incoming, template: str | None, *, for_a_key: bool = False) -> None:
         """Replaces the person's open question there; `None` just closes it."""
         now, asked = self._now(), (incoming.user_id, incoming.place)
         self._open = {other: entry for other, entry in self._open.items() if other != asked and entry.until > now}
-        self._keys_until.pop(asked, None)
         if template:
-            self._open[asked] = _Question(template, now + _LIFE)
-        if for_a_key:
-            self._keys_until[asked] = now + _LATE_KEY_LIFE
+            self._open[asked] = _Question(template, now + _LIFE, for_a_key)
 
     def completed_by(self, incoming: Incoming) -> str | None:
         entry = self._open.get((incoming.user_id, incoming.place))
@@ -41,5 +37,5 @@ class Questions:
 
     def asked_for_a_key(self, incoming: Incoming) -> bool:
         """Or for a secret or a passphrase, which may look like anything."""
-        until = self._keys_until.get((incoming.user_id, incoming.place))
-        return until is not None and until > self._now()
+        entry = self._open.get((incoming.user_id, incoming.place))
+        return entry is not None and entry.is_for_a_key and entry.until > self._now()

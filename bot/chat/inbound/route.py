@@ -2,6 +2,9 @@
 
 import logging
 import re
+from datetime import timedelta
+
+from sqlmodel import col
 
 from bot.chat.commands.call import Ask, Call
 from bot.chat.commands.table import Command, CommandTable
@@ -16,6 +19,7 @@ from bot.chat.telegram.update import Incoming
 from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say
 from bot.desk import notices
 from bot.desk.accounts.credentials import holds_pem, unquoted
+from bot.desk.changes.accounts import Connect
 from bot.desk.desk import Desk
 from bot.desk.notices import Delete
 from bot.desk.onboarding import invitations
@@ -26,6 +30,7 @@ from bot.desk.team.identity import Standing, standing_of
 from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
 from storage.errors import BrokenSeal, Unavailable
+from storage.tables import AuditEvent
 from storage.transaction import Tx
 
 log = logging.getLogger(__name__)
@@ -81,7 +86,7 @@ class Router:
         elif not standing.is_member:
             self._turn_away(incoming, response)
         elif not incoming.press_id:
-            await self._run(self._command_typed(incoming, response), 1, incoming, standing, response)
+            await self._run(await self._command_typed(incoming, response), 1, incoming, standing, response)
         elif isinstance(button := self._buttons.unpack(incoming.text), Run):
             response.replaces_message = button.page is not None
             await self._run(button.command, button.page or 1, incoming, standing, response)
@@ -105,21 +110,22 @@ class Router:
             your_id = joined("This is a private bot. Your Telegram id is ", code(str(incoming.user_id)), ".")
             response.replies = [say(your_id)]
 
-    def _command_typed(self, incoming: Incoming, response: Response) -> str:
-        command, is_a_key = command_in(incoming.text), self._questions.asked_for_a_key(incoming)
-        if command and (command[0] in self._table.by_name or not is_a_key):  # A passphrase may begin with a slash.
+    async def _command_typed(self, incoming: Incoming, response: Response) -> str:
+        command, completed = command_in(incoming.text), self._questions.completed_by(incoming)
+        if command and command[0] in self._table.by_name:
             return incoming.text
-        completed = self._questions.completed_by(incoming)
-        if is_a_key and not completed:
+        is_a_code = re.fullmatch(r"\d{3} ?\d{3}", incoming.text)
+        if not (completed or is_a_code) and await self._desk.db.read(_left_connect_unfinished, incoming):
             response.held_a_key = True
-            self._questions.ask(incoming, None)
             raise Refusal("That came too late for /connect, so I am deleting it. Send /connect to begin again.")
+        if command and not self._questions.asked_for_a_key(incoming):  # A passphrase may begin with a slash.
+            return incoming.text
         if _holds_a_key(incoming.text) and not (completed and completed.startswith(_TAKE_LONG_WORDS)):
             response.held_a_key = True
             raise Refusal(_UNASKED_KEY)
         if completed:
             return completed
-        if re.fullmatch(r"\d{3} ?\d{3}", incoming.text):
+        if is_a_code:
             return f"/code {incoming.text}"
         raise Refusal("I act on commands and buttons. /start shows the buttons, and /help the commands.")
 
@@ -182,6 +188,16 @@ class Router:
 
 def _holds_a_key(typed: str) -> bool:
     return holds_pem(typed) or any(_LOOKS_LIKE_A_KEY.fullmatch(unquoted(word)) for word in typed.split())
+
+
+def _left_connect_unfinished(tx: Tx, incoming: Incoming) -> bool:
+    """The question that it asked may be forgotten, after a restart or another command, but the audit trail is not."""
+    is_theirs = AuditEvent.actor == str(incoming.user_id)
+    latest = tx.all(AuditEvent, is_theirs, order_by=col(AuditEvent.seq).desc(), limit=10)
+    steps = [event for event in latest if event.action in ("/connect", Connect.kind, "message")]
+    if not (steps and incoming.place.is_private) or "previewed" in (step.outcome for step in steps[:2]):
+        return False
+    return (steps[0].action, steps[0].outcome) == ("/connect", "ok") and tx.now - steps[0].time < timedelta(days=1)
 
 
 def _goes_on_to_a_key(command: Command, typed: str) -> bool:

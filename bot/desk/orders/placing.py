@@ -130,7 +130,7 @@ class OrderPlan(ExchangePlan):
         if len(ids) == sent:
             note = f"It did go through, and is {progress(found[0])}." if len(self.rungs) == 1 else None
             return self._placed(request, ids, note)
-        if by_client_id and search.age > SURELY_ARRIVED:
+        if by_client_id and search.age > SURELY_ARRIVED and search.is_recent:
             absent = "The exchange has no record of it, so it was not placed."
             return self._placed(request, ids, absent) if ids else Outcome.failed(request, absent, "You can ask again.")
         hint = await self._balance_hint(exchange, market, search.baseline)

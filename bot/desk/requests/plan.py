@@ -120,6 +120,12 @@ class Search:
     def since(self) -> datetime:
         return self.baseline.since or self.request.sent_at or self.request.created_at
 
+    @property
+    def is_recent(self) -> bool:
+        """Exchanges forget old orders, so after a long downtime it proves nothing that one cannot be found."""
+        sent_at, lost_at = self.request.sent_at, self.request.lost_at
+        return self.age + (lost_at - sent_at if sent_at and lost_at else timedelta()) < timedelta(days=1)
+
     def ours(self, mark: str, candidates: list[tuple[str, datetime | None]]) -> str | None:
         """Our id among the look-alikes, which come oldest first, if there is exactly one for us and each twin."""
         in_time = [

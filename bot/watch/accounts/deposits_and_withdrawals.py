@@ -82,6 +82,9 @@ def _mark(
     cursor: Cursor, records: Sequence[Movement], now: datetime, withdrawals: bool, *, reaches_back: bool
 ) -> list[Moved]:
     found = []
+    # Version 0.1.0 kept a record that ccxt gave no id under its time, amount and address.
+    old_ids = {f"{record.time.isoformat()} {record.amount} {record.address}": record.id for record in records}
+    cursor.marks = {old_ids.get(id_, id_): mark for id_, mark in cursor.marks.items()}
     for record in records:
         is_new, is_open = record.id not in cursor.marks, record.status in _UNDER_WAY
         if is_new and record.time < cursor.since and not (reaches_back and is_open):

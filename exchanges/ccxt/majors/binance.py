@@ -72,6 +72,7 @@ _QUIRKS = Quirks(
         meanings={
             # The server failed or was too slow, so it does not know itself.
             **dict.fromkeys(("-1000", "-1001", "-1004", "-1006", "-1007", "-1008", "-4000"), errors.UNCLEAR),
+            **dict.fromkeys(("-1010", "-4027", "-4030", "-5012"), errors.UNCLEAR),  # It may be under way.
             "-2015": errors.BAD_KEY,  # ccxt takes it for a rate limit once the key has worked.
             "-4026": errors.NO_FUNDS,
             "-4035": errors.NOT_ALLOW_LISTED,

@@ -17,8 +17,20 @@ from exchanges.ccxt.structures import Accepted, Network
 from exchanges.common.fields import Amount, Id, IsoTime, Maybe, Number, Shape, Text, Time
 from exchanges.common.validation import checked
 from exchanges.common.wire import plain, to_milliseconds
-from exchanges.errors import OutcomeUnknown, Refused
-from exchanges.model import EARN, FUNDING, FUTURES, MARGIN, SPOT, ZERO, Balance, KeyInfo, NewOrder, WithdrawalTerms
+from exchanges.errors import NotSent, OutcomeUnknown, Refused
+from exchanges.model import (
+    EARN,
+    FUNDING,
+    FUTURES,
+    MARGIN,
+    SPOT,
+    ZERO,
+    Balance,
+    KeyInfo,
+    NewOrder,
+    Side,
+    WithdrawalTerms,
+)
 
 _ORDER_LISTS = ("fetch_open_orders", "fetch_canceled_and_closed_orders")  # By id, the first has recent ones too.
 _ORDER_FILTERS = ("tpslOrder", "OcoOrder", "BidirectionalTpslOrder")  # Any other trigger order is a StopOrder.
@@ -176,6 +188,9 @@ class Bybit(Ccxt):
             raise OutcomeUnknown("Bybit took the transfer, but has not yet said that it went through.")
 
     def order_params(self, order: NewOrder) -> dict[str, object]:
+        is_unified = any(map(self.session.library.options.get, ("enableUnifiedAccount", "enableUnifiedMargin")))
+        if order.side is Side.BUY and not (is_unified or order.price or order.total):  # It would read size as total.
+            raise NotSent("This Bybit account is not unified, so a market buy needs a total: /buy BTC/USDT for 500")
         return super().order_params(order) | ({"marketUnit": "quoteCoin"} if order.total else {})
 
     async def read_order(self, symbol: str | None, order_id: str) -> Row:

@@ -134,7 +134,7 @@ async def _user_transfers(direction: str, session: Reader, query: Query) -> Page
     try:
         reply = await session.read("privateWalletGetPush", {**_span(query), "transaction_type": direction})
     except Refused as refusal:
-        if refusal.code != "NOT_FOUND":  # This version of Gate has no such transfers.
+        if refusal.code not in ("NOT_FOUND", "FORBIDDEN"):  # Gate has no such list, or the key may not read it.
             raise
         reply = []
     rows = [

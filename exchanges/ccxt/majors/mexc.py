@@ -16,7 +16,7 @@ from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import AddressRow, Network, TickerRow
 from exchanges.common.fields import Amount, Id, Maybe, Memo, Number, Shape, Step, Text
 from exchanges.common.validation import checked
-from exchanges.errors import NotFound, RateLimited, Refused
+from exchanges.errors import NotFound, NotPermitted, RateLimited, Refused
 from exchanges.model import FUTURES, SPOT, Balance, KeyInfo, Market, Ticker, WithdrawalTerms
 
 _PAGE, _FILLS_PAGE = 1000, 100
@@ -90,7 +90,10 @@ class _InternalTransfers(Shape):
 async def _sent_to_other_users(session: Reader, query: Query) -> Page:
     """The list does not say which way a transfer went. Any that is not to our own user id counts as sent."""
     asked = {"startTime": query.start, "endTime": query.end, **query.params}
-    listed = checked(_InternalTransfers, await session.read("spotPrivateGetCapitalTransferInternal", asked))
+    try:
+        listed = checked(_InternalTransfers, await session.read("spotPrivateGetCapitalTransferInternal", asked))
+    except NotPermitted:  # Such a transfer then shows only as a fall in the balance.
+        listed = _InternalTransfers(data=[])
     transfers = listed.data or []
     has_user_ids = any(one.to_account.isdigit() for one in transfers)
     ours = checked(_User, await session.read("spotPrivateGetUid")).uid if has_user_ids else None

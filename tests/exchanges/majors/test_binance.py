@@ -7,11 +7,13 @@ import pytest
 from bot.desk.books.portfolio import read_all_wallets, read_spot, total_value
 from bot.desk.markets.reference_price import Prices
 from exchanges.ccxt.majors.binance import Binance
-from exchanges.model import why_partial
+from exchanges.errors import OutcomeUnknown
+from exchanges.model import FUNDING, SPOT, why_partial
 from exchanges.registry import connect
 from tests.exchanges.majors.account import D, Pair
 from tests.exchanges.majors.binance import grow
 from tests.exchanges.majors.conftest import on
+from tests.exchanges.majors.table import Reply
 
 pytestmark = on("binance")
 
@@ -74,3 +76,9 @@ async def test_a_pair_that_was_just_delisted_does_not_spoil_the_other_prices(exc
 
 async def test_fiat_records_are_not_passed_off_as_empty(exchange):
     assert "fiat" in why_partial(await exchange.withdrawals("EUR"))
+
+
+async def test_a_transfer_that_is_pending_is_not_a_refusal(exchange, server, table):
+    server.replies[table.sends["transfer"][0]] = Reply({"code": -5012, "msg": "Asset transfer is in pending."}, 400)
+    with pytest.raises(OutcomeUnknown):
+        await exchange.transfer("USDT", D(100), FUNDING, SPOT, "a")

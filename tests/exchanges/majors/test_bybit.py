@@ -8,7 +8,7 @@ from bot.desk.funds.withdrawals import draft_withdrawal
 from bot.desk.markets.reference_price import Prices
 from bot.desk.refusal import Refusal
 from exchanges.errors import NotSent, RateLimited
-from exchanges.model import why_partial
+from exchanges.model import NewOrder, Side, why_partial
 from exchanges.registry import connect
 from storage.tables import Account
 from tests.exchanges.majors import bybit
@@ -47,3 +47,10 @@ async def test_a_key_that_is_too_fast_waits_alone(exchange, hosts, connection, s
     with pytest.raises(NotSent, match="slow down"):
         await other.balances()
     assert await exchange.balances()
+
+
+async def test_an_account_that_is_not_unified_is_sent_no_market_buy_by_size(exchange, server, market):
+    server.replies["GET /v5/user/query-api"] = lambda asked, account: bybit.key(asked, account) | {"uta": 0}
+    with pytest.raises(NotSent, match="not unified"):
+        await exchange.place(market, NewOrder(side=Side.BUY, client_id="a", size=D("0.00123")))
+    assert not server.to(bybit.PLACE)

@@ -87,3 +87,10 @@ async def test_an_order_that_ended_weeks_after_it_was_placed_is_listed(exchange,
     old = gate.order(account.filled) | {"create_time_ms": account.now - 70 * DAY}
     server.replies["GET /api/v4/spot/orders"] = lambda asked, _: [old] * (int(asked["to"]) >= account.now // 1000)
     assert [one.id for one in await exchange.past_orders(market)] == ["7001"]
+
+
+@on("gate")
+async def test_a_key_that_may_not_list_transfers_to_other_users_still_lists_withdrawals(exchange, server):
+    server.replies["GET /api/v4/wallet/push"] = Reply({"label": "FORBIDDEN", "message": "no permission"}, 403)
+    records = await exchange.withdrawals("USDT")
+    assert (bool(records), why_partial(records)) == (True, None)

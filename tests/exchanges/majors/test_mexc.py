@@ -21,7 +21,7 @@ async def test_transfers_to_other_users_are_withdrawals(exchange, server, accoun
     assert [one.amount for one in await exchange.all_withdrawals(at(time))] == list(range(13, 0, -1))
 
     server.replies["GET /api/v3/capital/transfer/internal"] = mexc.error(700007, "No permission")
-    assert "incomplete" in why_partial(await exchange.all_withdrawals(at(time)))
+    assert why_partial(await exchange.all_withdrawals(at(time))) is None  # Or every fall would look like a theft.
 
 
 async def test_two_deposits_in_one_transaction(exchange, server, account):

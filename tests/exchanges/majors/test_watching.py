@@ -7,11 +7,12 @@ import pytest
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
 from bot.desk.funds import addresses
+from exchanges.ccxt.majors.mexc import Mexc
 from exchanges.model import FUNDING
 from exchanges.registry import connect
 from storage.audit import CLI
 from tests.exchanges.majors.account import COLD as COLD_ADDRESS
-from tests.exchanges.majors.account import ELSEWHERE, NEW_ORDER, NEW_WITHDRAWAL, D, Fill, Order, Record
+from tests.exchanges.majors.account import ELSEWHERE, NEW_ORDER, NEW_WITHDRAWAL, OUR_TRON, D, Fill, Order, Record
 from tests.exchanges.majors.conftest import PARENTS, on
 from tests.office import OWNER, TREASURER
 from tests.watch.conftest import midmorning, watch  # noqa: F401
@@ -62,3 +63,21 @@ async def test_the_main_job(office, watch, account, table, hosts, connection):  
     wallet["USDT"] -= D("777.7") + FEE
     await watch.polls()
     await office.api.expect(OWNER.id, ELSEWHERE, button="Freeze")
+
+
+@on("mexc")
+async def test_a_deposit_stored_under_its_old_id_is_told_once(office, watch, account, connection):  # noqa: F811
+    amend = Mexc.amend_movement
+    with pytest.MonkeyPatch.context() as released:
+        released.setattr(Mexc, "amend_movement", lambda self, row, **side: amend(self, {**row, "id": None}, **side))
+        account.withdrawals.clear()
+        office.operate(lambda tx: accounts.add(tx, CLI, "main", connection))
+        await watch.start()
+        office.clock.offset += timedelta(seconds=5)
+        account.deposits.append(Record(5100, D(500), account.now, OUR_TRON))
+        account.free["USDT"] += 500
+        await watch.settle()
+        await office.kill()
+    await watch.start()
+    await watch.settle()
+    assert len(watch.records("deposit record", "alarm", "balance change")) == 1
