@@ -8,18 +8,18 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from bot.chat.commands import COMMANDS
-from bot.chat.inbound.backlog import Intake
+from bot.chat.inbound.backlog import Backlog
 from bot.chat.inbound.dispatch import Dispatcher
-from bot.chat.inbound.open_questions import Questions
+from bot.chat.inbound.open_questions import OpenQuestions
 from bot.chat.inbound.polling import poll
 from bot.chat.inbound.route import Router
-from bot.chat.inbound.store import Reception
+from bot.chat.inbound.store import UpdateStore
 from bot.chat.inbound.webhook import Webhook
-from bot.chat.outbound.button_data import Buttons
-from bot.chat.outbound.outbox_delivery import Delivery
-from bot.chat.outbound.send import Courier
+from bot.chat.outbound.button_data import ButtonData
+from bot.chat.outbound.outbox_delivery import OutboxDelivery
+from bot.chat.outbound.send import Messenger
 from bot.chat.telegram.api import TelegramApi
-from bot.chat.telegram.flood_limits import Pacer
+from bot.chat.telegram.flood_limits import FloodLimiter
 from bot.desk.accounts.connections import Connections
 from bot.desk.desk import Desk
 from bot.desk.onboarding import totp_enrolment
@@ -78,7 +78,7 @@ async def serve(
     db: Database,
     redactor: Redactor,
     stop: asyncio.Event,
-    pacer: Pacer | None = None,
+    flood_limiter: FloodLimiter | None = None,
     only_urls: Mapping[str, str] | None = None,
     *,
     watching: bool = True,
@@ -88,14 +88,16 @@ async def serve(
     async with AsyncExitStack() as stack:
         lease = await stack.enter_async_context(lease_on(db))
         api = await stack.enter_async_context(open_telegram(settings))
-        reception, metrics = Reception(db, api), Metrics()
-        webhook = Webhook(db, api, reception, settings.webhook_url) if settings.webhook_url else None
+        update_store, metrics = UpdateStore(db, api), Metrics()
+        webhook = Webhook(db, api, update_store, settings.webhook_url) if settings.webhook_url else None
         if settings.listen:
             await stack.enter_async_context(listening(settings.listen, db, metrics, webhook))
         connections = await stack.enter_async_context(
             open_connections(settings, db, redactor, only_urls, metrics.exchange_called)
         )
-        bot = _Bot(settings, api, reception, webhook, connections, metrics, pacer or Pacer(), watching)
+        bot = _Bot(
+            settings, api, update_store, webhook, connections, metrics, flood_limiter or FloodLimiter(), watching
+        )
         menu = [(command.name, command.summary) for command in COMMANDS.by_name.values()]
         await first_of(stop.wait(), lease.attend(), api.introduce(menu))
         while not stop.is_set():
@@ -110,11 +112,11 @@ class _Bot:
 
     settings: Settings
     api: TelegramApi
-    reception: Reception
+    update_store: UpdateStore
     webhook: Webhook | None
     connections: Connections
     metrics: Metrics
-    pacer: Pacer
+    flood_limiter: FloodLimiter
     watching: bool
 
     async def act(self, shared: Database, lease: Lease, stop: asyncio.Event) -> None:
@@ -131,14 +133,17 @@ class _Bot:
         confirm_life = timedelta(seconds=self.settings.confirm_seconds)
         orders = OrderLister(db, self.connections)
         self.metrics.desk = desk = Desk(db, self.connections, orders, confirm_life, self.settings.currency)
-        buttons, questions = Buttons(), Questions(db.now)
-        courier, router = Courier(self.api, buttons, self.pacer), Router(desk, COMMANDS, self.api, buttons, questions)
-        dispatcher = Dispatcher(db, router, courier, self.metrics.command_handled)
-        intake, delivery = Intake(db, self.reception, dispatcher, questions), Delivery(desk, courier)
+        buttons, questions = ButtonData(), OpenQuestions(db.now)
+        messenger, router = (
+            Messenger(self.api, buttons, self.flood_limiter),
+            Router(desk, COMMANDS, self.api, buttons, questions),
+        )
+        dispatcher = Dispatcher(db, router, messenger, self.metrics.command_handled)
+        backlog, delivery = Backlog(db, self.update_store, dispatcher, questions), OutboxDelivery(desk, messenger)
         sender, watcher = Sender(desk, dispatcher.tell), Watcher(desk, self.settings.poll_seconds)
 
         async def send_once_caught_up() -> None:
-            await intake.caught_up.wait()  # A /freeze may be among the updates that came while the bot was down.
+            await backlog.caught_up.wait()  # A /freeze may be among the updates that came while the bot was down.
             await sender.run()
 
         async with AsyncExitStack() as stack:
@@ -146,7 +151,7 @@ class _Bot:
                 stack.push_async_callback(part.cancel)
             await first_of(
                 stop.wait(),
-                self.webhook.feed(db, intake) if self.webhook else poll(self.api, intake),
+                self.webhook.feed(db, backlog) if self.webhook else poll(self.api, backlog),
                 send_once_caught_up(),
                 delivery.run(),
                 *([watcher.run()] if self.watching else []),
@@ -157,7 +162,7 @@ class _Bot:
             with suppress(TimeoutError):
                 async with asyncio.timeout(_FAREWELL_SECONDS):
                     await dispatcher.finish()
-            if intake.caught_up.is_set():
+            if backlog.caught_up.is_set():
                 await sender.finish()
             with suppress(TimeoutError):
                 async with asyncio.timeout(_FAREWELL_SECONDS):

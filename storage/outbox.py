@@ -31,7 +31,7 @@ def post(tx: Tx, entry: OutboxEntry) -> None:
     tx.wake(TOPIC)
 
 
-def chats_with_mail(tx: Tx) -> Sequence[int]:
+def chats_with_messages(tx: Tx) -> Sequence[int]:
     is_open = col(OutboxEntry.chat_id).not_in(select(PausedChat.chat_id))
     return tx.session.exec(select(OutboxEntry.chat_id).where(_IS_WAITING, is_open).distinct()).all()
 

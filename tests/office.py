@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from sqlmodel import col
 
 from bot.app import TIDY_TOPIC, open_database, serve
-from bot.chat.telegram.flood_limits import Pacer
+from bot.chat.telegram.flood_limits import FloodLimiter
 from bot.demo.botapi import BotApi, User
 from bot.demo.team import current_code
 from bot.demo.world import COLD
@@ -68,7 +68,7 @@ class Clock:
         return datetime.now(UTC) + self.offset
 
 
-class Unpaced(Pacer):
+class Unpaced(FloodLimiter):
     """Tests type far faster than people do."""
 
     def wait_for(self, chat_id, *, urgent):
@@ -168,11 +168,11 @@ class Office:
         self.save_address()
         return customer
 
-    def start(self, pacer=None, **settings):
+    def start(self, flood_limiter=None, **settings):
         """Accounts are watched only if `poll_seconds` is given, so that other tests see no calls but their own."""
         self._stop = asyncio.Event()
         urls = {sandbox.protocol: sandbox.url for sandbox in self.sandboxes.values()}
-        parts = (self.db, self.redactor, self._stop, pacer or Unpaced(), urls)
+        parts = (self.db, self.redactor, self._stop, flood_limiter or Unpaced(), urls)
         running = serve(validate(self.values | settings), *parts, watching="poll_seconds" in settings)
         self._bot = asyncio.create_task(running)
 
@@ -255,7 +255,9 @@ class Office:
             return False
         with self.db.reading() as tx:
             is_sending = tx.first(Request, col(Request.state).in_([State.CLEARED, State.SENDING]))
-            return not (inbox.unhandled(tx) or is_sending or outcomes.is_anything_due(tx) or outbox.chats_with_mail(tx))
+            return not (
+                inbox.unhandled(tx) or is_sending or outcomes.is_anything_due(tx) or outbox.chats_with_messages(tx)
+            )
 
     # The team.
 

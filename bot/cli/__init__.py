@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from bot.chat.telegram.api import TelegramTrouble
+from bot.chat.telegram.api import TelegramFailure
 from bot.cli import (
     accounts,
     addresses,
@@ -49,6 +49,6 @@ def main() -> None:
     os.umask(0o077)
     try:
         app(prog_name="teller")
-    except (Refusal, SettingsError, StorageError, ExchangeError, TelegramTrouble) as error:
+    except (Refusal, SettingsError, StorageError, ExchangeError, TelegramFailure) as error:
         typer.secho(str(error), fg="red", err=True)
         sys.exit(1)

@@ -11,7 +11,7 @@ import typer
 from telegram.constants import ChatAction
 
 from bot.app import open_connections, open_telegram
-from bot.chat.telegram.api import ChatClosed, TelegramApi, TelegramTrouble, translated
+from bot.chat.telegram.api import ChatClosed, TelegramApi, TelegramFailure, translated
 from bot.cli.common import database
 from bot.desk.accounts import accounts
 from bot.desk.accounts.connections import Connections
@@ -70,7 +70,7 @@ async def _examine(settings: Settings) -> AsyncIterator[Finding]:
             settings.require("bot_token", "owners")
             api = await stack.enter_async_context(open_telegram(settings))
             yield await _telegram(api, settings)
-        except (SettingsError, TelegramTrouble) as error:
+        except (SettingsError, TelegramFailure) as error:
             api = None
             yield Finding(Grade.FAIL, "Telegram", f"{error} Check the settings, and this host's network.")
         try:
@@ -153,7 +153,7 @@ async def _unreachable(api: TelegramApi, user_ids: Sequence[int]) -> list[int]:
         try:
             with translated():
                 await api.bot.send_chat_action(user_id, ChatAction.TYPING)
-        except TelegramTrouble as trouble:
+        except TelegramFailure as trouble:
             return isinstance(trouble, ChatClosed)
         return False
 

@@ -93,9 +93,9 @@ async def test_an_update_that_keeps_killing_the_process_is_set_aside(office):
 
 
 async def test_an_update_that_cannot_be_read_stored_or_recorded_stops_no_other(office, monkeypatch):
-    def record(tx, incoming, *rest):
-        assert incoming.text != "/freeze poison"
-        real_record(tx, incoming, *rest)
+    def record(tx, update, *rest):
+        assert update.text != "/freeze poison"
+        real_record(tx, update, *rest)
 
     real_record, office.expects_crashes = route._record, True
     monkeypatch.setattr(route, "_record", record)

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from bot.chat.telegram.flood_limits import Pacer
+from bot.chat.telegram.flood_limits import FloodLimiter
 from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.notices import Say
@@ -30,7 +30,7 @@ async def test_a_backlog_keeps_its_order_is_merged_and_gives_way_to_what_is_urge
     routine = [f"routine message {number}" for number in range(250)]
     post(office, OWNER.id, *routine)
     post(office, OWNER.id, "alarm", urgent=True)
-    office.start(Pacer())
+    office.start(FloodLimiter())
     await office.settle()
     assert [line for line in office.shown(OWNER.id).splitlines() if line] == ["alarm", *routine]
     assert len(office.api.since(0)) <= 4
@@ -103,10 +103,10 @@ async def test_old_messages_are_pruned_and_the_audit_trail_is_not(office):
 @pytest.mark.looptime
 @pytest.mark.parametrize(("chats", "seconds", "most"), [([1], 10, 12), ([-1], 60, 20), (range(1, 200), 1, 30)])
 async def test_the_pace_keeps_within_telegrams_limits(chats, seconds, most):
-    pacer, sent = Pacer(), []
+    flood_limiter, sent = FloodLimiter(), []
     for _ in range(200 // len(chats)):
         for chat in chats:
-            await asyncio.sleep(pacer.wait_for(chat, urgent=False))
-            pacer.count(chat)
+            await asyncio.sleep(flood_limiter.wait_for(chat, urgent=False))
+            flood_limiter.count(chat)
             sent.append(asyncio.get_running_loop().time())
     assert min(later - earlier for earlier, later in zip(sent, sent[most:], strict=False)) >= seconds

@@ -7,7 +7,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 from bot.chat.commands.table import Command, CommandTable
 from bot.chat.parsing import coin_position
 from bot.chat.parsing.words import Words
-from bot.chat.telegram.update import Incoming
+from bot.chat.telegram.update import Update
 from bot.chat.views import request_cards
 from bot.chat.views.reply import Block, Button, Reply, Run, bold, code, joined, lines, say
 from bot.desk.accounts.parallel_reads import Failure, or_failure, read_all, succeeded, unless_failed
@@ -18,7 +18,7 @@ from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.requests.plan import Draft
 from bot.desk.team.access import Member, Place, Role
-from bot.desk.team.identity import Standing
+from bot.desk.team.identity import Identity
 from bot.desk.text.numbers import ascii_digits
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError
@@ -44,8 +44,8 @@ class Call:
     desk: Desk
     table: CommandTable
     bot_name: str
-    incoming: Incoming
-    standing: Standing
+    update: Update
+    identity: Identity
     command: Command
     arguments: Sequence[str]  # Without `on ACCOUNT`.
     named: Account | None  # The one after `on`.
@@ -63,11 +63,11 @@ class Call:
 
     @property
     def member(self) -> Member:
-        return self.standing.member
+        return self.identity.member
 
     @property
     def place(self) -> Place:
-        return self.incoming.place
+        return self.update.place
 
     def exchange(self, account: Account) -> Exchange:
         return self.desk.connections.to(account)
@@ -215,10 +215,10 @@ class Call:
         return lines("For example:", *examples) if examples else None
 
     def _is_chosen(self, account: Account) -> bool:
-        return account.id == self.standing.chosen_account_id
+        return account.id == self.identity.chosen_account_id
 
     def _why_no_account(self) -> str:
-        if self.standing.visible:
+        if self.identity.visible:
             return f"/{self.command.name} takes a role that you have on no account here."
         if self.place.is_private and self.member.may(Role.VIEWER, None):
             return "No exchange account is connected yet. The operator adds one with: teller account add NAME EXCHANGE"

@@ -41,7 +41,7 @@ async def connect(call: Call) -> Reply:
             across=3,
         )
     listing = _listing(typed_exchange)
-    url, options = call.desk.connections.usual_address(listing, call.standing.theirs)
+    url, options = call.desk.connections.usual_address(listing, call.identity.theirs)
     candidate = await asyncio.to_thread(_examine, listing, url, options)
     typed = await asyncio.to_thread(_credentials, call, name, candidate)  # Checking an RSA key is slow.
     connection = await call.desk.connections.prove(Connection(listing.name, url, options, typed))
@@ -80,7 +80,7 @@ def _credentials(call: Call, name: str, candidate: Candidate) -> Credentials:
     if listing.needs_password and not passphrase:
         hint = "It is the one that you chose when you made the key, and never your login or fund password."
         raise Ask(say(bold("Now send the key's passphrase."), hint, question=f"{so_far} {secret} {{}}"))
-    return credentials.from_typed(key, secret, _with_its_spaces(passphrase, call.incoming.text))
+    return credentials.from_typed(key, secret, _with_its_spaces(passphrase, call.update.text))
 
 
 def _with_its_spaces(ending: str, message: str) -> str:

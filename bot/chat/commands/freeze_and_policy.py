@@ -18,8 +18,8 @@ from storage.transaction import Tx
 
 async def freeze(call: Call) -> Reply:
     """Someone in a hurry means everything, so stray words are no error, and a group's view is no limit."""
-    chosen = [call.named] if call.named else call.standing.theirs or call.all_accounts()
-    call.used = [account for account in chosen if account in call.standing.visible]
+    chosen = [call.named] if call.named else call.identity.theirs or call.all_accounts()
+    call.used = [account for account in chosen if account in call.identity.visible]
     await call.tighten(lambda tx: freezes.freeze(tx, call.member.id, accounts.current(tx, chosen)))
     unseen = len(chosen) - len(call.used)
     names = [*(account.name for account in call.used), *([counted(unseen, "other account")] if unseen else [])]
@@ -84,7 +84,7 @@ def _show_policy(call: Call) -> Reply:
 TOPIC = Topic(
     "Controls",
     [
-        Command("freeze", freeze, Role.VIEWER, "Stop all orders and withdrawals now", in_a_hurry=True),
+        Command("freeze", freeze, Role.VIEWER, "Stop all orders and withdrawals now", ignores_unknown_account=True),
         Command("unfreeze", unfreeze, Role.ADMIN, "Lift a freeze", goes_stale=True),
         Command(
             "policy",

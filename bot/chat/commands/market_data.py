@@ -141,7 +141,7 @@ async def markets(call: Call) -> Reply:
 
     results = await call.each(read)
     is_known = any(market.active for _, found in succeeded(results) for market in pairs_meant(found, typed))
-    if not (is_known or call.incoming.press_id) and succeeded(results):
+    if not (is_known or call.update.press_id) and succeeded(results):
         await reload_markets(call.desk, (account for account, _ in succeeded(results)))
         results = await call.each(read)
     items = []

@@ -33,7 +33,7 @@ async def start(call: Call) -> Reply:
     buttons = [Run(label, f"/{name}") for name, label in _MENU.items() if _may_use(call, call.table.by_name[name])]
     names = listed([account.name for account in call.accounts])
     return say(
-        bold(f"Hello, {call.incoming.name}"),
+        bold(f"Hello, {call.update.name}"),
         f"Your accounts: {names}." if names else "No exchange account is connected yet.",
         "Nothing is bought, sold or moved until you press Confirm.",
         buttons=buttons,
@@ -76,7 +76,7 @@ async def whoami(call: Call) -> Reply:
     ]
     is_enrolled = await call.desk.db.read(totp.is_enrolled, member.id)
     return say(
-        bold(call.incoming.name),
+        bold(call.update.name),
         joined("Telegram id: ", code(str(member.id))),
         *(f"Role: {role}" for role in roles),
         "One-time codes: enrolled" if is_enrolled else "One-time codes: not enrolled. /2fa sets them up.",
@@ -89,7 +89,7 @@ async def list_accounts(call: Call) -> Reply:
     for account in call.all_accounts():
         facts = [str(call.member.role_on(account.id))]
         facts += ["🧊 frozen"] if account.frozen_at else []
-        facts += ["your default"] if account.id == call.standing.chosen_account_id else []
+        facts += ["your default"] if account.id == call.identity.chosen_account_id else []
         items.append(Item(joined(bold(account_title(account)), *facts, by=" · ")))
     return paged(call, items)
 

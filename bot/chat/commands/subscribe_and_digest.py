@@ -40,7 +40,7 @@ async def subscribe(call: Call) -> Reply:
 async def unsubscribe(call: Call) -> Reply:
     feeds = _feeds_or_ask(call, "Stop hearing about what?")
     ended = await call.change(
-        subscriptions.unsubscribe, call.member, call.place, feeds, call.named, call.standing.visible
+        subscriptions.unsubscribe, call.member, call.place, feeds, call.named, call.identity.visible
     )
     if not ended:
         raise Refusal("You have no such subscription here, and only an admin ends other people's. See /subscriptions.")

@@ -28,7 +28,7 @@ class Command:
     verbatim: bool = False  # Its arguments hold an address, whose digits must not be rewritten.
     private_only: bool = False
     in_unlinked_groups: bool = False
-    in_a_hurry: bool = False  # If what follows `on` is no account, it covers them all.
+    ignores_unknown_account: bool = False  # If what follows `on` is no account, it covers them all.
 
     @property
     def keeps_digits(self) -> bool:

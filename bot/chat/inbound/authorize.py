@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from bot.chat.commands.table import Command
 from bot.chat.parsing.coin_position import account_place
 from bot.chat.parsing.words import Words
-from bot.chat.telegram.update import Incoming
+from bot.chat.telegram.update import Update
 from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal
-from bot.desk.team.identity import Standing
+from bot.desk.team.identity import Identity
 from bot.desk.text.numbers import ascii_digits
 from storage.tables import Account
 
@@ -23,18 +23,18 @@ class NotOnAccount(Refusal):
         self.account = account
 
 
-def admit(
-    command: Command, words: Words, incoming: Incoming, standing: Standing, now: datetime
+def authorize(
+    command: Command, words: Words, update: Update, identity: Identity, now: datetime
 ) -> tuple[Account | None, Sequence[Account]]:
     """Takes `on ACCOUNT` out of the words. Returns that account, and those that the handler may use."""
-    member, reachable = standing.member, standing.theirs if command.in_unlinked_groups else standing.visible
+    member, reachable = identity.member, identity.theirs if command.in_unlinked_groups else identity.visible
     name = _take_account(command, words, reachable) if command.takes_account else None
     role = command.role_with_arguments if command.role_with_arguments and words else command.role
     takes = f"{'That ' if role != command.role else ''}/{command.name} takes the {role} role"
     if not member.may_anywhere(role):
-        raise Refusal(NOT_LINKED if standing.linked == set() else f"{takes}. An admin can give it to you.")
-    _check_place_and_time(command, incoming, now)
-    if name and command.in_a_hurry and name.lower() not in (account.name for account in reachable):
+        raise Refusal(NOT_LINKED if identity.linked == set() else f"{takes}. An admin can give it to you.")
+    _check_place_and_time(command, update, now)
+    if name and command.ignores_unknown_account and name.lower() not in (account.name for account in reachable):
         name = None
     if name is None:
         if command.team_wide and not member.may(role, None):
@@ -57,10 +57,10 @@ def _take_account(command: Command, words: Words, reachable: Sequence[Account]) 
     return typed[place + 1]
 
 
-def _check_place_and_time(command: Command, incoming: Incoming, now: datetime) -> None:
-    if command.private_only and not incoming.place.is_private:
+def _check_place_and_time(command: Command, update: Update, now: datetime) -> None:
+    if command.private_only and not update.place.is_private:
         raise Refusal(f"/{command.name} works only in a private chat with this bot.")
-    if command.goes_stale and incoming.sent_at and now - incoming.sent_at > STALE_AFTER:
+    if command.goes_stale and update.sent_at and now - update.sent_at > STALE_AFTER:
         raise Refusal(
             f"That /{command.name} is too old: it was sent over five minutes ago. "
             "Nothing was done. Send it again if you still want it."

@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from bot.chat.inbound.dispatch import NO_RECORDS, SET_ASIDE, Dispatcher
-from bot.chat.inbound.open_questions import Questions
-from bot.chat.inbound.store import Event, Reception, Stored
-from bot.chat.telegram.update import Incoming
+from bot.chat.inbound.open_questions import OpenQuestions
+from bot.chat.inbound.store import Event, StoredUpdate, UpdateStore
+from bot.chat.telegram.update import Update
 from bot.tasks import until_stored
 from storage import inbox
 from storage.audit import SYSTEM
@@ -25,13 +25,15 @@ log = logging.getLogger(__name__)
 MOST_ATTEMPTS = 3
 
 
-class Intake:
-    def __init__(self, db: Database, reception: Reception, dispatcher: Dispatcher, questions: Questions) -> None:
+class Backlog:
+    def __init__(
+        self, db: Database, update_store: UpdateStore, dispatcher: Dispatcher, questions: OpenQuestions
+    ) -> None:
         self._db = db
-        self._reception = reception
+        self._update_store = update_store
         self._dispatcher = dispatcher
         self._questions = questions
-        self._held: list[Stored] = []
+        self._held: list[StoredUpdate] = []
         self._last_id = 0
         self.caught_up = asyncio.Event()
 
@@ -39,14 +41,14 @@ class Intake:
         """Takes up what the last process had in hand."""
         kept, set_aside = await until_stored(lambda: self._db.write(_unhandled))
         await self._hold(kept)
-        for incoming in set_aside:
-            self._dispatcher.apologise(incoming, SET_ASIDE)
+        for update in set_aside:
+            self._dispatcher.apologise(update, SET_ASIDE)
 
     async def store(self, updates: Sequence[Mapping[str, Any]]) -> None:
         """Once this returns, Telegram may be told that they arrived."""
-        events = [event for event in self._reception.read(updates) if not self._is_idle_talk(event)]
+        events = [event for event in self._update_store.read(updates) if not self._can_be_ignored(event)]
         try:
-            self._held += await self._reception.store(self._db, events)
+            self._held += await self._update_store.store(self._db, events)
         except Unavailable as error:
             log.error("%s", error)
             await self._without_records(events)
@@ -54,9 +56,9 @@ class Intake:
     async def collect(self) -> None:
         """Takes up what came by webhook, to this process or another."""
 
-        def newly_stored(tx: Tx) -> list[Stored]:
+        def newly_stored(tx: Tx) -> list[StoredUpdate]:
             entries = inbox.unhandled(tx, self._last_id)
-            return [Stored(entry.id, incoming) for entry in entries if (incoming := _opened(tx, entry))]
+            return [StoredUpdate(entry.id, update) for entry in entries if (update := _opened(tx, entry))]
 
         await self._hold(await self._db.read(newly_stored))
 
@@ -66,43 +68,43 @@ class Intake:
         await self._dispatcher.dispatch(held)
         self.caught_up.set()
 
-    async def _hold(self, updates: Sequence[Stored]) -> None:
+    async def _hold(self, updates: Sequence[StoredUpdate]) -> None:
         for stored in updates:
-            if self._is_idle_talk(stored.incoming):
+            if self._can_be_ignored(stored.update):
                 await until_stored(partial(self._db.write, inbox.finish, stored.entry_id))
             else:
                 self._held.append(stored)
             self._last_id = stored.entry_id
 
-    def _is_idle_talk(self, event: Event) -> bool:
-        return isinstance(event, Incoming) and event.is_chatter and self._questions.completed_by(event) is None
+    def _can_be_ignored(self, event: Event) -> bool:
+        return isinstance(event, Update) and event.is_group_talk and self._questions.completed_by(event) is None
 
     async def _without_records(self, events: Sequence[Event]) -> None:
         """People are told and their updates dropped, so that none acts later by surprise. What stops things waits."""
         for event in events:
-            if isinstance(event, Incoming) and self._reception.may_be_answered(event.user_id):
+            if isinstance(event, Update) and self._update_store.may_be_answered(event.user_id):
                 self._dispatcher.apologise(event, NO_RECORDS)
-        kept = [event for event in events if not isinstance(event, Incoming) or event.stops_something]
-        self._held += await until_stored(lambda: self._reception.store(self._db, kept))
+        kept = [event for event in events if not isinstance(event, Update) or event.stops_something]
+        self._held += await until_stored(lambda: self._update_store.store(self._db, kept))
 
 
-def _opened(tx: Tx, entry: InboxEntry) -> Incoming | None:
+def _opened(tx: Tx, entry: InboxEntry) -> Update | None:
     try:
-        return Incoming.model_validate_json(tx.vault.open(entry))
+        return Update.model_validate_json(tx.vault.open(entry))
     except (BrokenSeal, ValidationError):
         return None
 
 
-def _unhandled(tx: Tx) -> tuple[list[Stored], list[Incoming]]:
-    kept: list[Stored] = []
+def _unhandled(tx: Tx) -> tuple[list[StoredUpdate], list[Update]]:
+    kept: list[StoredUpdate] = []
     set_aside = []
     for entry in inbox.unhandled(tx):
-        incoming = _opened(tx, entry)
-        is_behind = incoming and any(other.incoming.user_id == incoming.user_id for other in kept)  # So never tried.
-        if incoming and (is_behind or inbox.count_attempt(tx, entry.id) <= MOST_ATTEMPTS):
-            kept.append(Stored(entry.id, incoming))
+        update = _opened(tx, entry)
+        is_behind = update and any(other.update.user_id == update.user_id for other in kept)  # So never tried.
+        if update and (is_behind or inbox.count_attempt(tx, entry.id) <= MOST_ATTEMPTS):
+            kept.append(StoredUpdate(entry.id, update))
             continue
         inbox.finish(tx, entry.id)
-        tx.audit(incoming.user_id if incoming else SYSTEM, "update", None, "set aside", entry.key)
-        set_aside += [incoming] if incoming else []
+        tx.audit(update.user_id if update else SYSTEM, "update", None, "set aside", entry.key)
+        set_aside += [update] if update else []
     return kept, set_aside

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from bot.chat.telegram.update import Incoming
+from bot.chat.telegram.update import Update
 from bot.desk.team.access import Place
 from storage.database import Clock
 
@@ -17,25 +17,25 @@ class _Question:
     is_for_a_key: bool
 
 
-class Questions:
+class OpenQuestions:
     """In memory only, since a half-finished command can hold a key."""
 
     def __init__(self, now: Clock) -> None:
         self._now = now
         self._open: dict[tuple[int, Place], _Question] = {}
 
-    def ask(self, incoming: Incoming, template: str | None, *, for_a_key: bool = False) -> None:
+    def ask(self, update: Update, template: str | None, *, for_a_key: bool = False) -> None:
         """Replaces the person's open question there; `None` just closes it."""
-        now, asked = self._now(), (incoming.user_id, incoming.place)
+        now, asked = self._now(), (update.user_id, update.place)
         self._open = {other: entry for other, entry in self._open.items() if other != asked and entry.until > now}
         if template:
             self._open[asked] = _Question(template, now + _LIFE, for_a_key)
 
-    def completed_by(self, incoming: Incoming) -> str | None:
-        entry = self._open.get((incoming.user_id, incoming.place))
-        return entry.template.replace("{}", incoming.text, 1) if entry and entry.until > self._now() else None
+    def completed_by(self, update: Update) -> str | None:
+        entry = self._open.get((update.user_id, update.place))
+        return entry.template.replace("{}", update.text, 1) if entry and entry.until > self._now() else None
 
-    def asked_for_a_key(self, incoming: Incoming) -> bool:
+    def asked_for_a_key(self, update: Update) -> bool:
         """Or for a secret or a passphrase, which may look like anything."""
-        entry = self._open.get((incoming.user_id, incoming.place))
+        entry = self._open.get((update.user_id, update.place))
         return entry is not None and entry.is_for_a_key and entry.until > self._now()

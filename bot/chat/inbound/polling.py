@@ -3,8 +3,8 @@
 import asyncio
 from functools import partial
 
-from bot.chat.inbound.backlog import Intake
-from bot.chat.telegram.api import TelegramApi, patiently
+from bot.chat.inbound.backlog import Backlog
+from bot.chat.telegram.api import TelegramApi, with_retries
 
 _WAIT_SECONDS = 25
 _HEAD_START_SECONDS = 0.002  # For the commands in hand to get their calls out, before the next request for more.
@@ -12,18 +12,18 @@ _FULL_BATCH = 100
 _MOST_BATCHES_HELD = 100
 
 
-async def poll(api: TelegramApi, intake: Intake) -> None:
-    await patiently(api.bot.delete_webhook)
-    await intake.recover()
+async def poll(api: TelegramApi, backlog: Backlog) -> None:
+    await with_retries(api.bot.delete_webhook)
+    await backlog.recover()
     offset, wait, held = None, 0, 0
     while True:
-        batch = await patiently(partial(api.updates, offset, wait))
-        await intake.store(batch)
+        batch = await with_retries(partial(api.updates, offset, wait))
+        await backlog.store(batch)
         # An offset is dropped once it has done its job: after an idle week, ids start again, perhaps lower.
         offset = batch[-1]["update_id"] + 1 if batch else None
         if len(batch) >= _FULL_BATCH and held < _MOST_BATCHES_HELD:
             wait, held = 0, held + 1
         else:
-            await intake.release()
+            await backlog.release()
             wait, held = _WAIT_SECONDS, 0
             await asyncio.sleep(_HEAD_START_SECONDS)

@@ -1,6 +1,6 @@
 """A press of Confirm, Discard, Approve or Reject."""
 
-from bot.chat.telegram.update import Incoming
+from bot.chat.telegram.update import Update
 from bot.chat.views import request_cards
 from bot.chat.views.reply import Decide, Shows
 from bot.desk.refusal import Refusal
@@ -19,21 +19,21 @@ DECISIONS: dict[str, Decision] = {
 UNKNOWN_BUTTON = "That button no longer works. Send the command again."
 
 
-def find_request(tx: Tx, incoming: Incoming, button: Decide) -> Request:
+def find_request(tx: Tx, update: Update, button: Decide) -> Request:
     request = tx.get(Request, button.request_id)
     if request is None or button.label not in DECISIONS:
         raise Refusal(UNKNOWN_BUTTON)
-    places = {incoming.place, access.Place(incoming.user_id)}
+    places = {update.place, access.Place(update.user_id)}
     if not all(access.may_read(tx, place, request.account_id) for place in places):
         raise Refusal("That request is about an account that cannot be seen from here.")
     return request
 
 
-def decide(tx: Tx, incoming: Incoming, button: Decide) -> Answer:
-    request = find_request(tx, incoming, button)
+def decide(tx: Tx, update: Update, button: Decide) -> Answer:
+    request = find_request(tx, update, button)
     shows = Shows(request.id, request.state, for_approvers=button.label in ("Approve", "Reject"))
-    is_known = tx.get(Card, incoming.place.chat_id, incoming.message_id) is not None
-    answer = DECISIONS[button.label](tx, request, incoming.user_id)
+    is_known = tx.get(Card, update.place.chat_id, update.message_id) is not None
+    answer = DECISIONS[button.label](tx, request, update.user_id)
     if not is_known:  # A quick finger, or a crash, can come before the message is on record.
-        request_cards.remember(tx, incoming.place, incoming.message_id, shows)
+        request_cards.remember(tx, update.place, update.message_id, shows)
     return answer

@@ -7,7 +7,7 @@ _LONGEST_POPUP = 190
 
 
 @dataclass(slots=True)
-class Response:
+class RouteResult:
     """What came of an update: its audit row, and what the person is shown."""
 
     action: str

@@ -9,13 +9,13 @@ from sqlmodel import col
 from bot.chat.commands.call import Ask, Call
 from bot.chat.commands.table import Command, CommandTable
 from bot.chat.inbound import request_buttons
-from bot.chat.inbound.authorize import NOT_LINKED, NotOnAccount, admit
-from bot.chat.inbound.open_questions import Questions
-from bot.chat.inbound.response import Response
-from bot.chat.outbound.button_data import Buttons
+from bot.chat.inbound.authorize import NOT_LINKED, NotOnAccount, authorize
+from bot.chat.inbound.open_questions import OpenQuestions
+from bot.chat.inbound.result import RouteResult
+from bot.chat.outbound.button_data import ButtonData
 from bot.chat.parsing.words import NotUnderstood, Words, command_in, split
 from bot.chat.telegram.api import TelegramApi
-from bot.chat.telegram.update import Incoming
+from bot.chat.telegram.update import Update
 from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say
 from bot.desk import notices
 from bot.desk.accounts.credentials import holds_pem, unquoted
@@ -26,7 +26,7 @@ from bot.desk.onboarding import invitations
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests import states
 from bot.desk.team import membership, totp
-from bot.desk.team.identity import Standing, standing_of
+from bot.desk.team.identity import Identity, identify
 from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
 from storage.errors import BrokenSeal, Unavailable
@@ -43,7 +43,7 @@ _UNASKED_KEY = "That looks like a key, and nothing had asked for one, so I am de
 
 class Router:
     def __init__(
-        self, desk: Desk, table: CommandTable, api: TelegramApi, buttons: Buttons, questions: Questions
+        self, desk: Desk, table: CommandTable, api: TelegramApi, buttons: ButtonData, questions: OpenQuestions
     ) -> None:
         self._desk = desk
         self._table = table
@@ -51,134 +51,134 @@ class Router:
         self._buttons = buttons
         self._questions = questions
 
-    async def respond(self, incoming: Incoming) -> Response:
+    async def route(self, update: Update) -> RouteResult:
         """Nothing is shown unless its audit row was committed: this raises `Unavailable` instead."""
-        standing = await self._desk.db.glance(standing_of, incoming.user_id, incoming.place)
-        if standing.is_member and standing.name != incoming.name:
-            await self._desk.db.write(_note_name, incoming)
-        response = Response("press" if incoming.press_id else "message")
+        identity = await self._desk.db.glance(identify, update.user_id, update.place)
+        if identity.is_member and identity.name != update.name:
+            await self._desk.db.write(_note_name, update)
+        result = RouteResult("press" if update.press_id else "message")
         try:
-            await self._route(incoming, standing, response)
+            await self._handle(update, identity, result)
         except Refusal as refusal:
-            response.account = refusal.account if isinstance(refusal, NotOnAccount) else response.account
-            response.refuse(str(refusal), as_popup=response.action == "press")
+            result.account = refusal.account if isinstance(refusal, NotOnAccount) else result.account
+            result.refuse(str(refusal), as_popup=result.action == "press")
         except (ExchangeError, BrokenSeal) as error:
-            response.refuse(f"{response.account}: {error}" if response.account else str(error), outcome="failed")
+            result.refuse(f"{result.account}: {error}" if result.account else str(error), outcome="failed")
         except Unavailable:
             raise
         except Exception:
-            log.exception("Handling %s failed", response.action)
-            response.refuse(
+            log.exception("Handling %s failed", result.action)
+            result.refuse(
                 "Teller met an error of its own, and has logged it. /pending shows what is under way.", outcome="error"
             )
 
         async def record() -> None:
-            await self._desk.db.write(_record, incoming, standing, response)
+            await self._desk.db.write(_record, update, identity, result)
 
-        await (until_stored(record) if response.changed_something else record())  # Too late to say "nothing done".
-        return response
+        await (until_stored(record) if result.changed_something else record())  # Too late to say "nothing done".
+        return result
 
-    async def _route(self, incoming: Incoming, standing: Standing, response: Response) -> None:
-        if incoming.anonymous:
+    async def _handle(self, update: Update, identity: Identity, result: RouteResult) -> None:
+        if update.anonymous:
             raise Refusal("Teller cannot tell who an anonymous admin or a channel is. Write under your own name.")
-        if incoming.invitation:
-            await self._join(incoming, incoming.invitation, response)
-        elif not standing.is_member:
-            self._turn_away(incoming, response)
-        elif not incoming.press_id:
-            await self._run(await self._command_typed(incoming, response), 1, incoming, standing, response)
-        elif isinstance(button := self._buttons.unpack(incoming.text), Run):
-            response.replaces_message = button.page is not None
-            await self._run(button.command, button.page or 1, incoming, standing, response)
+        if update.invitation:
+            await self._join(update, update.invitation, result)
+        elif not identity.is_member:
+            self._turn_away(update, result)
+        elif not update.press_id:
+            await self._run(await self._command_typed(update, result), 1, update, identity, result)
+        elif isinstance(button := self._buttons.unpack(update.text), Run):
+            result.replaces_message = button.page is not None
+            await self._run(button.command, button.page or 1, update, identity, result)
         elif isinstance(button, Decide):
-            await self._decide(button, incoming, response)
+            await self._decide(button, update, result)
         else:
             raise Refusal(request_buttons.UNKNOWN_BUTTON)
 
-    async def _join(self, incoming: Incoming, token: str, response: Response) -> None:
-        response.action, response.asked = "/start", "an invitation link"
-        welcome = await self._desk.db.write(invitations.accept, token, incoming.user_id, incoming.name)
-        response.replies, response.changed_something = [say(*blocks_of(welcome))], True
+    async def _join(self, update: Update, token: str, result: RouteResult) -> None:
+        result.action, result.asked = "/start", "an invitation link"
+        welcome = await self._desk.db.write(invitations.accept, token, update.user_id, update.name)
+        result.replies, result.changed_something = [say(*blocks_of(welcome))], True
 
-    def _turn_away(self, incoming: Incoming, response: Response) -> None:
-        name, _ = command_in(incoming.text) or ("", "")
-        response.action = f"/{name}" if name in self._table.by_name else response.action
-        response.outcome, response.reason = "refused", "not a member"
-        if incoming.press_id:
-            response.popup = f"You are not a member. Your Telegram id is {incoming.user_id}."
-        elif incoming.place.is_private:
-            your_id = joined("This is a private bot. Your Telegram id is ", code(str(incoming.user_id)), ".")
-            response.replies = [say(your_id)]
+    def _turn_away(self, update: Update, result: RouteResult) -> None:
+        name, _ = command_in(update.text) or ("", "")
+        result.action = f"/{name}" if name in self._table.by_name else result.action
+        result.outcome, result.reason = "refused", "not a member"
+        if update.press_id:
+            result.popup = f"You are not a member. Your Telegram id is {update.user_id}."
+        elif update.place.is_private:
+            your_id = joined("This is a private bot. Your Telegram id is ", code(str(update.user_id)), ".")
+            result.replies = [say(your_id)]
 
-    async def _command_typed(self, incoming: Incoming, response: Response) -> str:
-        command, completed = command_in(incoming.text), self._questions.completed_by(incoming)
+    async def _command_typed(self, update: Update, result: RouteResult) -> str:
+        command, completed = command_in(update.text), self._questions.completed_by(update)
         if command and command[0] in self._table.by_name:
-            return incoming.text
-        is_a_code = re.fullmatch(r"\d{3} ?\d{3}", incoming.text)
-        if not (completed or is_a_code) and await self._desk.db.read(_left_connect_unfinished, incoming):
-            response.held_a_key = True
+            return update.text
+        is_a_code = re.fullmatch(r"\d{3} ?\d{3}", update.text)
+        if not (completed or is_a_code) and await self._desk.db.read(_left_connect_unfinished, update):
+            result.held_a_key = True
             raise Refusal("That came too late for /connect, so I am deleting it. Send /connect to begin again.")
-        if command and not self._questions.asked_for_a_key(incoming):  # A passphrase may begin with a slash.
-            return incoming.text
-        if _holds_a_key(incoming.text) and not (completed and completed.startswith(_TAKE_LONG_WORDS)):
-            response.held_a_key = True
+        if command and not self._questions.asked_for_a_key(update):  # A passphrase may begin with a slash.
+            return update.text
+        if _holds_a_key(update.text) and not (completed and completed.startswith(_TAKE_LONG_WORDS)):
+            result.held_a_key = True
             raise Refusal(_UNASKED_KEY)
         if completed:
             return completed
         if is_a_code:
-            return f"/code {incoming.text}"
+            return f"/code {update.text}"
         raise Refusal("I act on commands and buttons. /start shows the buttons, and /help the commands.")
 
-    async def _decide(self, button: Decide, incoming: Incoming, response: Response) -> None:
-        request = await self._desk.db.glance(request_buttons.find_request, incoming, button)
-        response.account = request.account_name
-        response.asked = f"{button.label}: {states.summary_of(request).title} (request {request.id})"
-        answer = await self._desk.db.write(request_buttons.decide, incoming, button)
-        response.changed_something = True
-        response.outcome, response.reason = "refused" if answer.refused else "ok", answer.text.title
+    async def _decide(self, button: Decide, update: Update, result: RouteResult) -> None:
+        request = await self._desk.db.glance(request_buttons.find_request, update, button)
+        result.account = request.account_name
+        result.asked = f"{button.label}: {states.summary_of(request).title} (request {request.id})"
+        answer = await self._desk.db.write(request_buttons.decide, update, button)
+        result.changed_something = True
+        result.outcome, result.reason = "refused" if answer.refused else "ok", answer.text.title
         if answer.lasting:
-            self._questions.ask(incoming, None)  # Six bare digits now mean a code.
-            response.replies = [say(*blocks_of(answer.text))]
+            self._questions.ask(update, None)  # Six bare digits now mean a code.
+            result.replies = [say(*blocks_of(answer.text))]
         elif answer.refused:
-            response.refuse(" ".join((answer.text.title, *answer.text.lines)), as_popup=True)
+            result.refuse(" ".join((answer.text.title, *answer.text.lines)), as_popup=True)
         else:
-            response.popup = answer.text.title
+            result.popup = answer.text.title
 
-    async def _run(self, typed: str, page: int, incoming: Incoming, standing: Standing, response: Response) -> None:
+    async def _run(self, typed: str, page: int, update: Update, identity: Identity, result: RouteResult) -> None:
         words = Words(split(typed)[1:])
-        command = self._command(typed, standing, response)
-        response.asked = f"/{command.name}" if command.secret else typed[:_LONGEST_RECORD]
-        named, allowed = admit(command, words, incoming, standing, self._desk.db.now())
-        response.account = named.name if named else None
+        command = self._command(typed, identity, result)
+        result.asked = f"/{command.name}" if command.secret else typed[:_LONGEST_RECORD]
+        named, allowed = authorize(command, words, update, identity, self._desk.db.now())
+        result.account = named.name if named else None
         call = Call(
-            self._desk, self._table, self._api.username, incoming, standing, command, words.left, named, allowed, page
+            self._desk, self._table, self._api.username, update, identity, command, words.left, named, allowed, page
         )
         try:
             answer = await command.handler(call)
         except Ask as ask:
             answer = ask.reply
         except NotUnderstood as fault:
-            response.outcome, response.reason = "refused", "not understood"
-            response.replies = [say(str(fault), call.examples() or joined("Send it as ", code(command.syntax)))]
+            result.outcome, result.reason = "refused", "not understood"
+            result.replies = [say(str(fault), call.examples() or joined("Send it as ", code(command.syntax)))]
             return
         finally:
-            _note_effects(call, response)
-        response.replies = [answer] if isinstance(answer, Reply) else answer
-        question = response.replies[-1].question
-        self._questions.ask(incoming, question, for_a_key=bool(question and _goes_on_to_a_key(command, question)))
+            _note_effects(call, result)
+        result.replies = [answer] if isinstance(answer, Reply) else answer
+        question = result.replies[-1].question
+        self._questions.ask(update, question, for_a_key=bool(question and _goes_on_to_a_key(command, question)))
 
-    def _command(self, typed: str, standing: Standing, response: Response) -> Command:
+    def _command(self, typed: str, identity: Identity, result: RouteResult) -> Command:
         name, _ = command_in(typed) or ("", "")
         command = self._table.by_name.get(name)
-        response.action = f"/{name}" if command else "unknown command"
+        result.action = f"/{name}" if command else "unknown command"
         if command and command.key_after is not None:
-            response.held_a_key = _goes_on_to_a_key(command, typed) or _holds_a_key(typed)
+            result.held_a_key = _goes_on_to_a_key(command, typed) or _holds_a_key(typed)
         elif command is None:
-            response.held_a_key = _holds_a_key(typed)
+            result.held_a_key = _holds_a_key(typed)
         elif holds_pem(typed):
-            response.held_a_key = True
+            result.held_a_key = True
             raise Refusal(_UNASKED_KEY)
-        if standing.linked == set() and not (command and command.in_unlinked_groups):
+        if identity.linked == set() and not (command and command.in_unlinked_groups):
             raise Refusal(NOT_LINKED)
         if command is None:
             suggestion = did_you_mean(f"/{name}", (f"/{known}" for known in self._table.by_name))
@@ -190,12 +190,12 @@ def _holds_a_key(typed: str) -> bool:
     return holds_pem(typed) or any(_LOOKS_LIKE_A_KEY.fullmatch(unquoted(word)) for word in typed.split())
 
 
-def _left_connect_unfinished(tx: Tx, incoming: Incoming) -> bool:
+def _left_connect_unfinished(tx: Tx, update: Update) -> bool:
     """The question that it asked may be forgotten, after a restart or another command, but the audit trail is not."""
-    is_theirs = AuditEvent.actor == str(incoming.user_id)
+    is_theirs = AuditEvent.actor == str(update.user_id)
     latest = tx.all(AuditEvent, is_theirs, order_by=col(AuditEvent.seq).desc(), limit=10)
     steps = [event for event in latest if event.action in ("/connect", Connect.kind, "message")]
-    if not (steps and incoming.place.is_private) or "previewed" in (step.outcome for step in steps[:2]):
+    if not (steps and update.place.is_private) or "previewed" in (step.outcome for step in steps[:2]):
         return False
     return (steps[0].action, steps[0].outcome) == ("/connect", "ok") and tx.now - steps[0].time < timedelta(days=1)
 
@@ -204,24 +204,24 @@ def _goes_on_to_a_key(command: Command, typed: str) -> bool:
     return command.key_after is not None and len(split(typed)[1:]) > command.key_after
 
 
-def _note_effects(call: Call, response: Response) -> None:
-    response.changed_something = call.changed_something
+def _note_effects(call: Call, result: RouteResult) -> None:
+    result.changed_something = call.changed_something
     if len(call.used) == 1:
-        response.account = call.used[0].name
+        result.account = call.used[0].name
     elif call.used:
-        response.asked += f" (on {', '.join(account.name for account in call.used)})"[:_LONGEST_RECORD]
+        result.asked += f" (on {', '.join(account.name for account in call.used)})"[:_LONGEST_RECORD]
     if call.failures:
-        response.outcome, response.reason = "partial", "; ".join(call.failures)
+        result.outcome, result.reason = "partial", "; ".join(call.failures)
 
 
-def _record(tx: Tx, incoming: Incoming, standing: Standing, response: Response) -> None:
-    where = "" if incoming.place.is_private else f" [in chat {incoming.place.chat_id}]"
-    tx.audit(incoming.user_id, response.action, response.account, response.outcome, response.detail + where)
-    if response.held_a_key and not incoming.press_id:
-        notices.post(tx, incoming.place, Delete(message_id=incoming.message_id), None)
-    if standing.is_member and not incoming.press_id:
-        totp.burn(tx, incoming.user_id, incoming.text)
+def _record(tx: Tx, update: Update, identity: Identity, result: RouteResult) -> None:
+    where = "" if update.place.is_private else f" [in chat {update.place.chat_id}]"
+    tx.audit(update.user_id, result.action, result.account, result.outcome, result.detail + where)
+    if result.held_a_key and not update.press_id:
+        notices.post(tx, update.place, Delete(message_id=update.message_id), None)
+    if identity.is_member and not update.press_id:
+        totp.burn(tx, update.user_id, update.text)
 
 
-def _note_name(tx: Tx, incoming: Incoming) -> None:
-    membership.person(tx, incoming.user_id).name = incoming.name
+def _note_name(tx: Tx, update: Update) -> None:
+    membership.person(tx, update.user_id).name = update.name

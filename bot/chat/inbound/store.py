@@ -8,7 +8,7 @@ from typing import Any
 from bot.chat.inbound.strangers import StrangerGate
 from bot.chat.parsing.words import command_in
 from bot.chat.telegram.api import TelegramApi
-from bot.chat.telegram.update import Incoming, Moved, Opened, read_update
+from bot.chat.telegram.raw import ChatOpened, GroupMigrated, Update, read_update
 from bot.desk.onboarding import invitations
 from bot.desk.team import access, groups
 from bot.desk.text.message import counted
@@ -20,27 +20,27 @@ from storage.transaction import Tx
 
 log = logging.getLogger(__name__)
 
-Event = Incoming | Moved | Opened
+Event = Update | GroupMigrated | ChatOpened
 
 
 @dataclass(frozen=True, slots=True)
-class Stored:
+class StoredUpdate:
     entry_id: int
-    incoming: Incoming
+    update: Update
 
 
-class Reception:
+class UpdateStore:
     def __init__(self, db: Database, api: TelegramApi) -> None:
         self._db = db
         self._api = api
         self._gate = StrangerGate()
         self._members: set[int] = set()  # As last seen, for when the database cannot say.
 
-    def read(self, updates: Sequence[Mapping[str, Any]]) -> list[Event]:
-        events = filter(None, map(_readable, updates))
-        return [event for event in events if not (isinstance(event, Incoming) and self._is_for_another_bot(event))]
+    def read(self, raw_updates: Sequence[Mapping[str, Any]]) -> list[Event]:
+        events = filter(None, map(_readable, raw_updates))
+        return [event for event in events if not (isinstance(event, Update) and self._is_for_another_bot(event))]
 
-    async def store(self, db: Database, events: Sequence[Event]) -> list[Stored]:
+    async def store(self, db: Database, events: Sequence[Event]) -> list[StoredUpdate]:
         """Once this returns, Telegram may be told that they arrived. Raises only `Unavailable`."""
         try:
             return await db.write(self._store, events) if events else []
@@ -56,35 +56,33 @@ class Reception:
         """Without the database."""
         return user_id in self._members or self._gate.admits(user_id, self._db.now())
 
-    def _is_for_another_bot(self, incoming: Incoming) -> bool:
-        command = None if incoming.press_id else command_in(incoming.text)
+    def _is_for_another_bot(self, update: Update) -> bool:
+        command = None if update.press_id else command_in(update.text)
         return command is not None and command[1] not in ("", self._api.username.lower())
 
-    def _store(self, tx: Tx, events: Sequence[Event]) -> list[Stored]:
+    def _store(self, tx: Tx, events: Sequence[Event]) -> list[StoredUpdate]:
         stored = []
         for event in events:
-            if isinstance(event, Moved):
+            if isinstance(event, GroupMigrated):
                 groups.follow(tx, event.old_chat_id, event.new_chat_id)
-            elif isinstance(event, Opened):
+            elif isinstance(event, ChatOpened):
                 outbox.resume(tx, event.chat_id)
             elif self._admits(tx, event) and (id_ := inbox.store(tx, event.key, event.model_dump_json().encode())):
-                stored.append(Stored(id_, event))
+                stored.append(StoredUpdate(id_, event))
         if dropped := self._gate.take_dropped(tx.now):
-            tx.audit(SYSTEM, "flood", None, "refused", f"{counted(dropped, 'update')} from strangers went unanswered")
+            tx.audit(SYSTEM, "flood", None, "refused", f"{counted(dropped, 'raw')} from strangers went unanswered")
         return stored
 
-    def _admits(self, tx: Tx, incoming: Incoming) -> bool:
-        is_member = not incoming.anonymous and bool(access.member(tx, incoming.user_id).roles)
-        (self._members.add if is_member else self._members.discard)(incoming.user_id)
-        is_invited = (
-            incoming.invitation is not None and invitations.open_invitation(tx, incoming.invitation) is not None
-        )
-        return is_member or is_invited or (not incoming.is_chatter and self._gate.admits(incoming.user_id, tx.now))
+    def _admits(self, tx: Tx, update: Update) -> bool:
+        is_member = not update.anonymous and bool(access.member(tx, update.user_id).roles)
+        (self._members.add if is_member else self._members.discard)(update.user_id)
+        is_invited = update.invitation is not None and invitations.open_invitation(tx, update.invitation) is not None
+        return is_member or is_invited or (not update.is_group_talk and self._gate.admits(update.user_id, tx.now))
 
 
-def _readable(update: Mapping[str, Any]) -> Event | None:
+def _readable(raw: Mapping[str, Any]) -> Event | None:
     try:
-        return read_update(update)
+        return read_update(raw)
     except Exception as error:  # The error's own text could quote the update.
-        log.warning("Set aside update %s, which is not readable (%s)", update.get("update_id"), type(error).__name__)
+        log.warning("Set aside update %s, which is not readable (%s)", raw.get("update_id"), type(error).__name__)
         return None

@@ -9,9 +9,9 @@ from http import HTTPStatus
 
 from aiohttp import web
 
-from bot.chat.inbound.backlog import Intake
-from bot.chat.inbound.store import Reception
-from bot.chat.telegram.api import UPDATE_KINDS, Rejected, TelegramApi, patiently
+from bot.chat.inbound.backlog import Backlog
+from bot.chat.inbound.store import UpdateStore
+from bot.chat.telegram.api import UPDATE_KINDS, Rejected, TelegramApi, with_retries
 from bot.tasks import logged, until_stored
 from storage import inbox
 from storage.database import Database
@@ -26,10 +26,10 @@ _STALL_SECONDS = 3
 
 
 class Webhook:
-    def __init__(self, db: Database, api: TelegramApi, reception: Reception, url: str) -> None:
+    def __init__(self, db: Database, api: TelegramApi, update_store: UpdateStore, url: str) -> None:
         self._db = db
         self._api = api
-        self._reception = reception
+        self._update_store = update_store
         self._url = url
 
     async def receive(self, request: web.Request) -> web.Response:
@@ -42,37 +42,37 @@ class Webhook:
                 return web.Response(status=HTTPStatus.SERVICE_UNAVAILABLE)
             if not isinstance(update := await request.json(), dict):
                 return web.Response(status=HTTPStatus.BAD_REQUEST)
-            await self._reception.store(self._db, self._reception.read([update]))
+            await self._update_store.store(self._db, self._update_store.read([update]))
         except (ValueError, RecursionError, ConnectionError, web.RequestPayloadError):
             return web.Response(status=HTTPStatus.BAD_REQUEST)
         except Unavailable:
             return web.Response(status=HTTPStatus.SERVICE_UNAVAILABLE)
         return web.Response()
 
-    async def feed(self, term: Database, intake: Intake) -> None:
-        secret = (await until_stored(lambda: term.write(_secret_or_new))).decode()
+    async def feed(self, db: Database, backlog: Backlog) -> None:
+        secret = (await until_stored(lambda: db.write(_secret_or_new))).decode()
         try:  # One connection keeps each person's updates in order.
-            await patiently(
+            await with_retries(
                 lambda: self._api.bot.set_webhook(
                     self._url, max_connections=1, allowed_updates=UPDATE_KINDS, secret_token=secret
                 )
             )
         except Rejected as rejection:
             raise Rejected(f"Telegram does not accept TELLER_WEBHOOK_URL: {rejection}") from None
-        await intake.recover()
+        await backlog.recover()
         await self._wait_for_backlog()
-        await until_stored(intake.collect)
+        await until_stored(backlog.collect)
         while True:
-            await intake.release()
-            await term.woken(inbox.TOPIC, at_latest=_COLLECT_SECONDS)
-            await logged(intake.collect)
+            await backlog.release()
+            await db.woken(inbox.TOPIC, at_latest=_COLLECT_SECONDS)
+            await logged(backlog.collect)
 
     async def _wait_for_backlog(self) -> None:
         """For as long as it keeps arriving."""
         least = math.inf
         with suppress(TimeoutError):
             async with asyncio.timeout(_STALL_SECONDS) as limit:
-                while waiting := (await patiently(self._api.bot.get_webhook_info)).pending_update_count:
+                while waiting := (await with_retries(self._api.bot.get_webhook_info)).pending_update_count:
                     if waiting < least:
                         least = waiting
                         limit.reschedule(asyncio.get_running_loop().time() + _STALL_SECONDS)

@@ -9,7 +9,7 @@ _MOST_BYTES = 64
 _MOST_REMEMBERED = 5000
 
 
-class Buttons:
+class ButtonData:
     def __init__(self) -> None:
         self._long: OrderedDict[str, Button] = OrderedDict()
 

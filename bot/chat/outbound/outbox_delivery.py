@@ -5,7 +5,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from bot.chat.outbound.send import Courier, length_of
+from bot.chat.outbound.send import Messenger, length_of
 from bot.chat.telegram.api import BadToken, ChatClosed, ChatMoved, Rejected, TryLater
 from bot.chat.views import request_cards
 from bot.chat.views.digest import show_digest
@@ -33,7 +33,7 @@ _LONGEST_NAP_SECONDS = 0.25  # While a routine message waits its turn, an urgent
 
 
 @dataclass(slots=True)
-class Parcel:
+class OutgoingMessage:
     """One message, which stands for one or more entries. With nothing to do, they are withheld."""
 
     place: Place
@@ -45,10 +45,10 @@ class Parcel:
     digest: Digest | None = None
 
 
-class Delivery:
-    def __init__(self, desk: Desk, courier: Courier) -> None:
+class OutboxDelivery:
+    def __init__(self, desk: Desk, messenger: Messenger) -> None:
         self._desk, self._db = desk, desk.db
-        self._courier = courier
+        self._messenger = messenger
         self._chats = KeyedTasks()
 
     async def run(self) -> None:
@@ -62,24 +62,24 @@ class Delivery:
         await self._chats.cancel()
 
     async def _start_chats(self) -> None:
-        for chat_id in await self._db.read(outbox.chats_with_mail):
+        for chat_id in await self._db.read(outbox.chats_with_messages):
             self._chats.start(chat_id, self._empty, chat_id)
 
     async def _empty(self, chat_id: int) -> None:
-        while parcel := await self._db.read(_next_parcel, chat_id):
-            if not (parcel.reply or parcel.deletes or parcel.digest):
-                await self._db.write(_give_up, parcel, Fate.WITHHELD)
-            elif (wait := self._courier.pacer.wait_for(chat_id, urgent=parcel.urgent)) > 0:
+        while outgoing := await self._db.read(_next_message, chat_id):
+            if not (outgoing.reply or outgoing.deletes or outgoing.digest):
+                await self._db.write(_give_up, outgoing, Fate.WITHHELD)
+            elif (wait := self._messenger.flood_limiter.wait_for(chat_id, urgent=outgoing.urgent)) > 0:
                 await asyncio.sleep(min(wait, _LONGEST_NAP_SECONDS))
-            elif not await self._deliver(parcel):
+            elif not await self._deliver(outgoing):
                 return
         self._db.wake(outbox.TOPIC)  # More may have come since that last read.
 
-    async def _deliver(self, parcel: Parcel) -> bool:
+    async def _deliver(self, outgoing: OutgoingMessage) -> bool:
         """False if the chat takes no more for now."""
-        chat_id = parcel.place.chat_id
+        chat_id = outgoing.place.chat_id
         try:
-            message_id = await self._hand_over(parcel)
+            message_id = await self._hand_over(outgoing)
         except (TryLater, BadToken):
             return False
         except ChatMoved as moved:
@@ -91,84 +91,87 @@ class Delivery:
         except Rejected as rejection:  # An edit is refused when its message was deleted, and then nothing is lost.
             log.warning("Telegram refused a message for chat %s: %s", chat_id, rejection)
             await self._db.write(
-                _give_up, parcel, Fate.WITHHELD if parcel.edits or parcel.deletes else Fate.FAILED, str(rejection)
+                _give_up, outgoing, Fate.WITHHELD if outgoing.edits or outgoing.deletes else Fate.FAILED, str(rejection)
             )
         else:
-            await until_stored(lambda: self._db.write(_delivered, parcel, message_id))
+            await until_stored(lambda: self._db.write(_delivered, outgoing, message_id))
         return True
 
-    async def _hand_over(self, parcel: Parcel) -> int:
-        if parcel.deletes:
-            await self._courier.delete(parcel.place, parcel.deletes)
-            return parcel.deletes
-        if parcel.digest:
-            parcel.reply = await show_digest(parcel.digest, self._desk)
-        assert parcel.reply
-        if parcel.edits:
-            await self._courier.edit(parcel.place, parcel.edits, parcel.reply)
-        return parcel.edits or await self._courier.send(parcel.place, parcel.reply)
+    async def _hand_over(self, outgoing: OutgoingMessage) -> int:
+        if outgoing.deletes:
+            await self._messenger.delete(outgoing.place, outgoing.deletes)
+            return outgoing.deletes
+        if outgoing.digest:
+            outgoing.reply = await show_digest(outgoing.digest, self._desk)
+        assert outgoing.reply
+        if outgoing.edits:
+            await self._messenger.edit(outgoing.place, outgoing.edits, outgoing.reply)
+        return outgoing.edits or await self._messenger.send(outgoing.place, outgoing.reply)
 
 
-def _next_parcel(tx: Tx, chat_id: int) -> Parcel | None:
+def _next_message(tx: Tx, chat_id: int) -> OutgoingMessage | None:
     entries = outbox.next_for(tx, chat_id, _LOOK_AHEAD)
     if not entries:
         return None
     first = entries[0]
-    parcel = Parcel(Place(chat_id, first.thread_id), first.urgent, [first.id])
+    outgoing = OutgoingMessage(Place(chat_id, first.thread_id), first.urgent, [first.id])
     notice = notices.read(first)
     if isinstance(notice, Delete):
-        parcel.deletes = notice.message_id
+        outgoing.deletes = notice.message_id
     elif isinstance(notice, ShowDigest):
-        parcel.digest = for_subscribers(tx, parcel.place, notice.since)
-    elif access.may_read(tx, parcel.place, first.account_id):
+        outgoing.digest = for_subscribers(tx, outgoing.place, notice.since)
+    elif access.may_read(tx, outgoing.place, first.account_id):
         if isinstance(notice, ShowCard):
-            _pack_card(tx, parcel, notice, entries)
+            _pack_card(tx, outgoing, notice, entries)
         else:
-            _pack_words(tx, parcel, notice, entries)
-    return parcel
+            _pack_text(tx, outgoing, notice, entries)
+    return outgoing
 
 
-def _pack_card(tx: Tx, parcel: Parcel, notice: ShowCard, entries: Sequence[OutboxEntry]) -> None:
+def _pack_card(tx: Tx, outgoing: OutgoingMessage, notice: ShowCard, entries: Sequence[OutboxEntry]) -> None:
     request = tx.session.get_one(Request, notice.request_id)
     if notice.message_id:  # One edit to the present state does for all that wait.
-        parcel.entry_ids = [entry.id for entry in entries if entry.body == entries[0].body]
+        outgoing.entry_ids = [entry.id for entry in entries if entry.body == entries[0].body]
     elif notice.for_approvers and request.state != State.AWAITING_APPROVAL:
         return
-    parcel.reply, parcel.edits = request_cards.card(tx, request, for_approvers=notice.for_approvers), notice.message_id
+    outgoing.reply, outgoing.edits = (
+        request_cards.card(tx, request, for_approvers=notice.for_approvers),
+        notice.message_id,
+    )
 
 
-def _pack_words(tx: Tx, parcel: Parcel, notice: Say, entries: Sequence[OutboxEntry]) -> None:
+def _pack_text(tx: Tx, outgoing: OutgoingMessage, notice: Say, entries: Sequence[OutboxEntry]) -> None:
     """A burst of routine messages goes out as one."""
     blocks: list[Block] = blocks_of(notice.text)
     readable = {entries[0].account_id}
     used = length_of(lines(*blocks))
-    for entry in entries[1:] if not (parcel.urgent or notice.buttons) else ():
+    for entry in entries[1:] if not (outgoing.urgent or notice.buttons) else ():
         following = notices.read(entry)
-        if not isinstance(following, Say) or following.buttons or entry.thread_id != parcel.place.thread_id:
+        if not isinstance(following, Say) or following.buttons or entry.thread_id != outgoing.place.thread_id:
             break
         more = blocks_of(following.text)
         used += length_of(lines(*more)) + 2
         if used > _MERGED_LENGTH or not (
-            entry.account_id in readable or access.may_read(tx, parcel.place, entry.account_id)
+            entry.account_id in readable or access.may_read(tx, outgoing.place, entry.account_id)
         ):
             break
         readable.add(entry.account_id)
         blocks += ["", *more]
-        parcel.entry_ids.append(entry.id)
-    parcel.reply = Reply(blocks, rows((Run(label, command) for label, command in notice.buttons.items()), 2))
+        outgoing.entry_ids.append(entry.id)
+    outgoing.reply = Reply(blocks, rows((Run(label, command) for label, command in notice.buttons.items()), 2))
 
 
-def _delivered(tx: Tx, parcel: Parcel, message_id: int) -> None:
-    outbox.finish(tx, parcel.entry_ids, Fate.DELIVERED)
-    if parcel.reply and parcel.reply.shows and not parcel.edits:
-        request_cards.remember(tx, parcel.place, message_id, parcel.reply.shows)
+def _delivered(tx: Tx, outgoing: OutgoingMessage, message_id: int) -> None:
+    outbox.finish(tx, outgoing.entry_ids, Fate.DELIVERED)
+    if outgoing.reply and outgoing.reply.shows and not outgoing.edits:
+        request_cards.remember(tx, outgoing.place, message_id, outgoing.reply.shows)
 
 
-def _give_up(tx: Tx, parcel: Parcel, fate: Fate, error: str | None = None) -> None:
-    notices.divert(tx, outbox.finish(tx, parcel.entry_ids, fate, error))
-    if parcel.deletes and "not found" not in (error or ""):
-        plea = text("A message here holds a key, and Telegram will not let me delete it", "Delete it yourself.")
-        notices.tell(tx, parcel.place, plea, None)
+def _give_up(tx: Tx, outgoing: OutgoingMessage, fate: Fate, error: str | None = None) -> None:
+    notices.divert(tx, outbox.finish(tx, outgoing.entry_ids, fate, error))
+    if outgoing.deletes and "not found" not in (error or ""):
+        warning = text("A message here holds a key, and Telegram will not let me delete it", "Delete it yourself.")
+        notices.tell(tx, outgoing.place, warning, None)
 
 
 def _pause(tx: Tx, chat_id: int, reason: str) -> None:

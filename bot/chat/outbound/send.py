@@ -1,4 +1,4 @@
-"""Puts replies on people's screens. Each method tries once, and raises a `TelegramTrouble` if that fails."""
+"""Puts replies on people's screens. Each method tries once, and raises a `TelegramFailure` if that fails."""
 
 import asyncio
 import re
@@ -10,9 +10,9 @@ from typing import Any
 from telegram import InlineKeyboardButton, InlineKeyboardMarkup, InputFile, LinkPreviewOptions
 from telegram.constants import MessageLimit, ParseMode
 
-from bot.chat.outbound.button_data import Buttons
-from bot.chat.telegram.api import Rejected, TelegramApi, TelegramTrouble, TryLater, translated
-from bot.chat.telegram.flood_limits import Pacer
+from bot.chat.outbound.button_data import ButtonData
+from bot.chat.telegram.api import Rejected, TelegramApi, TelegramFailure, TryLater, translated
+from bot.chat.telegram.flood_limits import FloodLimiter
 from bot.chat.views.reply import Block, Reply, html_of
 from bot.desk.team.access import Place
 
@@ -20,11 +20,11 @@ _NO_PREVIEW = LinkPreviewOptions(is_disabled=True)  # A preview would have Teleg
 _OUTAGE_PAUSE_SECONDS = 1
 
 
-class Courier:
-    def __init__(self, api: TelegramApi, buttons: Buttons, pacer: Pacer) -> None:
+class Messenger:
+    def __init__(self, api: TelegramApi, buttons: ButtonData, flood_limiter: FloodLimiter) -> None:
         self._bot = api.bot
         self._buttons = buttons
-        self.pacer = pacer
+        self.flood_limiter = flood_limiter
 
     async def send(self, place: Place, reply: Reply) -> int:
         """Returns the id of the last message, which has the buttons."""
@@ -73,19 +73,19 @@ class Courier:
 
     async def acknowledge(self, press_id: str, popup: str, *, is_refusal: bool) -> None:
         """Stops the button's spinner. Telegram takes this for a few seconds only, so it is not worth a second try."""
-        with suppress(TelegramTrouble), translated():
+        with suppress(TelegramFailure), translated():
             await self._bot.answer_callback_query(press_id, popup or None, show_alert=is_refusal and bool(popup))
 
     @asynccontextmanager
     async def _turn(self, place: Place) -> AsyncIterator[None]:
-        if held := self.pacer.held_for(place.chat_id):
+        if held := self.flood_limiter.held_for(place.chat_id):
             await asyncio.sleep(held)
-        self.pacer.count(place.chat_id)
+        self.flood_limiter.count(place.chat_id)
         try:
             with translated():
                 yield
         except TryLater as trouble:
-            self.pacer.hold(place.chat_id, trouble.seconds or _OUTAGE_PAUSE_SECONDS)
+            self.flood_limiter.hold(place.chat_id, trouble.seconds or _OUTAGE_PAUSE_SECONDS)
             raise
 
     def _keyboard(self, reply: Reply) -> InlineKeyboardMarkup | None:

@@ -32,31 +32,31 @@ _CLOSED = ("chat not found", "not enough rights", "have no rights", "chat_write_
 _FIRST_WAIT_SECONDS, _LONGEST_WAIT_SECONDS = 0.25, 5
 
 
-class TelegramTrouble(Exception):
+class TelegramFailure(Exception):
     """Its text never holds the token."""
 
 
-class TryLater(TelegramTrouble):
+class TryLater(TelegramFailure):
     def __init__(self, reason: str, seconds: float | None = None) -> None:
         super().__init__(reason)
         self.seconds = seconds
 
 
-class ChatClosed(TelegramTrouble):
+class ChatClosed(TelegramFailure):
     pass
 
 
-class ChatMoved(TelegramTrouble):
+class ChatMoved(TelegramFailure):
     def __init__(self, new_chat_id: int) -> None:
         super().__init__("The group became a supergroup.")
         self.new_chat_id = new_chat_id
 
 
-class Rejected(TelegramTrouble):
+class Rejected(TelegramFailure):
     pass
 
 
-class BadToken(TelegramTrouble):
+class BadToken(TelegramFailure):
     def __init__(self) -> None:
         super().__init__("Telegram does not accept TELLER_BOT_TOKEN. Copy the token from BotFather again.")
 
@@ -87,7 +87,7 @@ def translated() -> Iterator[None]:
         raise TryLater(f"Telegram cannot be reached.{why}") from None
 
 
-async def patiently(call: Callable[[], Awaitable[T]]) -> T:
+async def with_retries(call: Callable[[], Awaitable[T]]) -> T:
     """Waits out outages and flood waits, however long they last."""
     wait = _FIRST_WAIT_SECONDS
     while True:
@@ -125,7 +125,7 @@ class TelegramApi:
         return batch
 
     async def introduce(self, menu: Sequence[tuple[str, str]]) -> None:
-        await patiently(self.identify)
+        await with_retries(self.identify)
         with suppress(Rejected):  # The bot works without its menu.
-            await patiently(lambda: self.bot.set_my_commands(menu))
+            await with_retries(lambda: self.bot.set_my_commands(menu))
         log.info("Running as @%s", self.username)

@@ -18,7 +18,7 @@ _GROUP = _Limit(seconds=60, routine=14, urgent=20)
 _MOST_CHATS = 10_000
 
 
-class Pacer:
+class FloodLimiter:
     def __init__(self) -> None:
         self._overall: deque[float] = deque(maxlen=_OVERALL.urgent)
         self._by_chat: defaultdict[int, deque[float]] = defaultdict(lambda: deque(maxlen=_GROUP.urgent))

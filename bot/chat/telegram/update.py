@@ -17,7 +17,7 @@ Json = Mapping[str, Any]
 _LONGEST_NAME = 40
 
 
-class Incoming(BaseModel):
+class Update(BaseModel):
     """A message or a press."""
 
     model_config = ConfigDict(frozen=True, hide_input_in_errors=True)
@@ -39,7 +39,7 @@ class Incoming(BaseModel):
         return match[1] if match and self.place.is_private and not (self.anonymous or self.press_id) else None
 
     @property
-    def is_chatter(self) -> bool:
+    def is_group_talk(self) -> bool:
         """Talk in a group, which concerns Teller only if it answers a question."""
         return not (self.press_id or self.place.is_private or command_in(self.text))
 
@@ -54,25 +54,25 @@ class Incoming(BaseModel):
 
 
 @dataclass(frozen=True, slots=True)
-class Moved:
+class GroupMigrated:
     old_chat_id: int
     new_chat_id: int
 
 
 @dataclass(frozen=True, slots=True)
-class Opened:
+class ChatOpened:
     """The bot was unblocked, or added to a group."""
 
     chat_id: int
 
 
-def read_update(update: Json) -> Incoming | Moved | Opened | None:
+def read_update(raw: Json) -> Update | GroupMigrated | ChatOpened | None:
     """`None` for what Teller does not act on, such as an edited message. It reads only the fields that it needs."""
-    if change := update.get("my_chat_member"):
+    if change := raw.get("my_chat_member"):
         is_gone = change["new_chat_member"]["status"] in (ChatMember.BANNED, ChatMember.LEFT)
-        return None if is_gone else Opened(int(change["chat"]["id"]))
-    if (press := update.get("callback_query")) and press.get("message") and press.get("data"):
-        return Incoming(
+        return None if is_gone else ChatOpened(int(change["chat"]["id"]))
+    if (press := raw.get("callback_query")) and press.get("message") and press.get("data"):
+        return Update(
             key=f"press {press['id']}",
             user_id=press["from"]["id"],
             name=_name(press["from"]),
@@ -82,18 +82,18 @@ def read_update(update: Json) -> Incoming | Moved | Opened | None:
             press_id=press["id"],
             anonymous=press["from"]["id"] in SHARED_IDS,
         )
-    return _read_message(update["update_id"], message) if (message := update.get("message")) else None
+    return _read_message(raw["update_id"], message) if (message := raw.get("message")) else None
 
 
-def _read_message(update_id: int, message: Json) -> Incoming | Moved | None:
+def _read_message(update_id: int, message: Json) -> Update | GroupMigrated | None:
     place = _place(message)
     if new_chat_id := message.get("migrate_to_chat_id"):
-        return Moved(place.chat_id, int(new_chat_id))
+        return GroupMigrated(place.chat_id, int(new_chat_id))
     if old_chat_id := message.get("migrate_from_chat_id"):
-        return Moved(int(old_chat_id), place.chat_id)
+        return GroupMigrated(int(old_chat_id), place.chat_id)
     if not (message.get("text") and message.get("from")):
         return None
-    return Incoming(
+    return Update(
         key=f"message {update_id} {place.chat_id} {message['message_id']}",
         user_id=message["from"]["id"],
         name=_name(message["from"]),

@@ -17,7 +17,7 @@ _PERSON = select(Person.name, Person.chosen_account_id).where(Person.user_id == 
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class Identity:
     member: Member
     name: str | None  # As last seen.
     chosen_account_id: str | None
@@ -33,10 +33,10 @@ class Standing:
         return [account for account in self.theirs if self.linked is None or account.id in self.linked]
 
 
-def standing_of(tx: Tx, user_id: int, place: Place) -> Standing:
+def identify(tx: Tx, user_id: int, place: Place) -> Identity:
     member = access.member(tx, user_id)
     name, chosen_account_id = tx.connection.execute(_PERSON, {"user_id": user_id}).first() or (None, None)
     everything = accounts.to_look_at(tx) if member.roles else ()
     theirs = [account for account in everything if member.may(Role.VIEWER, account.id)]
     linked = None if place.is_private else access.linked_account_ids(tx, place)
-    return Standing(member, name, chosen_account_id, theirs, linked)
+    return Identity(member, name, chosen_account_id, theirs, linked)
