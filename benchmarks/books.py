@@ -23,24 +23,24 @@ class Intent:
 
 
 def compare(office, intents):
-    deeds = [deed for account in office.customers for deed in _deeds(office, account)]
-    done = Counter(deed for deed, _ in deeds)
-    confirmed = {(one.account, *deed) for one in intents if one.confirmed for deed in one.deeds}
+    deeds = [words for account in office.customers for words in _deeds(office, account)]
+    done = Counter(words for words, _ in deeds)
+    confirmed = {(one.account, *words) for one in intents if one.confirmed for words in one.deeds}
     with office.db.reading() as tx:
         events = list(audit.walk(tx.session))
         is_whole = not tx.chain.verify(tx.session, events).problem
     sending = {_request_of(event): event.time for event in events if event.outcome == "sending" and is_whole}
     requests = [request for request in office.requests() if request.sent_at]
-    recorded = {deed: sending[one.id] for one in reversed(requests) if one.id in sending for deed in _planned(one)}
+    recorded = {words: sending[one.id] for one in reversed(requests) if one.id in sending for words in _planned(one)}
     return {
         "sent": len(requests),
         "once unknown": len({_request_of(event) for event in events if event.outcome == "unknown"}),
         "still unknown": sum(request.state == "unknown" for request in requests),
         "fills": sum(len(customer.fills) for customer in office.customers.values()),
         "duplicates": done.total() - len(done) + _extra_calls(office, requests),
-        "sent without confirmation": sum(deed not in confirmed for deed in done),
+        "sent without confirmation": sum(words not in confirmed for words in done),
         "missing from the audit trail": sum(
-            deed not in recorded or (time or recorded[deed]) < recorded[deed] for deed, time in deeds
+            words not in recorded or (time or recorded[words]) < recorded[words] for words, time in deeds
         ),
         "fills never reported": sum(_unreported(office, account, events, requests) for account in office.customers),
         "wrong outcomes": sum(_is_wrong(request, done) for request in requests),
@@ -50,7 +50,7 @@ def compare(office, intents):
 
 def evidence(office):
     """What to look at when the books do not agree."""
-    done = Counter(deed for account in office.customers for deed, _ in _deeds(office, account))
+    done = Counter(words for account in office.customers for words, _ in _deeds(office, account))
     events, requests = office.audit(), [request for request in office.requests() if request.sent_at]
     wrong = [request.id for request in requests if _is_wrong(request, done)]
     yield from (event.detail for event in events if any(request_id in event.detail for request_id in wrong))
@@ -97,7 +97,7 @@ def _extra_calls(office, requests):
 
 def _is_wrong(request, done):
     """Whether it ended as something other than what happened."""
-    happened = [deed in done for deed in _planned(request)]
+    happened = [words in done for words in _planned(request)]
     if request.state == "unknown" or (request.kind, request.state) == ("cancel", "failed"):  # Another may have done it.
         return False
     claimed = 0 if request.state == "failed" else len(request.exchange_ids) if request.kind == "order" else 1

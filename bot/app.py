@@ -120,7 +120,7 @@ class _Bot:
     watching: bool
 
     async def act(self, shared: Database, lease: Lease, stop: asyncio.Event) -> None:
-        db = await until_stored(lambda: shared.begin_term(fenced=lease.can_pass))
+        db = await until_stored(lambda: shared.begin_epoch(fenced=lease.can_pass))
         log.info("Active")
         try:
             await first_of(db.superseded.wait(), self._work(db, stop))

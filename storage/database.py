@@ -33,7 +33,7 @@ T = TypeVar("T")
 Clock = Callable[[], datetime]
 
 _AUDIT_KEY = "audit"
-_TERM = "term"
+_EPOCH = "term"
 
 
 def system_clock() -> datetime:
@@ -50,7 +50,7 @@ class Database:
         self._readers = ThreadPoolExecutor(2, "db-read")
         self._topics: defaultdict[str, asyncio.Event] = defaultdict(asyncio.Event)
         self._account_cache = AccountCache()
-        self._term: str | None = None
+        self._epoch: str | None = None
         self.superseded = asyncio.Event()
         try:
             self._chain_key = self._prepare()
@@ -79,22 +79,22 @@ class Database:
             self._check_keys(tx)
             yield tx
 
-    async def begin_term(self, *, fenced: bool) -> Self:
-        """The database as the acting bot is to use it. If `fenced`, it runs nothing once another term has begun."""
-        term = copy.copy(self)
-        term._term, term.superseded = secrets.token_hex(8) if fenced else None, asyncio.Event()
+    async def begin_epoch(self, *, fenced: bool) -> Self:
+        """The database as the acting bot is to use it. If `fenced`, it runs nothing once another epoch has begun."""
+        db = copy.copy(self)
+        db._epoch, db.superseded = secrets.token_hex(8) if fenced else None, asyncio.Event()
 
         def claim(tx: Tx) -> None:
             self._check_keys(tx)
-            tx.put(Setting(key=_TERM, value=term._term or ""))
+            tx.put(Setting(key=_EPOCH, value=db._epoch or ""))
 
         await self.write(claim)
-        return term
+        return db
 
     async def read(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         return await self._run(lambda tx: work(tx, *args, **kwargs), write=False)
 
-    async def glance(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+    async def quick_read(self, work: Callable[Concatenate[Tx, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """A read of a few rows by key. SQLite never makes a reader wait, and is done sooner than a thread can start."""
         if not isinstance(self.backend, Sqlite):
             return await self.read(work, *args, **kwargs)
@@ -107,7 +107,7 @@ class Database:
     async def _run(self, work: Callable[[Tx], T], *, write: bool) -> T:
         def run() -> tuple[T, set[str]] | None:
             with self._transaction(write=write) as tx:
-                if self._term and tx.session.get_one(Setting, _TERM).value != self._term:
+                if self._epoch and tx.session.get_one(Setting, _EPOCH).value != self._epoch:
                     return None
                 return work(tx), tx.topics
 

@@ -103,7 +103,7 @@ class _AdvisoryLease:
             await asyncio.sleep(_BEAT_SECONDS)
 
     async def won(self) -> None:
-        await self._ask(f"SELECT pg_advisory_unlock({_ACTIVE})", may_connect=False)  # From any earlier term.
+        await self._ask(f"SELECT pg_advisory_unlock({_ACTIVE})", may_connect=False)  # From any earlier epoch.
         is_announced = False
         while not await self._ask(f"SELECT pg_try_advisory_lock({_ACTIVE})", may_connect=True):
             if not is_announced:

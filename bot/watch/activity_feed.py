@@ -22,7 +22,7 @@ _BATCH = 200
 _ABOUT_PEOPLE = ("member grant", "member revoke", "member totp", "owner add", "owner remove", "code lock")
 
 
-class Activity:
+class ActivityFeed:
     def __init__(self, db: Database) -> None:
         self._db = db
         self._read_to = 0  # Runs ahead of the stored cursor, which moves only when there is something to post.
@@ -46,12 +46,12 @@ def _unposted(tx: Tx, read_to: int, limit: int) -> list[AuditEvent]:
     stored = tx.get(Setting, _CURSOR)
     is_new = (AuditEvent.seq > max(read_to, int(stored.value) if stored else 0), AuditEvent.time >= first)
     is_placed = col(AuditEvent.account).is_not(None) | col(AuditEvent.action).in_(_ABOUT_PEOPLE)
-    return list(tx.all(AuditEvent, *is_new, is_placed, audit_trail.is_a_deed(), order_by=AuditEvent.seq, limit=limit))
+    return list(tx.all(AuditEvent, *is_new, is_placed, audit_trail.is_a_change(), order_by=AuditEvent.seq, limit=limit))
 
 
 def _post(tx: Tx, read_to: int) -> int:
     events = _unposted(tx, read_to, _BATCH)
-    ids = {account.name: account.id for account in accounts.to_look_at(tx)}
+    ids = {account.name: account.id for account in accounts.read_only(tx)}
     covering = list(subscriptions.coverage(tx, Feed.ACTIVITY, ids.values()))
     for event in events:
         account_id = ids.get(event.account or "")
@@ -61,9 +61,9 @@ def _post(tx: Tx, read_to: int) -> int:
             if event.time >= one.created_at
             and (event.account is None or account_id in covered or (account_id is None and _sees_all(tx, place)))
         }
-        news = Say(text=text(audit_trail.sentence(tx, event), *audit_trail.gist(event)))
+        message = Say(text=text(audit_trail.sentence(tx, event), *audit_trail.summary_lines(event)))
         for place in readers:
-            notices.post(tx, place, news, account_id, urgent=False)
+            notices.post(tx, place, message, account_id, urgent=False)
         tx.put(Setting(key=_CURSOR, value=str(event.seq)))
     return len(events)
 

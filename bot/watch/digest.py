@@ -132,7 +132,7 @@ def _records(tx: Tx, title: str, actions: list[str], covered: Collection[Account
     )
     count = tx.count(AuditEvent, *is_wanted)
     latest = tx.all(AuditEvent, *is_wanted, order_by=col(AuditEvent.seq).desc(), limit=_MOST_LISTED)
-    return _section(title, count, [": ".join(audit_trail.gist(event)[:2]) for event in latest])
+    return _section(title, count, [": ".join(audit_trail.summary_lines(event)[:2]) for event in latest])
 
 
 def _waiting(tx: Tx, account_ids: Collection[str]) -> Text:

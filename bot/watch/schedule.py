@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(slots=True)
-class Beat:
+class PollSchedule:
     """A late poll does not shift the next, or the polls that one stall held up would fall due together ever after."""
 
     _due: float

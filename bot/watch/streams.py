@@ -1,4 +1,4 @@
-"""Wakes a poller early when an exchange's stream hints at news. Polling stays the source of truth."""
+"""Wakes a poller early when an exchange's stream hints at a change. Polling stays the source of truth."""
 
 import asyncio
 import logging
@@ -30,7 +30,7 @@ async def _follow(open_stream: Callable[[], AsyncGenerator[T, None]], on_hint: C
         wait = min(wait * 2, _LONGEST_WAIT_SECONDS)
 
 
-class Listener:
+class StreamListener:
     """Keeps one stream open, and replaces it when what it should follow changes."""
 
     def __init__(self) -> None:

@@ -12,15 +12,15 @@ from bot.desk.desk import Desk
 from bot.tasks import KeyedTasks, repeat
 from bot.watch import digest
 from bot.watch.accounts.poller import Poller
-from bot.watch.activity_feed import Activity
+from bot.watch.activity_feed import ActivityFeed
 from bot.watch.alerts.price_poller import PriceAlerts
 from bot.watch.key_expiry import KeyExpiry
-from bot.watch.schedule import Beat
-from bot.watch.streams import Listener
+from bot.watch.schedule import PollSchedule
+from bot.watch.streams import StreamListener
 from exchanges.base import Can
 from storage.tables import Account, Watched
 
-_ROUND_SECONDS = 1  # Between looks for new accounts, alerts and audit rows.
+_ROUND_SECONDS = 1  # Between checks for new accounts, alerts and audit rows.
 _TIDY_EVERY = 60  # Rounds.
 _SLOWEST_RETRY_SECONDS = 15
 _CLOSEST_POLLS_SECONDS = 0.25  # However often a stream wakes them.
@@ -33,7 +33,7 @@ class Watcher:
         self._poll_seconds = poll_seconds
         self._accounts: dict[str, Account] = {}
         self._prices = PriceAlerts(desk)
-        self._activity = Activity(desk.db)
+        self._activity = ActivityFeed(desk.db)
         self._keys = KeyExpiry(desk)
         self._tasks = KeyedTasks()
         self._rounds = count(1)
@@ -45,7 +45,7 @@ class Watcher:
         await self._tasks.cancel()
 
     async def _round(self) -> None:
-        self._accounts = {account.id: account for account in await self._db.read(accounts.to_look_at)}
+        self._accounts = {account.id: account for account in await self._db.read(accounts.read_only)}
         for turn, account_id in enumerate(self._accounts):
             self._tasks.start(account_id, self._watch_account, account_id, turn)
         if account := self._keys.next_due(self._accounts.values()):
@@ -63,11 +63,11 @@ class Watcher:
     async def _watch_account(self, account_id: str, turn: int) -> None:
         """A write that fails may yet have been committed, so it ends this, and the next round reads afresh."""
         delay = turn * min(_SPACING_SECONDS, self._poll_seconds / max(len(self._accounts), 1))
-        beat = Beat(_now() + delay)
+        schedule = PollSchedule(_now() + delay)
         await asyncio.sleep(delay)
         watched = await self._db.read(lambda tx: tx.get(Watched, account_id))
         poller = None
-        async with aclosing(Listener()) as listener:
+        async with aclosing(StreamListener()) as listener:
             while account := self._accounts.get(account_id):
                 poller = poller or Poller(self._desk, account, watched, turn)
                 poller.account, started = account, _now()
@@ -79,17 +79,17 @@ class Watcher:
                     pause = exchange.poll_seconds
                     if exchange.can(Can.STREAM_ORDERS):
                         await listener.listen(exchange, exchange.stream_orders, lambda _: self._db.wake(account_id))
-                await self._rest(account_id, started, beat.next_after(started, max(self._poll_seconds, pause)))
+                await self._rest(account_id, started, schedule.next_after(started, max(self._poll_seconds, pause)))
         self._desk.last_polls.pop(account_id, None)
 
     async def _watch_prices(self, url: str) -> None:
         venue = self._prices.venues[url]
 
         def on_prices(prices: Mapping[str, Decimal]) -> None:
-            if venue.is_stirred_by(prices):
+            if venue.has_alerts_due_at(prices):
                 self._db.wake(url)
 
-        async with aclosing(Listener()) as listener:
+        async with aclosing(StreamListener()) as listener:
             while venue.pairs and (there := [one for one in self._accounts.values() if one.url == url]):
                 started = _now()
                 if polled := await self._prices.poll(url, there):

@@ -198,13 +198,13 @@ class MovementRow(_OnChain):
 
 
 def to_movements(rows: list[MovementRow], coin: str) -> list[Movement]:
-    """Records have no id, so each gets one from what never changes. Twins are told apart by number, oldest first."""
-    twins: Counter[str] = Counter()
+    """Records have no id, so each gets one from what never changes. Duplicates are told apart by number, oldest first."""
+    duplicates: Counter[str] = Counter()
     movements = []
     for row in reversed(rows):
         traits = f"{coin} {row.creat_time.isoformat()} {row.address} {row.amount.normalize()}"
-        twins[traits] += 1
-        movements.append(row.to_movement(coin, sha256(f"{traits} {twins[traits]}".encode()).hexdigest()[:16]))
+        duplicates[traits] += 1
+        movements.append(row.to_movement(coin, sha256(f"{traits} {duplicates[traits]}".encode()).hexdigest()[:16]))
     return movements[::-1]
 
 

@@ -145,4 +145,4 @@ async def test_a_live_file_is_not_restored_and_whoever_opened_the_target_earlier
     with open_database(load_settings()) as early:
         await teller("restore", "backup.db")
         with pytest.raises(StorageError, match="was restored"):
-            await early.begin_term(fenced=True)
+            await early.begin_epoch(fenced=True)

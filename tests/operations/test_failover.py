@@ -61,9 +61,9 @@ async def test_a_standby_takes_over_and_nothing_is_sent_twice(office, operator, 
 
 
 async def test_once_another_term_has_begun_no_write_of_the_old_one_goes_through(office):
-    old = await office.db.begin_term(fenced=True)
+    old = await office.db.begin_epoch(fenced=True)
     await old.write(lambda tx: tx.put(Setting(key="who", value="old, in time")))
-    await office.db.begin_term(fenced=True)
+    await office.db.begin_epoch(fenced=True)
     late = asyncio.create_task(old.write(lambda tx: tx.put(Setting(key="who", value="old, too late"))))
     await old.superseded.wait()
     assert (late.done(), await office.db.read(lambda tx: tx.get(Setting, "who").value)) == (False, "old, in time")

@@ -18,7 +18,7 @@ from bot.desk.team import access
 from bot.desk.team.access import Role
 from bot.settings import load_settings
 from bot.watch import digest
-from bot.watch.accounts.sync_state import Memory
+from bot.watch.accounts.sync_state import SyncState
 from storage.tables import OutboxEntry, Request, SealedRow, Watched
 from tests.office import KEY, TRADER
 from tests.releases.make_dump import MASTER_KEY
@@ -55,7 +55,7 @@ async def test_an_earlier_releases_database_opens_whole(teller, environment, new
         )
         assert plan_of(tx.first(Request, Request.state == "unknown")).amount == 30
         assert all(map(notices.read, tx.all(OutboxEntry)))
-        assert Memory.model_validate(tx.get(Watched, main.id).memory).total("BTC") == Decimal("1.24449")
+        assert SyncState.model_validate(tx.get(Watched, main.id).memory).total("BTC") == Decimal("1.24449")
         assert str(digest.schedule(tx)) == "08:30 Europe/Berlin"
 
 

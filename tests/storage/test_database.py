@@ -117,7 +117,7 @@ def test_a_path_that_is_no_database_is_explained(tmp_path, path, cause):
 def test_the_kept_accounts_follow_every_change_from_any_process_and_none_that_was_undone(db, database_url):
     def names():
         with db.reading() as tx:
-            return [(account.name, account.policy) for account in accounts.to_look_at(tx)]
+            return [(account.name, account.policy) for account in accounts.read_only(tx)]
 
     with Database(database_url, MASTER_KEY) as other:
         assert names() == []
@@ -126,7 +126,7 @@ def test_the_kept_accounts_follow_every_change_from_any_process_and_none_that_wa
         assert names() == [("main", {})]
         with suppress(KeyError), db.writing() as tx:
             tx.delete(tx.get(Account, "1"))
-            assert accounts.to_look_at(tx) == ()
+            assert accounts.read_only(tx) == ()
             raise KeyError
         with other.writing() as tx:
             tx.get(Account, "1").policy = {"approvals": "2"}
@@ -137,8 +137,8 @@ def test_the_kept_accounts_follow_every_change_from_any_process_and_none_that_wa
 
 
 async def test_a_superseded_process_cannot_read_what_there_is_to_send(office):
-    old = await office.db.begin_term(fenced=True)
-    await office.db.begin_term(fenced=True)
+    old = await office.db.begin_epoch(fenced=True)
+    await office.db.begin_epoch(fenced=True)
     reading = asyncio.create_task(old.read(lambda _: "mail"))
     noticing = asyncio.create_task(old.superseded.wait())
     ended, _ = await asyncio.wait([reading, noticing], return_when=asyncio.FIRST_COMPLETED)

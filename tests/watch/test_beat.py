@@ -1,6 +1,6 @@
 import pytest
 
-from bot.watch.schedule import Beat
+from bot.watch.schedule import PollSchedule
 
 
 @pytest.mark.parametrize(
@@ -9,4 +9,4 @@ from bot.watch.schedule import Beat
     ids=["on time", "late", "after a stall", "woken early", "backing off"],
 )
 def test_the_next_poll_keeps_to_the_beat(started, seconds, due):
-    assert Beat(100).next_after(started, seconds) == due
+    assert PollSchedule(100).next_after(started, seconds) == due

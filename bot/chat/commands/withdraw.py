@@ -10,7 +10,7 @@ from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.books.portfolio import balance_of
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination, parse_coin
-from bot.desk.funds.withdrawals import draft_withdrawal, with_twin_warning
+from bot.desk.funds.withdrawals import draft_withdrawal, with_duplicate_warning
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
@@ -33,7 +33,7 @@ async def withdraw(call: Call) -> Reply:
         raise NotUnderstood(f"{to.label} is an address for {to.coin}. Name that coin after the amount.")
     size = amount_in(to.coin, amount)
     draft = await draft_withdrawal(call.exchange(account), call.desk.prices, account, to, size, internal=bool(internal))
-    return await call.preview(await call.desk.db.read(with_twin_warning, draft))
+    return await call.preview(await call.desk.db.read(with_duplicate_warning, draft))
 
 
 async def _destination(

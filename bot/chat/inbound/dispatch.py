@@ -61,9 +61,9 @@ class Dispatcher:
         """Answers an update that will not be handled."""
         self._workers.start(update.key, self._show, update, _refusal(reason))
 
-    def tell(self, place: Place, news: Text) -> None:
+    def tell(self, place: Place, message: Text) -> None:
         """For when the outbox cannot be written."""
-        self._workers.start(object(), with_retries, partial(self._messenger.send, place, say(*blocks_of(news))))
+        self._workers.start(object(), with_retries, partial(self._messenger.send, place, say(*blocks_of(message))))
 
     async def finish(self) -> None:
         await self._workers.join()

@@ -53,7 +53,7 @@ class Router:
 
     async def route(self, update: Update) -> RouteResult:
         """Nothing is shown unless its audit row was committed: this raises `Unavailable` instead."""
-        identity = await self._desk.db.glance(identify, update.user_id, update.place)
+        identity = await self._desk.db.quick_read(identify, update.user_id, update.place)
         if identity.is_member and identity.name != update.name:
             await self._desk.db.write(_note_name, update)
         result = RouteResult("press" if update.press_id else "message")
@@ -130,7 +130,7 @@ class Router:
         raise Refusal("I act on commands and buttons. /start shows the buttons, and /help the commands.")
 
     async def _decide(self, button: Decide, update: Update, result: RouteResult) -> None:
-        request = await self._desk.db.glance(request_buttons.find_request, update, button)
+        request = await self._desk.db.quick_read(request_buttons.find_request, update, button)
         result.account = request.account_name
         result.asked = f"{button.label}: {states.summary_of(request).title} (request {request.id})"
         answer = await self._desk.db.write(request_buttons.decide, update, button)

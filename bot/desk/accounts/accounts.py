@@ -30,7 +30,7 @@ def all_accounts(tx: Tx) -> Sequence[Account]:
     return tx.all(Account, order_by=Account.name)
 
 
-def to_look_at(tx: Tx) -> Sequence[Account]:
+def read_only(tx: Tx) -> Sequence[Account]:
     """Quicker than `all_accounts`, but the rows are shared, and must not be changed."""
     tx.session.flush()
     return tx.account_cache.get(tx.connection)

@@ -14,7 +14,7 @@ from storage.tables import Account, AuditEvent
 from storage.transaction import Tx
 
 _LONGEST_DETAIL = 240
-_MOST_GIST = 5
+_MOST_SUMMARY_LINES = 5
 _ROUTINE = {
     "start": "started",
     "flood": "ignored a flood",
@@ -30,7 +30,7 @@ _ROUTINE = {
     "alarm": "raised an alarm",
     "health": "checked the connection",
 }
-_DEEDS = {
+_CHANGES = {
     "key rotate": "changed the master key",
     "restore": "restored a backup",
     "digest set": "set the digest's time",
@@ -101,24 +101,24 @@ def latest(tx: Tx, view: View, count: int, before: int | None = None) -> Sequenc
     return tx.all(AuditEvent, *view.conditions(), *earlier, order_by=col(AuditEvent.seq).desc(), limit=count)
 
 
-def is_a_deed() -> ColumnElement[bool]:
+def is_a_change() -> ColumnElement[bool]:
     """The rows that say what someone did, without the steps on the way there."""
     action, outcome = col(AuditEvent.action), col(AuditEvent.outcome)
     is_decision = outcome.in_(["awaiting approval", "approved", "rejected"])
     is_sent = action.in_(_DONE) & outcome.in_(["done", "failed", "unknown"])
-    return is_decision | is_sent | (action.in_(_DEEDS) & (outcome == "done"))
+    return is_decision | is_sent | (action.in_(_CHANGES) & (outcome == "done"))
 
 
-def gist(event: AuditEvent) -> list[str]:
+def summary_lines(event: AuditEvent) -> list[str]:
     """What came of it or, if nothing has yet, what was asked."""
     latest = re.sub(r" \(request \w+ by \d+\)$", "", event.detail.rpartition(" → ")[2])
-    return latest.split("; ")[:_MOST_GIST]
+    return latest.split("; ")[:_MOST_SUMMARY_LINES]
 
 
 def sentence(tx: Tx, event: AuditEvent) -> str:
     who = access.actor_name(tx, event.actor)
     where = f" ({event.account})" if event.account else ""
-    return f"{who[0].upper()}{who[1:]} {_deed(event)}{where}"
+    return f"{who[0].upper()}{who[1:]} {_action_in_words(event)}{where}"
 
 
 def describe(tx: Tx, event: AuditEvent) -> Text:
@@ -134,11 +134,11 @@ def _short_detail(event: AuditEvent) -> str:
     return detail if len(detail) <= _LONGEST_DETAIL else f"{detail[:half]} … {detail[-half:]}"
 
 
-def _deed(event: AuditEvent) -> str:
+def _action_in_words(event: AuditEvent) -> str:
     if event.action.startswith("/"):
         return f"sent {event.action}{_ENDINGS.get(event.outcome, '')}"
-    if deed := _DEEDS.get(event.action) or _ROUTINE.get(event.action):
-        return deed + _ENDINGS.get(event.outcome, "")
+    if words := _CHANGES.get(event.action) or _ROUTINE.get(event.action):
+        return words + _ENDINGS.get(event.outcome, "")
     if event.outcome == "done" and event.action in _DONE:
         return _DONE[event.action]
     thing = f"{'an' if event.action[0] in 'aeiou' else 'a'} {event.action}"

@@ -61,7 +61,7 @@ class Disconnect(Change):
 
     def apply(self, tx: Tx, request: Request) -> Text:
         accounts.remove(tx, request.author_id, account_of(tx, request))
-        request.account_id = None  # Or the news would be withheld, as being about an account that nobody may see.
+        request.account_id = None  # Or the message would be withheld, as being about an account that nobody may see.
         return text(f"Disconnected {request.account_name}", "Its key still works until you delete it at the exchange.")
 
     def as_cli(self, request: Request) -> str:

@@ -28,12 +28,12 @@ class TransferPlan(ExchangePlan):
     target: str
 
     @property
-    def _witness(self) -> str:
+    def _wallet_to_check(self) -> str:
         """Transfers have no records, so a wallet's balance has to tell. Spot can be read on every exchange."""
         return SPOT if SPOT in (self.source, self.target) else self.source
 
     async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
-        before = await _balance(exchange, self._witness, self.coin)
+        before = await _balance(exchange, self._wallet_to_check, self.coin)
         return Prepared(Baseline(balance=before.total if before else None))
 
     async def send(self, exchange: Exchange, request: Request) -> Outcome:
@@ -42,16 +42,18 @@ class TransferPlan(ExchangePlan):
 
     async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
         request, before = search.request, search.baseline.balance
-        now = await _balance(exchange, self._witness, self.coin)
+        now = await _balance(exchange, self._wallet_to_check, self.coin)
         if before is None or now is None:
             return Outcome.unknown(request, "This exchange's API shows neither transfers nor those wallets.")
         change = now.total - before
-        expected = -self.amount if self._witness == self.source else self.amount
+        expected = -self.amount if self._wallet_to_check == self.source else self.amount
         is_fresh = window_of(request) + search.age <= 2 * SURELY_ARRIVED  # Later, anything could have moved it.
         if change == expected and search.is_alone and is_fresh:
-            return Outcome.done(request, "Transferred", f"The {self._witness} wallet changed by exactly that amount.")
+            return Outcome.done(
+                request, "Transferred", f"The {self._wallet_to_check} wallet changed by exactly that amount."
+            )
         return Outcome.unknown(
-            request, f"{self.coin} in the {self._witness} wallet has changed by {show(change)} since."
+            request, f"{self.coin} in the {self._wallet_to_check} wallet has changed by {show(change)} since."
         )
 
     def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:

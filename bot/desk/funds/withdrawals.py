@@ -66,8 +66,8 @@ class WithdrawalPlan(ExchangePlan):
             raise Refusal(
                 f"The address {entry.label} is new, and must wait out its delay until {show_time(entry.usable_at)}."
             )
-        for twin in _twins(tx, account, self.to):
-            if twin.state == State.UNKNOWN and twin.id not in self.warned_of:
+        for earlier in _under_way_to(tx, account, self.to):
+            if earlier.state == State.UNKNOWN and earlier.id not in self.warned_of:
                 raise Refusal(
                     "Since the preview, another withdrawal to this address may have gone through. See /pending."
                 )
@@ -92,23 +92,23 @@ class WithdrawalPlan(ExchangePlan):
 
     async def send(self, exchange: Exchange, request: Request) -> Outcome:
         receipt = await exchange.withdraw(self.to.for_exchange(), self.amount, self.route, internal=self.internal)
-        # A receipt's id need not be the one in the exchange's records, so it is shown but not kept as ours.
+        # A receipt's id need not be the one in the exchange's records, so it is shown but not kept.
         reference = f"Exchange's reference: {receipt.id}" if receipt.id else None
         return self._accepted(request, receipt.fee, reference)
 
     async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
         alike = reversed(await self._alike(exchange, search.since))
         records = {record.id: record for record in alike if not self._may_be_anothers(record, search)}
-        ours = search.ours(self.marks()[0], [(record.id, record.time) for record in records.values()])
-        if ours is None:
+        own_id = search.own_id_among(self.fingerprints()[0], [(record.id, record.time) for record in records.values()])
+        if own_id is None:
             return Outcome.unknown(search.request, "No withdrawal in the exchange's records is clearly this one.")
-        record = records[ours]
+        record = records[own_id]
         if record.status in (MovementStatus.FAILED, MovementStatus.CANCELLED):
             return Outcome.failed(search.request, f"The exchange took it, and now lists it as {record.status}.")
-        return self._accepted(search.request, record.fee, "It did go through.", ids=[ours])
+        return self._accepted(search.request, record.fee, "It did go through.", ids=[own_id])
 
-    def marks(self) -> list[str]:
-        return [self._mark(self.amount)]
+    def fingerprints(self) -> list[str]:
+        return [self._fingerprint(self.amount)]
 
     def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:
         return None if exchange.can(Can.FUNDING_RECORDS) else (self.to.coin, -self.amount, self.fee or ZERO)
@@ -122,13 +122,13 @@ class WithdrawalPlan(ExchangePlan):
             and self.amount in (record.amount, record.amount + (record.fee or ZERO))
         )
 
-    def _mark(self, amount: Decimal) -> str:
+    def _fingerprint(self, amount: Decimal) -> str:
         return f"{plain(amount)} {self.to.coin} {self.to.address} {self.to.memo}"
 
     def _may_be_anothers(self, record: Movement, search: Search) -> bool:
         """A record of 99 with a fee of 1 fits a request for 99 as well as one for 100."""
         other_readings = {record.amount, record.amount + (record.fee or ZERO)} - {self.amount}
-        return any(search.twins[self._mark(amount)] for amount in other_readings)
+        return any(search.lookalikes[self._fingerprint(amount)] for amount in other_readings)
 
     async def _alike(self, exchange: Exchange, since: datetime) -> list[Movement]:
         if not exchange.can(Can.FUNDING_RECORDS):
@@ -180,29 +180,29 @@ async def draft_withdrawal(
     )
 
 
-def with_twin_warning(tx: Tx, draft: Draft) -> Draft:
+def with_duplicate_warning(tx: Tx, draft: Draft) -> Draft:
     """Repeating a withdrawal that seems stuck is how one gets paid twice."""
     assert isinstance(draft.plan, WithdrawalPlan)
     assert draft.account
-    twins = _twins(tx, draft.account, draft.plan.to)
+    under_way = _under_way_to(tx, draft.account, draft.plan.to)
     warnings = (
-        f"Warning: an earlier withdrawal of {show(Decimal(twin.plan['amount']))} {draft.plan.to.coin} to this address "
-        f"{'has an unknown outcome, and may have gone through' if twin.state == State.UNKNOWN else 'is under way'}. "
+        f"Warning: an earlier withdrawal of {show(Decimal(earlier.plan['amount']))} {draft.plan.to.coin} to this address "
+        f"{'has an unknown outcome, and may have gone through' if earlier.state == State.UNKNOWN else 'is under way'}. "
         "See /pending."
-        for twin in twins[-_MOST_WARNINGS:]
+        for earlier in under_way[-_MOST_WARNINGS:]
     )
-    plan = draft.plan.model_copy(update={"warned_of": tuple(twin.id for twin in twins)})
+    plan = draft.plan.model_copy(update={"warned_of": tuple(earlier.id for earlier in under_way)})
     return replace(draft, plan=plan, summary=draft.summary.plus(*warnings))
 
 
-def _twins(tx: Tx, account: Account, to: Destination) -> list[Request]:
+def _under_way_to(tx: Tx, account: Account, to: Destination) -> list[Request]:
     """The unknown ones come last."""
     is_under_way = col(Request.state).in_(UNDER_WAY)
     others = tx.all(Request, is_under_way, Request.account_id == account.id, Request.kind == WithdrawalPlan.kind)
-    twins = (
+    under_way = (
         other for other in others if (other.plan["to"]["coin"], other.plan["to"]["address"]) == (to.coin, to.address)
     )
-    return sorted(twins, key=lambda twin: twin.state == State.UNKNOWN)
+    return sorted(under_way, key=lambda earlier: earlier.state == State.UNKNOWN)
 
 
 def _check_terms(terms: WithdrawalTerms, to: Destination, amount: Decimal, free: Decimal, where: str) -> None:

@@ -94,7 +94,7 @@ class OtherExchanges:
 
     async def prices(self, coins: Collection[str], but_not: Mapping[str, Market] | None = None) -> dict[str, Price]:
         """`but_not` is the markets of the exchange that lacks them."""
-        everyone = await self._db.read(accounts.to_look_at)
+        everyone = await self._db.read(accounts.read_only)
         lenders = {f"{account.exchange} {account.url}": account for account in reversed(everyone)}
         asked = {
             self._ask(address, account, frozenset(coins), but_not): address for address, account in lenders.items()

@@ -53,11 +53,11 @@ def prove(tx: Tx, user_id: int, code: str) -> Answer:
     authenticator.stage = Stage.UNAPPROVED
     totp.delete_qr_message(tx, authenticator)
     tx.audit(user_id, "member totp", None, "proved", f"user {user_id}")
-    news = text(
+    message = text(
         f"{access.name_of(tx, user_id)} has set up one-time codes",
         "They count only once another treasurer or admin approves. If it was not really them, send /freeze.",
     )
-    notices.tell_admins(tx, news, None, but_not=place)
+    notices.tell_admins(tx, message, None, but_not=place)
     try:
         pipeline.submit(tx, Enrol.draft(tx, authenticator), user_id, place)
     except Refusal as refusal:

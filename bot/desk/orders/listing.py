@@ -81,11 +81,11 @@ class OrderLister:
         async def look_in(markets: Sequence[Market], *, may_be_open: bool) -> None:
             for start in range(0, len(markets), _AT_ONCE):
                 if missing := [order_id for order_id in ids if order_id not in found]:
-                    looks = (
+                    reads = (
                         _orders_in(exchange, one, missing, may_be_open=may_be_open)
                         for one in markets[start : start + _AT_ONCE]
                     )
-                    for order in chain.from_iterable(await asyncio.gather(*looks)):
+                    for order in chain.from_iterable(await asyncio.gather(*reads)):
                         found.setdefault(order.id, order)
 
         markets, placed_in = await asyncio.gather(

@@ -116,7 +116,7 @@ class OrderPlan(ExchangePlan):
                     raise
                 return self._placed(request, ids, str(error))
             except OutcomeUnknown as error:
-                outcome = Outcome.unknown(request, str(error), *self._standing(ids, len(ids) + 1), ids=ids)
+                outcome = Outcome.unknown(request, str(error), *self._rung_lines(ids, len(ids) + 1), ids=ids)
                 return replace(outcome, parts_sent=len(ids) + 1)
         return self._placed(request, ids)
 
@@ -134,10 +134,10 @@ class OrderPlan(ExchangePlan):
             absent = "The exchange has no record of it, so it was not placed."
             return self._placed(request, ids, absent) if ids else Outcome.failed(request, absent, "You can ask again.")
         hint = await self._balance_hint(exchange, market, search.baseline)
-        lines = self._standing(ids, sent) or ["No order on the exchange is clearly this one."]
+        lines = self._rung_lines(ids, sent) or ["No order on the exchange is clearly this one."]
         return Outcome.unknown(request, *lines, hint, ids=ids)
 
-    def marks(self) -> list[str]:
+    def fingerprints(self) -> list[str]:
         amounts = ((rung.price, rung.size, rung.total) for rung in self.rungs)
         return [" ".join([self.symbol, self.side, *(plain(amount or ZERO) for amount in three)]) for three in amounts]
 
@@ -161,12 +161,12 @@ class OrderPlan(ExchangePlan):
     def _placed(self, request: Request, ids: Sequence[str], *notes: str | None) -> Outcome:
         if len(self.rungs) > 1:
             title = "Ladder placed" if len(ids) == len(self.rungs) else "Ladder only partly placed"
-            return Outcome.done(request, title, *self._standing(ids, len(ids)), *notes, ids=ids)
+            return Outcome.done(request, title, *self._rung_lines(ids, len(ids)), *notes, ids=ids)
         price = self.rungs[0].price
         terms = f"Limit {show(price)} on {self.symbol}" if price else f"At the market on {self.symbol}"
         return Outcome.done(request, "Order placed", terms, f"Order {ids[0]}", *notes, ids=ids)
 
-    def _standing(self, ids: Sequence[str], maybe_sent: int) -> list[str]:
+    def _rung_lines(self, ids: Sequence[str], maybe_sent: int) -> list[str]:
         """Rungs go out in order and stop at the first fault, so those with ids are always the first."""
         if len(self.rungs) == 1:
             return []
@@ -209,9 +209,9 @@ class OrderPlan(ExchangePlan):
             client_id = self._new_order(search.request, index).client_id
             tagged = [order.id for order in orders.values() if client_id in (order.client_id or "")]
             alike = [(order.id, order.time) for order in orders.values() if self._matches(self.rungs[index], order)]
-            if (ours := tagged[0] if tagged else search.ours(self.marks()[index], alike)) is None:
+            if (own_id := tagged[0] if tagged else search.own_id_among(self.fingerprints()[index], alike)) is None:
                 break
-            found.append(orders[ours])
+            found.append(orders[own_id])
         return found
 
     def _in_doubt(self, request: Request) -> range:

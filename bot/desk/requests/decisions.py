@@ -30,7 +30,7 @@ Decision = Callable[[Tx, Request, int], Answer]
 
 def confirm(tx: Tx, request: Request, user_id: int) -> Answer:
     _require_author(request, user_id)
-    if request.state not in WITH_AUTHOR or not pipeline.still_stands(tx, request):
+    if request.state not in WITH_AUTHOR or not pipeline.revalidate(tx, request):
         return _too_late(request)
     if plan_of(request).needs_code:
         _require_enrolled(tx, user_id)
@@ -50,7 +50,7 @@ def discard(tx: Tx, request: Request, user_id: int) -> Answer:
 
 def approve(tx: Tx, request: Request, user_id: int) -> Answer:
     _require_approver(tx, request, user_id)
-    if request.state != State.AWAITING_APPROVAL or not pipeline.still_stands(tx, request):
+    if request.state != State.AWAITING_APPROVAL or not pipeline.revalidate(tx, request):
         return _too_late(request)
     if user_id in approvers.approved_by(tx, request):
         return Answer(text("You have already approved this. It needs someone else too."))
@@ -89,7 +89,7 @@ def give_code(tx: Tx, user_id: int, code: str) -> Answer:
             "If you mean that one, press again and send your next code. If it is not yours, send /freeze now.",
         )
         return Answer(mix_up, refused=True)
-    if not pipeline.still_stands(tx, request):
+    if not pipeline.revalidate(tx, request):
         return _too_late(request)
     if user_id == request.author_id:
         return _confirmed(tx, request)

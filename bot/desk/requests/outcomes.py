@@ -28,7 +28,7 @@ from storage.audit import SYSTEM
 from storage.tables import Account, Request
 from storage.transaction import Tx
 
-_LOOK_FOR = timedelta(hours=24)
+_LOOK_UP_FOR = timedelta(hours=24)
 _SHORTEST_GAP, _LONGEST_GAP = timedelta(seconds=1), timedelta(minutes=10)
 _NEIGHBOURHOOD = timedelta(minutes=15)
 
@@ -64,9 +64,9 @@ def take_due(tx: Tx) -> list[Job]:
     unknown = []
     for request in tx.all(Request, _is_due(tx), order_by=Request.deadline):
         if request.state in WAITING:
-            pipeline.still_stands(tx, request)
+            pipeline.revalidate(tx, request)
         elif request.state == State.UNKNOWN:
-            _plan_next_look(request, tx.now - (request.lost_at or tx.now))
+            _schedule_next_lookup(request, tx.now - (request.lost_at or tx.now))
             unknown.append(request)
     return _jobs(tx, unknown)
 
@@ -77,7 +77,7 @@ def begin_sending(tx: Tx, request_id: str, prepared: Prepared) -> bool:
     if request.state != State.CLEARED:
         return False
     request.value = prepared.value
-    if not pipeline.still_stands(tx, request):
+    if not pipeline.revalidate(tx, request):
         return False
     if not pipeline.is_approved(tx, request):
         pipeline.stop(tx, request, "It now needs an approval that it does not have. Ask again.")
@@ -115,7 +115,7 @@ def recover(tx: Tx) -> None:
 
 
 def search_for(tx: Tx, request_id: str) -> Search:
-    """A busy account has thousands of neighbours, so only the twins among them are loaded."""
+    """A busy account has thousands of neighbours, so only the look-alikes among them are loaded."""
     request = tx.session.get_one(Request, request_id)
     assert request.sent_at
     state, sent_at = col(Request.state), col(Request.sent_at)
@@ -127,25 +127,25 @@ def search_for(tx: Tx, request_id: str) -> Search:
 
     claims = tx.session.exec(select(Request.exchange_ids).where(is_alike, has_ids))
     is_in_time = sent_at <= request.sent_at + window_of(request)
-    twins = tx.all(Request, is_alike, is_in_time, is_in_doubt | (is_done_since & ~has_ids))
+    lookalikes = tx.all(Request, is_alike, is_in_time, is_in_doubt | (is_done_since & ~has_ids))
     return Search(
         request,
         age=tx.now - (request.lost_at or request.sent_at),
         baseline=Baseline.model_validate(request.baseline),
         claimed=frozenset(chain.from_iterable(claims)),
-        twins=Counter(chain.from_iterable(map(_marks_without_ids, twins))),
+        lookalikes=Counter(chain.from_iterable(map(_fingerprints_without_ids, lookalikes))),
         is_alone=tx.first(Request, is_neighbour, is_in_doubt | is_done_since) is None,
     )
 
 
 def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
-    """Records what a look-up found, unless another request has meanwhile changed what it could mean."""
+    """Records what a sync-up found, unless another request has meanwhile changed what it could mean."""
     now = search_for(tx, search.request.id)
     request = now.request
     if request.state != State.UNKNOWN or replace(now, request=search.request, age=search.age) != search:
         return
     _keep_ids(tx, request, outcome)
-    _plan_next_look(request, search.age)  # A slow look-up may have stood in the way of the next.
+    _schedule_next_lookup(request, search.age)  # A slow look-up may have stood in the way of the next.
     if outcome.state is not State.UNKNOWN:
         states.move(tx, request, outcome.state, SYSTEM, result=outcome.text)
     elif search.age >= LATEST_ARRIVAL and not request.doubt_reported:
@@ -155,13 +155,13 @@ def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
         notices.tell_admins(tx, doubt, request.account_id, but_not=states.place_of(request))
 
 
-def _marks_without_ids(request: Request) -> list[str]:
-    return exchange_plan(request).marks()[len(request.exchange_ids) : request.parts_sent]
+def _fingerprints_without_ids(request: Request) -> list[str]:
+    return exchange_plan(request).fingerprints()[len(request.exchange_ids) : request.parts_sent]
 
 
-def _plan_next_look(request: Request, age: timedelta) -> None:
+def _schedule_next_lookup(request: Request, age: timedelta) -> None:
     gap = min(max(age / 5, _SHORTEST_GAP), _LONGEST_GAP)
-    request.deadline = request.lost_at + age + gap if request.lost_at and age < _LOOK_FOR else None
+    request.deadline = request.lost_at + age + gap if request.lost_at and age < _LOOK_UP_FOR else None
 
 
 def _is_due(tx: Tx) -> ColumnElement[bool]:

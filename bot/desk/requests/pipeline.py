@@ -84,7 +84,7 @@ def refuse_if_frozen(account: Account) -> None:
         raise Refusal(f"{account.name} is frozen: no orders, transfers or withdrawals until an admin sends /unfreeze.")
 
 
-def still_stands(tx: Tx, request: Request) -> bool:
+def revalidate(tx: Tx, request: Request) -> bool:
     """Ends a waiting request that is overdue or no longer allowed, and tells its author why."""
     if request.deadline and request.deadline <= tx.now:
         _expire(tx, request)
@@ -107,7 +107,7 @@ def review_waiting(tx: Tx) -> None:
     The newest go first, so that under a lowered limit the earliest requests keep their place.
     """
     for request in tx.all(Request, col(Request.state).in_(WAITING), order_by=col(Request.created_at).desc()):
-        if still_stands(tx, request) and request.state == State.AWAITING_APPROVAL:
+        if revalidate(tx, request) and request.state == State.AWAITING_APPROVAL:
             approvers.follow_the_team(tx, request, plan_of(request))
 
 

@@ -63,7 +63,7 @@ class Draft:
 
 
 class Baseline(BaseModel):
-    """The exchange just before sending, so that a lost reply can be looked up without mistaking the old for ours."""
+    """The exchange just before sending, so that a lost reply can be looked up without mistaking an older record for it."""
 
     since: datetime | None = None  # By the exchange's clock.
     ids: list[str] = []
@@ -113,7 +113,7 @@ class Search:
     age: timedelta  # Since its outcome became unknown.
     baseline: Baseline
     claimed: frozenset[str]  # Ids that belong to other requests.
-    twins: Counter[str]  # The marks of other requests that may have gone through since, without an id.
+    lookalikes: Counter[str]  # The fingerprints of other requests that may have gone through since, without an id.
     is_alone: bool  # Nothing else was sent on the account around then or since.
 
     @property
@@ -126,13 +126,13 @@ class Search:
         sent_at, lost_at = self.request.sent_at, self.request.lost_at
         return self.age + (lost_at - sent_at if sent_at and lost_at else timedelta()) < timedelta(days=1)
 
-    def ours(self, mark: str, candidates: list[tuple[str, datetime | None]]) -> str | None:
-        """Our id among the look-alikes, which come oldest first, if there is exactly one for us and each twin."""
+    def own_id_among(self, fingerprint: str, candidates: list[tuple[str, datetime | None]]) -> str | None:
+        """Our id among the look-alikes, which come oldest first, if there is exactly one for us and each other look-alike."""
         in_time = [
             (id_, time) for id_, time in candidates if time is None or time <= self.since + window_of(self.request)
         ]
         fresh = [id_ for id_, time in in_time if id_ not in self.claimed and not self.baseline.is_older(id_, time)]
-        return fresh[0] if len(fresh) == 1 + self.twins[mark] else None
+        return fresh[0] if len(fresh) == 1 + self.lookalikes[fingerprint] else None
 
 
 class ExchangePlan(Plan):
@@ -150,8 +150,8 @@ class ExchangePlan(Plan):
     async def look_up(self, exchange: Exchange, search: Search) -> Outcome:
         """Only reads. While it stays unknown, the text says what has been found so far."""
 
-    def marks(self) -> list[str]:
-        """One for each thing that it sends. Equal marks look alike on the exchange."""
+    def fingerprints(self) -> list[str]:
+        """One for each thing that it sends. Equal fingerprints look alike on the exchange."""
         return []
 
     def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:

@@ -95,10 +95,10 @@ def report(tx: Tx, request: Request, actor: int | str, result: Text) -> None:
     tell_author(tx, request, result)
 
 
-def tell_author(tx: Tx, request: Request, news: Text) -> None:
+def tell_author(tx: Tx, request: Request, message: Text) -> None:
     has_orders = request.state == State.DONE and request.kind == "order"
     buttons = {"📋 Open orders": f"/orders on {request.account_name}"} if has_orders else {}
-    say = Say(text=news, buttons=buttons, or_else_to=request.author_id)
+    say = Say(text=message, buttons=buttons, or_else_to=request.author_id)
     notices.post(tx, place_of(request), say, request.account_id)
 
 

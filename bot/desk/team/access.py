@@ -102,7 +102,7 @@ def linked_account_ids(tx: Tx, place: Place) -> set[str]:
 
 
 def may_read(tx: Tx, place: Place, account_id: str | None) -> bool:
-    """Whether news of the account, or with `None` of the team, may be shown there."""
+    """Whether a message about the account, or with `None` of the team, may be shown there."""
     if place.is_private:
         reader = member(tx, place.chat_id)
         return reader.may(Role.VIEWER, account_id) if account_id else reader.may_anywhere(Role.VIEWER)

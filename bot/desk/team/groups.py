@@ -23,8 +23,10 @@ def link(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> None:
         tx.audit(actor, "group link", account.name, "done", describe(place))
     undo = {"Unlink it": f"/unlink {as_typed(place)}"}
     for admin, theirs in notices.other_admins(tx, actor, accounts).items():
-        news = text(f"A group can now see {listed(theirs)}", f"{access.name_of(tx, actor)} linked {describe(place)}.")
-        notices.post(tx, admin, Say(text=news, buttons=undo), None)
+        message = text(
+            f"A group can now see {listed(theirs)}", f"{access.name_of(tx, actor)} linked {describe(place)}."
+        )
+        notices.post(tx, admin, Say(text=message, buttons=undo), None)
 
 
 def unlink(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> list[str]:

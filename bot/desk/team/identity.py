@@ -36,7 +36,7 @@ class Identity:
 def identify(tx: Tx, user_id: int, place: Place) -> Identity:
     member = access.member(tx, user_id)
     name, chosen_account_id = tx.connection.execute(_PERSON, {"user_id": user_id}).first() or (None, None)
-    everything = accounts.to_look_at(tx) if member.roles else ()
+    everything = accounts.read_only(tx) if member.roles else ()
     theirs = [account for account in everything if member.may(Role.VIEWER, account.id)]
     linked = None if place.is_private else access.linked_account_ids(tx, place)
     return Identity(member, name, chosen_account_id, theirs, linked)

@@ -1,4 +1,4 @@
-"""Finds what has traded since the last look: from the list of fills where there is one, else from the orders."""
+"""Finds what has traded since the last sync: from the list of fills where there is one, else from the orders."""
 
 import asyncio
 from collections.abc import Collection, Container, Iterable, Sequence
@@ -8,22 +8,22 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from bot.desk.orders import lookup
-from bot.watch.accounts.ended_orders import Ended, close, filled_total, mark_orders, note_missing, note_states
+from bot.watch.accounts.ended_orders import EndedOrder, close, filled_total, note_missing, note_states, track_orders
 from bot.watch.accounts.reconcile import Ledger
-from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, Mark, Memory
+from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, SyncState, TrackedRecord
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, InvalidRequest, NotFound
 from exchanges.model import ZERO, Fill, Market, Order, OrderStatus, Side, why_partial
 
 _FURTHEST_BACK = timedelta(days=1)  # On one pair, from the last time that the balances were all explained.
 _DETAILS_SECONDS = 2
-_MOST_LEFT_OUT = 10  # Of the orders that a short list leaves out, so many are asked about in each look, in turn.
+_MOST_LEFT_OUT = 10  # Of the orders that a short list leaves out, so many are asked about in each sync, in turn.
 _MOST_UNSTATED_FEE = Decimal("0.005")
 _CLOCK_DOUBT = timedelta(seconds=5)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Traded:
+class NewFill:
     symbol: str
     side: Side
     size: Decimal
@@ -60,10 +60,10 @@ def lists_open_orders_apart(exchange: Exchange) -> bool:
 
 @dataclass(slots=True, kw_only=True)
 class TradeReading:
-    """One reading of one pair, or of `ALL`. It changes `memory` only once the reads that it needs have succeeded."""
+    """One reading of one pair, or of `ALL`. It changes `state` only once the reads that it needs have succeeded."""
 
     exchange: Exchange
-    memory: Memory
+    state: SyncState
     key: str
     market: Market | None  # `None` also for a pair that the exchange no longer lists.
     now: datetime
@@ -71,33 +71,33 @@ class TradeReading:
     has_some_open: bool = False  # It was read, though perhaps cut short.
     has_all_open: bool = False
     cancelled: Container[str] = ()  # The ids that Teller has cancelled.
-    trades: list[Traded] = field(default_factory=list)
-    endings: list[Ended] = field(default_factory=list)
+    trades: list[NewFill] = field(default_factory=list)
+    endings: list[EndedOrder] = field(default_factory=list)
     failure: ExchangeError | None = None  # The rest still stands.
 
     async def run(self, *, with_fills: bool) -> None:
-        memory, now, lists_fills = self.memory, self.now, self.exchange.can(Can.FILLS)
-        orders_at = memory.cursor(memory.orders, self.key)
+        state, now, lists_fills = self.state, self.now, self.exchange.can(Can.FILLS)
+        orders_at = state.cursor(state.orders, self.key)
         # Fills first, so that the orders have at least those fills in them.
         fills = await self._new_fills() if with_fills and lists_fills else []
         read = self._orders_named if lists_open_orders_apart(self.exchange) else self._recent_orders
         are_fills_whole = self.failure is None
         orders, missing = await read(orders_at, fills)
 
-        mark_orders(orders_at, orders, memory.began, now)
+        track_orders(orders_at, orders, state.began, now)
         if lists_fills:
             self.trades = [_from_fill(fill, orders, orders_at) for fill in fills]
         else:
-            marked = ((order, orders_at.marks[order.id]) for order in orders if order.id in orders_at.marks)
-            self.trades = [trade for order, mark in marked if (trade := _from_progress(order, mark))]
+            with_records = ((order, orders_at.records[order.id]) for order in orders if order.id in orders_at.records)
+            self.trades = [trade for order, tracked in with_records if (trade := _from_progress(order, tracked))]
         self.endings = note_states(orders_at, orders, {trade.order_id for trade in self.trades}, now)
         self.endings += note_missing(
             orders_at, missing, self.key, now, is_pair_gone=self._is_pair_gone, lists_fills=lists_fills
         )
         orders_at.advance(now, is_whole=self.failure is None)
         if with_fills:
-            fills_at = memory.cursor(memory.fills, self.key)
-            fills_at.marks |= {_key(fill): Mark(time=fill.time) for fill in fills}
+            fills_at = state.cursor(state.fills, self.key)
+            fills_at.records |= {_key(fill): TrackedRecord(time=fill.time) for fill in fills}
             fills_at.advance(now, is_whole=are_fills_whole)
 
     @property
@@ -106,7 +106,7 @@ class TradeReading:
 
     def _start(self, cursor: Cursor) -> datetime:
         """Some exchanges take a call for each day, and a pair may not have been read for months."""
-        explained_at = self.memory.explained_at
+        explained_at = self.state.explained_at
         return max(cursor.since, explained_at - _FURTHEST_BACK) if self.market and explained_at else cursor.since
 
     def _note_if_partial(self, records: Iterable[object]) -> None:
@@ -116,7 +116,7 @@ class TradeReading:
     async def _new_fills(self) -> list[Fill]:
         if self._is_pair_gone:
             return []
-        cursor = self.memory.cursor(self.memory.fills, self.key)
+        cursor = self.state.cursor(self.state.fills, self.key)
         try:
             listed = await self.exchange.fills(self.market, self._start(cursor))
         except NotFound:  # A pair that the exchange has closed.
@@ -124,7 +124,7 @@ class TradeReading:
             return []
         self._note_if_partial(listed)
         fills, markets = (
-            [fill for fill in reversed(listed) if not _is_told(fill, cursor)],
+            [fill for fill in reversed(listed) if not _was_announced(fill, cursor)],
             await self.exchange.markets(),
         )
         if any(fill.symbol not in markets for fill in fills):
@@ -134,37 +134,37 @@ class TradeReading:
 
     async def _recent_orders(self, cursor: Cursor, _: Sequence[Fill]) -> tuple[list[Order], Collection[str]]:
         """The orders, and the ids of those that were open and are now nowhere to be found."""
-        tracked = cursor.open_marks.keys()
+        followed = cursor.open_records.keys()
         if self.market is None:
-            return [], tracked
+            return [], followed
         try:
             recent = await lookup.recent_orders(self.exchange, self.market, self._start(cursor))
         except NotFound:
             self.market = None
-            return [], tracked
+            return [], followed
         self._note_if_partial(recent)
         found = {order.id: order for order in recent}
-        found |= await self._look_up(cursor, tracked - found.keys())
-        return list(found.values()), () if self.failure else tracked - found.keys()
+        found |= await self._look_up(cursor, followed - found.keys())
+        return list(found.values()), () if self.failure else followed - found.keys()
 
     async def _orders_named(self, cursor: Cursor, fills: Sequence[Fill]) -> tuple[list[Order], Collection[str]]:
         """The same, asking only about those that the fills and the open orders leave in doubt."""
-        found, tracked = {order.id: order for order in self.still_open}, cursor.open_marks
-        filled = {id_: mark.size for id_, mark in tracked.items()}
+        found, followed = {order.id: order for order in self.still_open}, cursor.open_records
+        filled = {id_: tracked.size for id_, tracked in followed.items()}
         for fill in fills:
             if fill.order_id:
                 filled[fill.order_id] = filled.get(fill.order_id, ZERO) + fill.size
         traded = {fill.order_id for fill in fills if fill.order_id}
-        absent = sorted(tracked.keys() - found.keys(), key=lambda id_: tracked[id_].seen_at or self.now)
-        gone = {id_ for id_ in absent if self.has_all_open or tracked[id_].needs_a_look}
+        absent = sorted(followed.keys() - found.keys(), key=lambda id_: followed[id_].seen_at or self.now)
+        gone = {id_ for id_ in absent if self.has_all_open or followed[id_].needs_lookup}
         gone.update(absent[:_MOST_LEFT_OUT] if self.has_some_open else ())
         for order_id in gone:
-            if (last := tracked[order_id].order) and last.size == filled[order_id]:
+            if (last := followed[order_id].order) and last.size == filled[order_id]:
                 found[order_id] = replace(last, status=OrderStatus.FILLED, filled=filled[order_id])
             elif order_id in self.cancelled and order_id not in traded and self.has_all_open:
-                tracked[order_id].status = OrderStatus.CANCELLED
-                close(cursor, tracked[order_id])
-        gone = (gone & cursor.open_marks.keys()) - found.keys()
+                followed[order_id].status = OrderStatus.CANCELLED
+                close(cursor, followed[order_id])
+        gone = (gone & cursor.open_records.keys()) - found.keys()
         stale = {id_ for id_ in traded if id_ not in found or found[id_].filled < filled[id_]}
         found = {id_: order for id_, order in found.items() if id_ not in stale}
         try:
@@ -176,8 +176,8 @@ class TradeReading:
         except ExchangeError as error:
             self.failure = error if gone else self.failure
         unknown = gone - found.keys()
-        for order_id in () if self.has_some_open else unknown:  # The next look reads the open orders for it.
-            tracked[order_id].missing_since = tracked[order_id].missing_since or self.now
+        for order_id in () if self.has_some_open else unknown:  # The next sync reads the open orders for it.
+            followed[order_id].missing_since = followed[order_id].missing_since or self.now
         return list(found.values()), unknown if self.has_all_open and not self.failure else ()
 
     async def _look_up(self, cursor: Cursor, ids: Collection[str]) -> dict[str, Order]:
@@ -188,39 +188,39 @@ class TradeReading:
             if self.exchange.can(Can.GET_ORDER):
                 orders = await self.exchange.orders(self.market, sorted(ids))
             elif self.exchange.can(Can.PAST_ORDERS):
-                oldest = min((cursor.marks[id_].time for id_ in ids if id_ in cursor.marks), default=self.now)
+                oldest = min((cursor.records[id_].time for id_ in ids if id_ in cursor.records), default=self.now)
                 orders = await self.exchange.past_orders(self.market, oldest - OVERLAP)
                 self._note_if_partial(orders)
         return {order.id: order for order in orders if order.id in ids}
 
 
-def _from_progress(order: Order, mark: Mark) -> Traded | None:
-    if order.filled <= mark.size:
+def _from_progress(order: Order, tracked: TrackedRecord) -> NewFill | None:
+    if order.filled <= tracked.size:
         return None
-    trade = Traded(
+    trade = NewFill(
         symbol=order.symbol,
         side=order.side,
-        size=order.filled - mark.size,
-        total=filled_total(order) - mark.total,
-        fee=None if order.fee is None else order.fee - mark.fee,
+        size=order.filled - tracked.size,
+        total=filled_total(order) - tracked.total,
+        fee=None if order.fee is None else order.fee - tracked.fee,
         fee_coin=order.fee_coin,
         order_id=order.id,
         order=order,
     )
-    mark.size, mark.total, mark.fee = order.filled, filled_total(order), order.fee or ZERO
+    tracked.size, tracked.total, tracked.fee = order.filled, filled_total(order), order.fee or ZERO
     return trade
 
 
-def _from_fill(fill: Fill, orders: Sequence[Order], cursor: Cursor) -> Traded:
+def _from_fill(fill: Fill, orders: Sequence[Order], cursor: Cursor) -> NewFill:
     if fill.order_id:
         order = next((order for order in orders if order.id == fill.order_id), None)
     else:
         order = _likeliest_order(fill, orders, cursor)
     order_id = order.id if order else fill.order_id
-    if mark := cursor.marks.get(order_id or ""):
-        mark.size += fill.size
-    return Traded(
-        symbol=mark.pair_for(fill.symbol) if mark else fill.symbol,
+    if tracked := cursor.records.get(order_id or ""):
+        tracked.size += fill.size
+    return NewFill(
+        symbol=tracked.pair_for(fill.symbol) if tracked else fill.symbol,
         side=fill.side,
         size=fill.size,
         total=fill.size * fill.price,
@@ -236,7 +236,7 @@ def _likeliest_order(fill: Fill, orders: Iterable[Order], cursor: Cursor) -> Ord
     """For a fill that names no order: one whose filled amount has grown by at least that much, at such a price."""
 
     def unclaimed(order: Order) -> Decimal:
-        return order.filled - cursor.marks[order.id].size if order.id in cursor.marks else ZERO
+        return order.filled - cursor.records[order.id].size if order.id in cursor.records else ZERO
 
     def fits(order: Order) -> bool:
         limit = order.price or fill.price
@@ -253,8 +253,10 @@ def _key(fill: Fill) -> str:
     return f"{fill.symbol} {fill.side} {fill.id}"  # A trade with oneself is listed for each side.
 
 
-def _is_told(fill: Fill, cursor: Cursor) -> bool:
-    if _key(fill) in cursor.marks or "/" in fill.symbol:
-        return _key(fill) in cursor.marks
+def _was_announced(fill: Fill, cursor: Cursor) -> bool:
+    if _key(fill) in cursor.records or "/" in fill.symbol:
+        return _key(fill) in cursor.records
     # It may have been told under its pair, before that was delisted.
-    return any(key.endswith(f" {fill.side} {fill.id}") and mark.time == fill.time for key, mark in cursor.marks.items())
+    return any(
+        key.endswith(f" {fill.side} {fill.id}") and tracked.time == fill.time for key, tracked in cursor.records.items()
+    )

@@ -1,11 +1,11 @@
-"""What a look at an account has found."""
+"""What a sync of an account has found."""
 
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from bot.watch.accounts.deposits_and_withdrawals import Moved
-from bot.watch.accounts.ended_orders import Ended
-from bot.watch.accounts.fills import Traded
+from bot.watch.accounts.deposits_and_withdrawals import MovementChange
+from bot.watch.accounts.ended_orders import EndedOrder
+from bot.watch.accounts.fills import NewFill
 from exchanges.errors import ExchangeError
 
 
@@ -18,13 +18,13 @@ class Unexplained:
 
 @dataclass(slots=True)
 class Findings:
-    trades: list[Traded] = field(default_factory=list)
-    endings: list[Ended] = field(default_factory=list)
-    movements: list[Moved] = field(default_factory=list)
+    trades: list[NewFill] = field(default_factory=list)
+    endings: list[EndedOrder] = field(default_factory=list)
+    movements: list[MovementChange] = field(default_factory=list)
     unexplained: Unexplained | None = None
     new_holds: dict[str, Decimal] = field(default_factory=dict)  # That no order explains.
     failure: ExchangeError | None = None  # The rest still stands.
 
     @property
-    def has_news(self) -> bool:
+    def has_changes(self) -> bool:
         return bool(self.trades or self.endings or self.movements or self.unexplained or self.new_holds)

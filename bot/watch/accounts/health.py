@@ -36,7 +36,7 @@ class Trouble(StrEnum):
 
 
 class Health:
-    """Decides when failures have lasted long enough to be news."""
+    """Decides when failures have lasted long enough to be reported."""
 
     def __init__(self, db: Database, account_id: str, reported: str | None) -> None:
         self._db = db
@@ -72,7 +72,7 @@ def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str) -> No
     watched.trouble = trouble
 
 
-def _tell(tx: Tx, account: Account, about: Trouble, outcome: str, news: Text) -> None:
+def _tell(tx: Tx, account: Account, about: Trouble, outcome: str, message: Text) -> None:
     places = _concerned(tx, [account.id])
     if about is Trouble.EXCHANGE and PROXY not in account.options:
         # One outage is told once, however many accounts it takes down. An account's own proxy can fail by itself.
@@ -80,9 +80,9 @@ def _tell(tx: Tx, account: Account, about: Trouble, outcome: str, news: Text) ->
             select(Account).join(Watched).where(Account.url == account.url, Watched.trouble == about)
         )
         places -= _concerned(tx, [other.id for other in down if other.id != account.id and PROXY not in other.options])
-    tx.audit(SYSTEM, "health", account.name, outcome, news.one_line())
+    tx.audit(SYSTEM, "health", account.name, outcome, message.one_line())
     for place in places:
-        notices.post(tx, place, Say(text=news), account.id, urgent=False)
+        notices.post(tx, place, Say(text=message), account.id, urgent=False)
 
 
 def _concerned(tx: Tx, account_ids: list[str]) -> set[Place]:

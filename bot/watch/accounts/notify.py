@@ -1,4 +1,4 @@
-"""Puts a look's findings on record, and tells whoever should hear of each."""
+"""Puts a sync's findings on record, and tells whoever should hear of each."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -19,9 +19,9 @@ from bot.desk.team.access import Place
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import show
 from bot.watch import subscriptions
-from bot.watch.accounts.deposits_and_withdrawals import Moved
-from bot.watch.accounts.ended_orders import Ended
-from bot.watch.accounts.fills import Traded
+from bot.watch.accounts.deposits_and_withdrawals import MovementChange
+from bot.watch.accounts.ended_orders import EndedOrder
+from bot.watch.accounts.fills import NewFill
 from bot.watch.accounts.findings import Findings, Unexplained
 from bot.watch.subscriptions import Feed
 from exchanges.model import ZERO, OrderStatus, Side, TimeInForce
@@ -55,72 +55,72 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
         order = (trades[0].symbol, trades[0].order_id or "")
         request = lookup.placing_request(tx, account.id, *order)
         end = endings.pop(order).status if order in endings and endings[order].status else None
-        news = _fill(account, trades, end).plus(_who_placed(tx, account, trades[0], request))
-        _tell(tx, account, FILL, news, traders, request)
+        message = _fill(account, trades, end).plus(_who_placed(tx, account, trades[0], request))
+        _tell(tx, account, FILL, message, traders, request)
     for ended in endings.values():
         request = lookup.placing_request(tx, account.id, ended.symbol, ended.id)
         placer = f"Placed by {access.name_of(tx, request.author_id)}" if request else "Placed outside Teller"
         _tell(tx, account, ORDER_END, _ending(account, ended, request).plus(placer), traders, request)
     lookup.note_markets(tx, account.id, (trade.symbol for trade in findings.trades))
 
-    for moved in findings.movements:
-        request = tx.get(Request, moved.mark.request_id) if moved.mark.request_id else None
-        if moved.raises_alarm:
+    for movement in findings.movements:
+        request = tx.get(Request, movement.tracked.request_id) if movement.tracked.request_id else None
+        if movement.raises_alarm:
             title = f"🚨 A withdrawal that Teller did not send, from {account.name}"
-            _raise_alarm(tx, account, describe_movement(moved.record).under(title), funders)
+            _raise_alarm(tx, account, describe_movement(movement.record).under(title), funders)
         else:
-            action = WITHDRAWAL if moved.is_withdrawal else DEPOSIT
-            _tell(tx, account, action, _movement(tx, account, moved, request), funders, request)
+            action = WITHDRAWAL if movement.is_withdrawal else DEPOSIT
+            _tell(tx, account, action, _movement(tx, account, movement, request), funders, request)
 
     if findings.new_holds:
         amounts = (f"{show(amount)} {coin}" for coin, amount in findings.new_holds.items())
-        news = text(f"🚨 Funds on {account.name} are on hold, and no order explains it", *amounts)
-        _raise_alarm(tx, account, news.plus("It may be a withdrawal that is under review."), funders)
+        message = text(f"🚨 Funds on {account.name} are on hold, and no order explains it", *amounts)
+        _raise_alarm(tx, account, message.plus("It may be a withdrawal that is under review."), funders)
     if (unexplained := findings.unexplained) and unexplained.may_be_theft:
-        news = _changes(f"🚨 Funds left {account.name}, and no trade explains it", unexplained)
+        message = _changes(f"🚨 Funds left {account.name}, and no trade explains it", unexplained)
         earlier = "These may be the funds that were on hold before." if unexplained.was_on_hold else None
-        _raise_alarm(tx, account, news.plus(earlier, "Teller cannot see this exchange's withdrawals."), funders)
+        _raise_alarm(tx, account, message.plus(earlier, "Teller cannot see this exchange's withdrawals."), funders)
     elif unexplained:
-        news = _changes(f"Balances changed on {account.name}", unexplained)
+        message = _changes(f"Balances changed on {account.name}", unexplained)
         why = "A trade, transfer or deposit that this exchange's API does not show."
-        _tell(tx, account, BALANCES, news.plus(why), traders | funders, None)
+        _tell(tx, account, BALANCES, message.plus(why), traders | funders, None)
 
 
-def _tell(tx: Tx, account: Account, action: str, news: Text, places: set[Place], request: Request | None) -> None:
+def _tell(tx: Tx, account: Account, action: str, message: Text, places: set[Place], request: Request | None) -> None:
     """Whoever asked for it hears without subscribing."""
-    tx.audit(SYSTEM, action, account.name, "seen", news.one_line())
+    tx.audit(SYSTEM, action, account.name, "seen", message.one_line())
     if request:
         places = places - {place := states.place_of(request)}
-        notices.post(tx, place, Say(text=news, or_else_to=request.author_id), account.id, urgent=False)
+        notices.post(tx, place, Say(text=message, or_else_to=request.author_id), account.id, urgent=False)
     for place in places:
-        notices.post(tx, place, Say(text=news), account.id, urgent=False)
+        notices.post(tx, place, Say(text=message), account.id, urgent=False)
 
 
-def _raise_alarm(tx: Tx, account: Account, news: Text, subscribers: set[Place]) -> None:
-    tx.audit(SYSTEM, ALARM, account.name, "seen", news.one_line())
-    alarm = Say(text=news.plus(_ADVICE), buttons={"Freeze": f"/freeze on {account.name}"})
+def _raise_alarm(tx: Tx, account: Account, message: Text, subscribers: set[Place]) -> None:
+    tx.audit(SYSTEM, ALARM, account.name, "seen", message.one_line())
+    alarm = Say(text=message.plus(_ADVICE), buttons={"Freeze": f"/freeze on {account.name}"})
     for place in {*notices.admin_places(tx, account.id), *subscribers}:
         notices.post(tx, place, alarm, account.id)
 
 
-def _by_order(trades: Iterable[Traded]) -> Iterable[list[Traded]]:
-    groups: defaultdict[object, list[Traded]] = defaultdict(list)
+def _by_order(trades: Iterable[NewFill]) -> Iterable[list[NewFill]]:
+    groups: defaultdict[object, list[NewFill]] = defaultdict(list)
     for index, trade in enumerate(trades):
         groups[trade.symbol, trade.order_id or index, trade.fee_coin].append(trade)
     return groups.values()
 
 
-def _fill(account: Account, trades: Sequence[Traded], end: OrderStatus | None) -> Text:
+def _fill(account: Account, trades: Sequence[NewFill], end: OrderStatus | None) -> Text:
     last, order = trades[-1], trades[-1].order
     base, quote = coins_of(last.symbol)
     size, total = sum((trade.size for trade in trades), ZERO), sum((trade.total for trade in trades), ZERO)
     fees = [trade.fee for trade in trades if trade.fee is not None]
     is_partial = order is not None and order.status is not OrderStatus.FILLED and order.filled != order.size
     title = "Fill" if order is None else "Order partly filled" if is_partial else "Order filled"
-    deed = f"{'Bought' if last.side is Side.BUY else 'Sold'} {show(size)} {base}"
+    action = f"{'Bought' if last.side is Side.BUY else 'Sold'} {show(size)} {base}"
     return text(
         f"{title} on {account.name}",
-        f"{deed} at {show(_AVERAGE.divide(total, size))} {quote}".strip() if total and size else deed,
+        f"{action} at {show(_AVERAGE.divide(total, size))} {quote}".strip() if total and size else action,
         f"In {len(trades)} fills; that is their average price" if len(trades) > 1 else None,
         f"Total {show(total)} {quote}".strip() if total else None,
         f"Fee {show(sum(fees, ZERO))} {last.fee_coin or ''}".strip() if fees else "Fee: the exchange does not say",
@@ -133,7 +133,7 @@ def _fill(account: Account, trades: Sequence[Traded], end: OrderStatus | None) -
     )
 
 
-def _ending(account: Account, ended: Ended, request: Request | None) -> Text:
+def _ending(account: Account, ended: EndedOrder, request: Request | None) -> Text:
     order, (base, _) = ended.order, coins_of(ended.symbol)
     filled = f"{show(order.filled)} {base}" if order and order.filled else "nothing"
     if ended.status:
@@ -151,7 +151,7 @@ def _ending(account: Account, ended: Ended, request: Request | None) -> Text:
     return text(title, describe(order) if order else None, *story, f"Order {ended.id}", exact=(ended.id,))
 
 
-def _who_placed(tx: Tx, account: Account, trade: Traded, request: Request | None) -> str | None:
+def _who_placed(tx: Tx, account: Account, trade: NewFill, request: Request | None) -> str | None:
     if request:
         return f"Placed by {access.name_of(tx, request.author_id)}"
     is_in_doubt = col(Request.state).in_(IN_DOUBT)
@@ -162,10 +162,10 @@ def _who_placed(tx: Tx, account: Account, trade: Traded, request: Request | None
     return "Placed outside Teller" if trade.order_id else None
 
 
-def _movement(tx: Tx, account: Account, moved: Moved, request: Request | None) -> Text:
-    title = f"Withdrawal from {account.name}" if moved.is_withdrawal else f"Deposit to {account.name}"
+def _movement(tx: Tx, account: Account, movement: MovementChange, request: Request | None) -> Text:
+    title = f"Withdrawal from {account.name}" if movement.is_withdrawal else f"Deposit to {account.name}"
     return (
-        describe_movement(moved.record)
+        describe_movement(movement.record)
         .under(title)
         .plus(f"Asked by {access.name_of(tx, request.author_id)}" if request else None)
     )

@@ -62,7 +62,7 @@ class Sent:
 
 
 @dataclass(frozen=True, slots=True)
-class Ours:
+class OwnRequests:
     """The times that it takes and gives are by the exchange's clock."""
 
     sent: Sequence[Sent] = ()  # Oldest first.
@@ -121,13 +121,13 @@ class Ours:
         return sum((plan.amount + (plan.fee or plan.amount * _MOST_UNSTATED_FEE) for plan in withdrawals), ZERO)
 
 
-def read_ours(tx: Tx, account_id: str, since: datetime, skew: timedelta, earlier: Ours) -> Ours:
+def read_own_requests(tx: Tx, account_id: str, since: datetime, skew: timedelta, earlier: OwnRequests) -> OwnRequests:
     """`since` is by our clock. What an `earlier` reading of the account holds is not loaded again."""
     known = _brought_up_to_date(tx, {sent.id: sent for sent in earlier.sent if sent.at >= since})
     known |= _load(tx, account_id, max((sent.at for sent in known.values()), default=since))
     if len(known) != tx.count(Request, Request.account_id == account_id, col(Request.sent_at) >= since):
         known = _load(tx, account_id, since)  # The clock was set back, so what is new is not the latest.
-    return Ours(sorted(known.values(), key=lambda sent: sent.at), lookup.known_markets(tx, account_id), skew)
+    return OwnRequests(sorted(known.values(), key=lambda sent: sent.at), lookup.known_markets(tx, account_id), skew)
 
 
 def orders_being_sent(tx: Tx, account_id: str, before: datetime) -> int:

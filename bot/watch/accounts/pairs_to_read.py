@@ -6,7 +6,7 @@ from datetime import datetime
 
 from bot.desk.orders.lookup import likely_markets
 from bot.desk.orders.open_order_scan import held_by
-from bot.watch.accounts.sync_state import Memory
+from bot.watch.accounts.sync_state import SyncState
 from exchanges.model import Market
 
 # These limit only guesses, which take turns. A pair that a balance or an order points to is always read.
@@ -15,9 +15,9 @@ _MOST_AT_A_SWEEP = 12
 
 
 @dataclass(frozen=True, slots=True)
-class Pairs:
+class PairChooser:
     markets: Mapping[str, Market]
-    memory: Memory
+    state: SyncState
     known: Sequence[str]  # Those that the account is known to use.
 
     def between(self, coins: Collection[str]) -> list[str]:
@@ -32,12 +32,12 @@ class Pairs:
         """`holding` leaves out the pairs whose orders are known to hold none of those coins."""
         return [
             symbol
-            for symbol, cursor in self.memory.orders.items()
-            for mark in cursor.open_marks.values()
-            if holding is None or (holding and (mark.order is None or held_by(mark.order)[0] in holding))
+            for symbol, cursor in self.state.orders.items()
+            for tracked in cursor.open_records.values()
+            if holding is None or (holding and (tracked.order is None or held_by(tracked.order)[0] in holding))
         ]
 
-    def for_a_first_look(self) -> list[str]:
+    def for_first_sync(self) -> list[str]:
         return self._likely()[:_MOST_GUESSES]
 
     def for_a_sweep(self) -> list[str]:
@@ -57,7 +57,7 @@ class Pairs:
             for symbol in (*self.with_open_orders(), *self.known)
             if symbol in self.markets and gaps.keys() & symbol.split("/")
         ]
-        coins = {*self.memory.balances, *self.memory.withdrawals}  # One may have been bought and withdrawn unseen.
+        coins = {*self.state.balances, *self.state.withdrawals}  # One may have been bought and withdrawn unseen.
         possible = (
             symbol
             for symbol, market in self.markets.items()
@@ -67,10 +67,10 @@ class Pairs:
         return list(dict.fromkeys([*unread, *used]))[:_MOST_GUESSES], len(unread) > _MOST_GUESSES
 
     def _likely(self) -> list[str]:
-        return [market.symbol for market in likely_markets(self.markets, self.known, self.memory.balances.values())]
+        return [market.symbol for market in likely_markets(self.markets, self.known, self.state.balances.values())]
 
     def _longest_unread_first(self, symbols: Iterable[str]) -> list[str]:
-        return sorted(symbols, key=lambda symbol: self._read_at(symbol) or self.memory.began)
+        return sorted(symbols, key=lambda symbol: self._read_at(symbol) or self.state.began)
 
     def _read_at(self, symbol: str) -> datetime | None:
-        return self.memory.fills[symbol].read_at if symbol in self.memory.fills else None
+        return self.state.fills[symbol].read_at if symbol in self.state.fills else None

@@ -12,10 +12,10 @@ from bot.watch import value_history
 from bot.watch.accounts import notify
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
-from bot.watch.accounts.own_requests import Ours, orders_being_sent, read_ours
+from bot.watch.accounts.own_requests import OwnRequests, orders_being_sent, read_own_requests
 from bot.watch.accounts.reconcile import Ledger, changed_coins
-from bot.watch.accounts.sync import Look
-from bot.watch.accounts.sync_state import Memory
+from bot.watch.accounts.sync import AccountSync
+from bot.watch.accounts.sync_state import SyncState
 from bot.watch.accounts.unexplained_holds import HoldCheck
 from bot.watch.alerts import firing
 from exchanges.base import Can, Exchange
@@ -26,13 +26,13 @@ from storage.transaction import Tx
 
 log = logging.getLogger(__name__)
 
-SWEEP_EVERY = 30  # Polls between looks at everything, for what leaves no trace in the balances.
+SWEEP_EVERY = 30  # Polls between syncs of everything, for what leaves no trace in the balances.
 _RETRY_EVERY = 4  # The same, while a list cannot be read.
 _FOLLOW_UPS = 2  # Further polls in which a changed coin is looked at, since lists can lag.
-_FIRST_LOOK_TRIES = 3
+_FIRST_SYNC_TRIES = 3
 _SAVE_AT_LEAST = timedelta(minutes=10)
-_OURS_KEPT = timedelta(hours=1)  # How long what Teller sent can explain a record or a balance.
-_OURS_KEPT_UNREAD = timedelta(days=7)  # The same, while a list cannot be read.
+_REQUESTS_KEPT = timedelta(hours=1)  # How long what Teller sent can explain a record or a balance.
+_REQUESTS_KEPT_UNREAD = timedelta(days=7)  # The same, while a list cannot be read.
 _ORDER_ID_CHECKS, _ORDER_ID_PAUSE_SECONDS = 200, 0.05
 
 
@@ -42,7 +42,7 @@ class Poller:
         self.account = account
         self.failures = 0
         self._desk, self._db = desk, desk.db
-        self._memory = Memory.model_validate(watched.memory) if watched and watched.memory else None
+        self._state = SyncState.model_validate(watched.memory) if watched and watched.memory else None
         self._health = Health(desk.db, account.id, watched.trouble if watched else None)
         self._unread: ExchangeError | None = None  # Why some list could not be read, until a sweep reads them all.
         self._saved_at = desk.db.now()
@@ -50,16 +50,16 @@ class Poller:
         self._must_sweep = True
         self._has_new_orders = False
         self._follow_ups: dict[str, int] = {}  # How many are left, by coin.
-        self._ours = Ours()
+        self._own_requests = OwnRequests()
         self._holds = HoldCheck()
         self._snapshot_hour = 0
 
     async def poll(self) -> None:
         try:
             exchange = self._desk.connections.to(self.account, background=True)
-            failure = await (self._catch_up(exchange, self._memory) if self._memory else self._begin(exchange))
-            if self._memory and not exchange.can(Can.FUNDING_RECORDS):
-                await self._check_holds(exchange, self._memory)
+            failure = await (self._catch_up(exchange, self._state) if self._state else self._first_sync(exchange))
+            if self._state and not exchange.can(Can.FUNDING_RECORDS):
+                await self._check_holds(exchange, self._state)
         except (ExchangeError, BrokenSeal) as error:
             await self._failed(error)
             return
@@ -76,44 +76,44 @@ class Poller:
         if (hour := value_history.hour_of(self._db.now())) != self._snapshot_hour:
             await self._take_snapshot(exchange, hour)
 
-    async def _begin(self, exchange: Exchange) -> ExchangeError | None:
+    async def _first_sync(self, exchange: Exchange) -> ExchangeError | None:
         """Balances and records must show one moment, so it starts again if the account moves meanwhile."""
         balances = await watched_balances(exchange)
-        for _ in range(_FIRST_LOOK_TRIES):
+        for _ in range(_FIRST_SYNC_TRIES):
             started, now = self._db.now(), await self._time_at(exchange)
             began = now.replace(microsecond=0)
-            memory = Memory(began=began, looked_at=started, balances=balances, ledger=Ledger(since=began))
-            memory.strange_holds = None if any(balance.held for balance in balances.values()) else {}
-            findings = await (await self._look(exchange, memory, now)).begin()
+            state = SyncState(began=began, synced_at=started, balances=balances, ledger=Ledger(since=began))
+            state.unexplained_holds = None if any(balance.held for balance in balances.values()) else {}
+            findings = await (await self._new_sync(exchange, state, now)).run_first()
             balances = await watched_balances(exchange)
-            if not Ledger(since=began).observe_balances(memory.balances, balances):
+            if not Ledger(since=began).observe_balances(state.balances, balances):
                 break
-        await self._save(memory, findings, started)
+        await self._save(state, findings, started)
         self._must_sweep, self._unread = False, findings.failure
         return findings.failure
 
-    async def _catch_up(self, exchange: Exchange, memory: Memory) -> ExchangeError | None:
+    async def _catch_up(self, exchange: Exchange, state: SyncState) -> ExchangeError | None:
         """Returns why a list could not be read, if one could not."""
         self._has_new_orders |= await self._has_been_woken(orders_topic(self.account.id))
         started, balances = self._db.now(), await watched_balances(exchange)
-        changed = changed_coins(memory.balances, balances)
+        changed = changed_coins(state.balances, balances)
         self._follow_ups = {coin: left - 1 for coin, left in self._follow_ups.items() if left}
         self._follow_ups |= dict.fromkeys(changed, _FOLLOW_UPS)
         self._polls += 1
         sweeps = self._must_sweep or self._polls % (_RETRY_EVERY if self._unread else SWEEP_EVERY) == 0
-        if not (sweeps or self._follow_ups or self._has_new_orders or memory.has_loose_ends):
+        if not (sweeps or self._follow_ups or self._has_new_orders or state.needs_another_sync):
             return None
 
-        self._must_sweep, self._has_new_orders = True, False  # It sweeps next time, should this look be cut short.
-        look = await self._look(exchange, memory.model_copy(deep=True), await self._time_at(exchange))
-        findings = await look.again(balances, self._follow_ups, everywhere=sweeps)
+        self._must_sweep, self._has_new_orders = True, False  # It sweeps next time, should this sync be cut short.
+        sync = await self._new_sync(exchange, state.model_copy(deep=True), await self._time_at(exchange))
+        findings = await sync.run(balances, self._follow_ups, everywhere=sweeps)
         self._unread = findings.failure or (None if sweeps else self._unread)
-        look.memory.looked_at = max(memory.looked_at, started - _OURS_KEPT_UNREAD) if self._unread else started
+        sync.state.synced_at = max(state.synced_at, started - _REQUESTS_KEPT_UNREAD) if self._unread else started
         alerts = await self._db.read(firing.balances_due, self.account.id, balances, started)
-        has_changed = changed or look.memory.open_orders.keys() != memory.open_orders.keys()
-        if has_changed or findings.has_news or alerts or started - self._saved_at > _SAVE_AT_LEAST:
-            await self._save(look.memory, findings, started)
-        self._memory = look.memory
+        has_changed = changed or sync.state.open_orders.keys() != state.open_orders.keys()
+        if has_changed or findings.has_changes or alerts or started - self._saved_at > _SAVE_AT_LEAST:
+            await self._save(sync.state, findings, started)
+        self._state = sync.state
         self._must_sweep = False
         return findings.failure
 
@@ -126,31 +126,33 @@ class Poller:
             return False
         return True
 
-    async def _check_holds(self, exchange: Exchange, memory: Memory) -> None:
-        now, before = self._db.now(), memory.strange_holds
-        strange = await self._holds.step(exchange, memory, now)
-        if strange is not None and strange != before:
-            rises = {coin: amount - before.get(coin, 0) for coin, amount in strange.items() if before is not None}
+    async def _check_holds(self, exchange: Exchange, state: SyncState) -> None:
+        now, before = self._db.now(), state.unexplained_holds
+        unexplained = await self._holds.step(exchange, state, now)
+        if unexplained is not None and unexplained != before:
+            rises = {coin: amount - before.get(coin, 0) for coin, amount in unexplained.items() if before is not None}
             findings = Findings(new_holds={coin: rise for coin, rise in rises.items() if rise > 0})
-            await self._save(memory.model_copy(update={"strange_holds": strange}), findings, self._saved_at)
+            await self._save(state.model_copy(update={"unexplained_holds": unexplained}), findings, self._saved_at)
 
-    async def _look(self, exchange: Exchange, memory: Memory, now: datetime) -> Look:
-        since, skew = memory.looked_at - RECENT - _OURS_KEPT, now - self._db.now()
+    async def _new_sync(self, exchange: Exchange, state: SyncState, now: datetime) -> AccountSync:
+        since, skew = state.synced_at - RECENT - _REQUESTS_KEPT, now - self._db.now()
 
-        async def ours() -> Ours:
-            self._ours = await self._db.read(read_ours, self.account.id, since, skew, self._ours)
-            return self._ours
+        async def own_requests() -> OwnRequests:
+            self._own_requests = await self._db.read(
+                read_own_requests, self.account.id, since, skew, self._own_requests
+            )
+            return self._own_requests
 
-        return Look(exchange, self._desk.prices, memory, await exchange.markets(), ours, now)
+        return AccountSync(exchange, self._desk.prices, state, await exchange.markets(), own_requests, now)
 
     async def _time_at(self, exchange: Exchange) -> datetime:
         return await exchange_time(exchange) or self._db.now()
 
-    async def _save(self, memory: Memory, findings: Findings, read_at: datetime) -> None:
+    async def _save(self, state: SyncState, findings: Findings, read_at: datetime) -> None:
         if findings.trades or findings.endings:
             await self._wait_for_order_ids()
-        await self._db.write(_commit, self.account.id, memory, findings, read_at)
-        self._memory, self._saved_at = memory, read_at
+        await self._db.write(_commit, self.account.id, state, findings, read_at)
+        self._state, self._saved_at = state, read_at
 
     async def _wait_for_order_ids(self) -> None:
         """A market order can fill before the answer to placing it has come, and would pass for somebody else's."""
@@ -174,10 +176,10 @@ class Poller:
         self._snapshot_hour = hour
 
 
-def _commit(tx: Tx, account_id: str, memory: Memory, findings: Findings, read_at: datetime) -> None:
+def _commit(tx: Tx, account_id: str, state: SyncState, findings: Findings, read_at: datetime) -> None:
     if account := tx.get(Account, account_id):
         watched = tx.get(Watched, account_id) or tx.add(Watched(account_id=account_id))
-        watched.memory, watched.polled_at = memory.model_dump(mode="json", exclude_defaults=True), read_at
-        if findings.has_news:
+        watched.memory, watched.polled_at = state.model_dump(mode="json", exclude_defaults=True), read_at
+        if findings.has_changes:
             notify.announce(tx, account, findings)
-        firing.check_balances(tx, account, memory.balances, read_at)
+        firing.check_balances(tx, account, state.balances, read_at)

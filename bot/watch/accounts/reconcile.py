@@ -19,7 +19,7 @@ _USUAL_INTEREST = Decimal("0.001")  # The share of an Earn balance that one paym
 class Gap(BaseModel):
     amount: Decimal = ZERO  # Negative if the account has less than its records say.
     slack: Decimal = ZERO  # What rounding and unstated fees could account for.
-    leeway: Decimal = ZERO  # What it took over from the look before. Unlike slack, it is never handed on.
+    leeway: Decimal = ZERO  # What it took over from the sync before. Unlike slack, it is never handed on.
     interest: Decimal = ZERO  # How much of a gain may be interest on an Earn form of the coin.
     signs: set[bool] = set()  # Of the records behind it. With both, they can cancel out.
     since: datetime | None = None
@@ -40,7 +40,7 @@ class Ledger(BaseModel):
 
     since: datetime  # Older records change nothing here: what they did is in the first balances, or was reported.
     gaps: dict[str, Gap] = {}
-    leeway: dict[str, Decimal] = {}  # What the gaps that closed in the last look may yet show, in the next one only.
+    leeway: dict[str, Decimal] = {}  # What the gaps that closed in the last sync may yet show, in the next one only.
     leeway_until: datetime | None = None
 
     def observe(self, coin: str, change: Decimal) -> None:
@@ -74,8 +74,8 @@ class Ledger(BaseModel):
             self.explain(coin, change, give_or_take)
         return is_seen
 
-    def strike_balance(self, now: datetime) -> None:
-        """Ends a look: drops the gaps that have closed, and dates the rest."""
+    def drop_closed_gaps(self, now: datetime) -> None:
+        """Ends a sync: drops the gaps that have closed, and dates the rest."""
         if self.leeway_until and now <= self.leeway_until:
             for coin in self.leeway.keys() & self.gaps.keys():
                 self.gaps[coin].leeway += self.leeway[coin]

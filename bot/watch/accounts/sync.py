@@ -1,4 +1,4 @@
-"""One look at an account's records. Its balances say where to look, since most of these APIs want a pair or a coin."""
+"""One sync of an account's records. Its balances say where to look, since most of these APIs want a pair or a coin."""
 
 import asyncio
 from collections import defaultdict
@@ -12,13 +12,13 @@ from typing import TypeVar
 from bot.desk.markets.reference_price import Prices
 from bot.desk.orders.open_order_scan import Scan, held_by
 from bot.desk.requests.states import State
-from bot.watch.accounts.deposits_and_withdrawals import Moved, read_movements
+from bot.watch.accounts.deposits_and_withdrawals import MovementChange, read_movements
 from bot.watch.accounts.fills import TradeReading, lists_open_orders_apart
 from bot.watch.accounts.findings import Findings, Unexplained
-from bot.watch.accounts.own_requests import Ours
-from bot.watch.accounts.pairs_to_read import Pairs
+from bot.watch.accounts.own_requests import OwnRequests
+from bot.watch.accounts.pairs_to_read import PairChooser
 from bot.watch.accounts.reconcile import Ledger
-from bot.watch.accounts.sync_state import ALL, OVERLAP, Mark, Memory
+from bot.watch.accounts.sync_state import ALL, OVERLAP, SyncState, TrackedRecord
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, NotFound
 from exchanges.model import Balance, Market, Order, OrderStatus, why_partial
@@ -32,120 +32,135 @@ _FAIR_TRADE = Decimal("0.8")  # Gains and losses this close in value may be the 
 
 
 @dataclass(slots=True)
-class Look:
-    """It changes `memory`, so give it a copy, and keep that only once the findings are committed with it."""
+class AccountSync:
+    """It changes `state`, so give it a copy, and keep that only once the findings are committed with it."""
 
     exchange: Exchange
     prices: Prices
-    memory: Memory
+    state: SyncState
     markets: Mapping[str, Market]
-    read_ours: Callable[[], Awaitable[Ours]]
+    read_own_requests: Callable[[], Awaitable[OwnRequests]]
     now: datetime  # By the exchange's clock.
     findings: Findings = field(default_factory=Findings)
     _misses_withdrawals: bool = False
 
-    async def begin(self) -> Findings:
-        """The first look, for which everything is history but what Teller itself placed."""
-        ours, coins = await self.read_ours(), set(self.memory.balances)
-        self._follow_placed(ours)
-        symbols = [*await self._pairs_holding(ours, coins), *self._pairs(ours).for_a_first_look()]
+    async def run_first(self) -> Findings:
+        """The first sync, for which everything is history but what Teller itself placed."""
+        own_requests, coins = await self.read_own_requests(), set(self.state.balances)
+        self._follow_placed(own_requests)
+        symbols = [*await self._pairs_holding(own_requests, coins), *self._pairs(own_requests).for_first_sync()]
         await asyncio.gather(
-            self._read_trades(ours, [ALL] if self._lists_all_markets else symbols, with_open_orders=True),
+            self._read_trades(own_requests, [ALL] if self._lists_all_markets else symbols, with_open_orders=True),
             self._read_coins([ALL] if self.exchange.can(Can.ANY_COIN) else coins, self.now - _OLDEST_UNDER_WAY),
         )
         await self._claim_withdrawals()
-        self.memory.ledger = Ledger(since=self.now)
-        for moved in self.findings.movements:
-            has_left = moved.is_withdrawal and self.memory.held(moved.record.coin) < moved.record.amount
-            moved.mark.is_in_balance = has_left or not moved.mark.is_open
-        ours = await self.read_ours()
-        placed = ours.order_ids()
+        self.state.ledger = Ledger(since=self.now)
+        for movement in self.findings.movements:
+            has_left = movement.is_withdrawal and self.state.held(movement.record.coin) < movement.record.amount
+            movement.tracked.is_in_balance = has_left or not movement.tracked.is_open
+        own_requests = await self.read_own_requests()
+        placed = own_requests.order_ids()
         self.findings.endings = [ended for ended in self.findings.endings if ended.id in placed]
-        self._drop_our_cancels(ours)
+        self._drop_our_cancels(own_requests)
         self.findings.trades = [trade for trade in self.findings.trades if trade.order_id in placed]
-        self._keep_movements(lambda moved: moved.is_withdrawal and moved.record.time > self.now)
+        self._keep_movements(lambda movement: movement.is_withdrawal and movement.record.time > self.now)
         return self.findings
 
-    async def again(self, balances: Mapping[str, Balance], lately: Collection[str], *, everywhere: bool) -> Findings:
-        """`lately` are the coins whose balances changed in this poll, or in the last few."""
-        memory, ledger = self.memory, self.memory.ledger
-        before, doubts = memory.model_copy(), {coin: gap.amount for coin, gap in ledger.gaps.items()}
-        memory.balances, memory.explained_at = dict(balances), memory.explained_at or memory.looked_at
+    async def run(
+        self, balances: Mapping[str, Balance], recently_changed: Collection[str], *, everywhere: bool
+    ) -> Findings:
+        """`recently_changed` are the coins whose balances changed in this poll, or in the last few."""
+        state, ledger = self.state, self.state.ledger
+        before, doubts = state.model_copy(), {coin: gap.amount for coin, gap in ledger.gaps.items()}
+        state.balances, state.explained_at = dict(balances), state.explained_at or state.synced_at
         changes = ledger.observe_balances(before.balances, balances)
         if self._lists_all_markets:
-            memory.join_pairs()
+            state.join_pairs()
 
-        ours = await self.read_ours()
-        have_holds_changed = any(memory.held(coin) != before.held(coin) for coin in lately)
-        with_open_orders = everywhere or have_holds_changed or bool(self._held_beyond_orders(lately))
-        self._follow_placed(ours)
+        own_requests = await self.read_own_requests()
+        have_holds_changed = any(state.held(coin) != before.held(coin) for coin in recently_changed)
+        with_open_orders = everywhere or have_holds_changed or bool(self._held_beyond_orders(recently_changed))
+        self._follow_placed(own_requests)
         if self._lists_all_markets:
             # Where calls are scarce, a list that lags is read again only if it leaves something unexplained.
-            follows_up = bool(lately) and not self.exchange.poll_seconds
+            follows_up = bool(recently_changed) and not self.exchange.poll_seconds
             symbols, has_more_pairs = [ALL] if everywhere or follows_up or ledger.gaps or ledger.leeway else [], False
         else:
-            symbols, has_more_pairs = await self._pairs_to_read(ours, before, changes, lately, everywhere=everywhere)
-        trades = self._read_trades(ours, symbols, with_open_orders=with_open_orders)
+            symbols, has_more_pairs = await self._pairs_to_read(
+                own_requests, before, changes, recently_changed, everywhere=everywhere
+            )
+        trades = self._read_trades(own_requests, symbols, with_open_orders=with_open_orders)
         if self.exchange.can(Can.ANY_COIN):
             await trades
-            await self._read_all_coins(lately, both_lists=everywhere or bool(doubts))
+            await self._read_all_coins(recently_changed, both_lists=everywhere or bool(doubts))
         else:
-            coins = {*lately, *doubts, *memory.coins_in_transit}
+            coins = {*recently_changed, *doubts, *state.coins_in_transit}
             if everywhere:
-                coins |= {*balances, *memory.withdrawals}
+                coins |= {*balances, *state.withdrawals}
             forms = {coin for coin, balance in balances.items() if balance.form_of}
             await asyncio.gather(trades, self._read_coins(coins - forms - {ALL}))
         await self._reconcile(doubts, just_moved=changes, has_more_pairs=has_more_pairs)
-        self._keep_movements(lambda moved: moved.has_news)
+        self._keep_movements(lambda movement: movement.has_changes)
         return self.findings
 
     # Where to look.
 
-    def _pairs(self, ours: Ours) -> Pairs:
-        return Pairs(self.markets, self.memory, ours.markets)
+    def _pairs(self, own_requests: OwnRequests) -> PairChooser:
+        return PairChooser(self.markets, self.state, own_requests.markets)
 
     async def _pairs_to_read(
-        self, ours: Ours, before: Memory, changes: Mapping[str, Decimal], lately: Collection[str], *, everywhere: bool
+        self,
+        own_requests: OwnRequests,
+        before: SyncState,
+        changes: Mapping[str, Decimal],
+        recently_changed: Collection[str],
+        *,
+        everywhere: bool,
     ) -> tuple[list[str], bool]:
         """And whether others are left that could explain a gap."""
-        memory, gained = self.memory, {coin for coin, change in changes.items() if change > 0}
-        if self._pairs(ours).seems_to_lack_one(gained, changes.keys() - gained):
+        state, gained = self.state, {coin for coin, change in changes.items() if change > 0}
+        if self._pairs(own_requests).seems_to_lack_one(gained, changes.keys() - gained):
             await self._refresh_markets()
-        pairs, gaps = self._pairs(ours), {coin: gap.since for coin, gap in memory.ledger.gaps.items() if gap.since}
+        pairs, gaps = (
+            self._pairs(own_requests),
+            {coin: gap.since for coin, gap in state.ledger.gaps.items() if gap.since},
+        )
         guesses, has_more = pairs.for_gaps(gaps)
         symbols = [*pairs.between({*changes, *gaps}), *guesses, *(pairs.for_a_sweep() if everywhere else ())]
-        symbols += await self._pairs_holding(ours, {coin for coin in lately if memory.held(coin) > before.held(coin)})
+        symbols += await self._pairs_holding(
+            own_requests, {coin for coin in recently_changed if state.held(coin) > before.held(coin)}
+        )
         if not lists_open_orders_apart(self.exchange):
             # A hold that falls, or is short of what its orders need, while the total does not, points to a cancel.
-            short = {coin for coin, amount in self._held_beyond_orders(lately).items() if amount < 0}
-            freed = {coin for coin in lately if memory.held(coin) < before.held(coin)}
+            short = {coin for coin, amount in self._held_beyond_orders(recently_changed).items() if amount < 0}
+            freed = {coin for coin in recently_changed if state.held(coin) < before.held(coin)}
             symbols += pairs.with_open_orders(None if everywhere else (short | freed) - (changes.keys() - gained))
         return symbols, has_more
 
-    async def _pairs_holding(self, ours: Ours, coins: Collection[str]) -> list[str]:
+    async def _pairs_holding(self, own_requests: OwnRequests, coins: Collection[str]) -> list[str]:
         """An order has to be seen while it is open, since few lists can show it afterwards."""
         if lists_open_orders_apart(self.exchange) or not coins:
             return []
-        scan = Scan(self.markets, [self.memory.balances[coin] for coin in coins], ours.markets)
+        scan = Scan(self.markets, [self.state.balances[coin] for coin in coins], own_requests.markets)
         await self._try(scan.run(self.exchange, _SCAN_SECONDS), None)
         return [order.symbol for order in scan.orders]
 
     def _held_beyond_orders(self, coins: Iterable[str]) -> dict[str, Decimal]:
         """Negative where the orders that were seen open need more than is on hold."""
-        left = {coin: self.memory.held(coin) for coin in coins}
-        for mark in self.memory.open_orders.values():
-            if mark.order and mark.seen_at and not mark.order.is_trigger_order:
-                coin, amount = held_by(mark.order)
+        left = {coin: self.state.held(coin) for coin in coins}
+        for tracked in self.state.open_orders.values():
+            if tracked.order and tracked.seen_at and not tracked.order.is_trigger_order:
+                coin, amount = held_by(tracked.order)
                 if coin in left:
                     left[coin] -= amount
-        return {coin: amount for coin, amount in left.items() if abs(amount) > self.memory.held(coin) * _ROUNDING}
+        return {coin: amount for coin, amount in left.items() if abs(amount) > self.state.held(coin) * _ROUNDING}
 
-    def _follow_placed(self, ours: Ours) -> None:
+    def _follow_placed(self, own_requests: OwnRequests) -> None:
         """Teller's own orders are followed from the start, since one can end without ever being listed as open."""
-        for order in ours.orders():
-            cursor = self.memory.cursor(self.memory.orders, ALL if self._lists_all_markets else order.symbol)
-            if order.id not in cursor.marks and order.time and order.time >= cursor.since - OVERLAP / 2:
-                cursor.marks[order.id] = Mark(time=order.time, is_open=True, order=order)
+        for order in own_requests.orders():
+            cursor = self.state.cursor(self.state.orders, ALL if self._lists_all_markets else order.symbol)
+            if order.id not in cursor.records and order.time and order.time >= cursor.since - OVERLAP / 2:
+                cursor.records[order.id] = TrackedRecord(time=order.time, is_open=True, order=order)
 
     async def _refresh_markets(self) -> None:
         with suppress(ExchangeError):
@@ -157,24 +172,24 @@ class Look:
 
     # Reading.
 
-    async def _read_trades(self, ours: Ours, symbols: Iterable[str], *, with_open_orders: bool) -> None:
+    async def _read_trades(self, own_requests: OwnRequests, symbols: Iterable[str], *, with_open_orders: bool) -> None:
         """Reads the fills of those pairs, and whatever else it takes to follow the open orders."""
-        tracked, cancelled, with_fills = self.memory.open_orders, ours.cancelled, dict.fromkeys(symbols, True)
+        followed, cancelled, with_fills = self.state.open_orders, own_requests.cancelled, dict.fromkeys(symbols, True)
         is_apart = lists_open_orders_apart(self.exchange)
-        missing = [key for (key, _), mark in tracked.items() if mark.needs_a_look and mark.missing_since]
-        unseen = [key for (key, _), mark in tracked.items() if mark.needs_a_look]
+        missing = [key for (key, _), tracked in followed.items() if tracked.needs_lookup and tracked.missing_since]
+        unseen = [key for (key, _), tracked in followed.items() if tracked.needs_lookup]
         listed = None
         if is_apart and (with_open_orders or missing):
             listed = await self._try(self.exchange.open_orders(None), None)
         has_all_open = listed is not None and self._is_whole(why_partial(listed))
         still_open = await self._by_cursor(listed or ())
-        others = [*unseen, *still_open, *(key for key, _ in tracked if listed is not None)]
+        others = [*unseen, *still_open, *(key for key, _ in followed if listed is not None)]
         with_fills = dict.fromkeys(others, not is_apart) | with_fills | dict.fromkeys(missing, True)
 
         async def read(key: str) -> None:
             reading = TradeReading(
                 exchange=self.exchange,
-                memory=self.memory,
+                state=self.state,
                 key=key,
                 market=self.markets.get(key),
                 now=self.now,
@@ -188,7 +203,7 @@ class Look:
             self.findings.endings += reading.endings
             self.findings.failure = reading.failure or self.findings.failure
             for trade in reading.trades:
-                trade.enter_in(self.memory.ledger)
+                trade.enter_in(self.state.ledger)
 
         await asyncio.gather(*map(read, with_fills))
 
@@ -196,7 +211,7 @@ class Look:
         """An order on a pair that has been delisted stays with its cursor, whatever the pair is now called."""
         if self._lists_all_markets:
             return {ALL: list(orders)} if orders else {}
-        delisted = {id_: key for key, id_ in self.memory.open_orders if key not in self.markets}
+        delisted = {id_: key for key, id_ in self.state.open_orders if key not in self.markets}
         if any(order.symbol not in self.markets and order.id not in delisted for order in orders):
             await self._refresh_markets()
         grouped: defaultdict[str, list[Order]] = defaultdict(list)
@@ -206,14 +221,14 @@ class Look:
             )
         return grouped
 
-    async def _read_all_coins(self, lately: Collection[str], *, both_lists: bool) -> None:
+    async def _read_all_coins(self, recently_changed: Collection[str], *, both_lists: bool) -> None:
         """Each list is read only if it could explain something that the trades do not."""
-        memory = self.memory
-        signs = {gap.amount > 0 for gap in memory.ledger.gaps.values() if not gap.is_closed}
-        is_held = any(amount > 0 for amount in self._held_beyond_orders(lately).values())
+        state = self.state
+        signs = {gap.amount > 0 for gap in state.ledger.gaps.values() if not gap.is_closed}
+        is_held = any(amount > 0 for amount in self._held_beyond_orders(recently_changed).values())
         wanted = {
-            True: is_held or False in signs or any(cursor.open_marks for cursor in memory.withdrawals.values()),
-            False: True in signs or any(cursor.open_marks for cursor in memory.deposits.values()),
+            True: is_held or False in signs or any(cursor.open_records for cursor in state.withdrawals.values()),
+            False: True in signs or any(cursor.open_records for cursor in state.deposits.values()),
         }
         await asyncio.gather(*(self._read_movements(ALL, side) for side in wanted if both_lists or wanted[side]))
 
@@ -222,7 +237,7 @@ class Look:
         await asyncio.gather(*(self._read_movements(coin, side, since) for coin in funded for side in (True, False)))
 
     async def _read_movements(self, coin: str, withdrawals: bool, since: datetime | None = None) -> None:
-        read = read_movements(self.exchange, coin, self.memory, self.now, withdrawals=withdrawals, since=since)
+        read = read_movements(self.exchange, coin, self.state, self.now, withdrawals=withdrawals, since=since)
         found, caveat = await self._try(read, ([], None), is_withdrawals=withdrawals)
         self.findings.movements += found
         self._misses_withdrawals |= not self._is_whole(caveat) and withdrawals
@@ -248,71 +263,75 @@ class Look:
     async def _reconcile(
         self, doubts: Mapping[str, Decimal], just_moved: Collection[str], *, has_more_pairs: bool
     ) -> None:
-        """Enters the movements in the ledger, and judges what that leaves. `doubts` are the gaps before this look."""
-        ours, ledger = await self._claim_withdrawals(), self.memory.ledger
-        self._drop_our_cancels(ours)
-        for moved in self.findings.movements:
-            moved.enter_in(ledger, self.now)
-        self._enter_ours(ours)
-        ledger.strike_balance(self.now)
+        """Enters the movements in the ledger, and judges what that leaves. `doubts` are the gaps before this sync."""
+        own_requests, ledger = await self._claim_withdrawals(), self.state.ledger
+        self._drop_our_cancels(own_requests)
+        for movement in self.findings.movements:
+            movement.enter_in(ledger, self.now)
+        self._enter_unlisted(own_requests)
+        ledger.drop_closed_gaps(self.now)
         # Records that waited for the rate limit can be well ahead of the balances, so a gap must first stand still.
         unsure = {*just_moved, *(coin for coin, gap in ledger.gaps.items() if gap.amount != doubts.get(coin))}
-        is_incomplete = self.findings.failure or ours.is_sending or has_more_pairs
+        is_incomplete = self.findings.failure or own_requests.is_sending or has_more_pairs
         if changes := ledger.write_off(self.now, set(ledger.gaps) if is_incomplete else unsure):
-            self.findings.unexplained = await self._judge(changes, ours)
+            self.findings.unexplained = await self._judge(changes, own_requests)
         if not (ledger.gaps or self.findings.failure):
-            self.memory.explained_at = self.now
+            self.state.explained_at = self.now
 
-    def _drop_our_cancels(self, ours: Ours) -> None:
-        cancelled = ours.cancelled
+    def _drop_our_cancels(self, own_requests: OwnRequests) -> None:
+        cancelled = own_requests.cancelled
         self.findings.endings = [
             ended
             for ended in self.findings.endings
             if not (ended.id in cancelled and ended.status in (OrderStatus.CANCELLED, None))
         ]
 
-    async def _claim_withdrawals(self) -> Ours:
+    async def _claim_withdrawals(self) -> OwnRequests:
         """Our requests are read after the records, so that none that made a record is left out."""
-        ours, used = await self.read_ours(), self.memory.explained_by
-        for moved in self.findings.movements:
-            if moved.is_foreign and moved.is_new and (sent := ours.maker_of(moved.record, but_not=used)):
+        own_requests, used = await self.read_own_requests(), self.state.explained_by
+        for movement in self.findings.movements:
+            if (
+                movement.is_outside_withdrawal
+                and movement.is_new
+                and (sent := own_requests.maker_of(movement.record, but_not=used))
+            ):
                 used.add(sent.id)
-                moved.mark.request_id, moved.mark.fee = sent.id, sent.most_fee
-        used &= {sent.id for sent in ours.sent}
-        return ours
+                movement.tracked.request_id, movement.tracked.fee = sent.id, sent.most_fee
+        used &= {sent.id for sent in own_requests.sent}
+        return own_requests
 
-    def _enter_ours(self, ours: Ours) -> None:
+    def _enter_unlisted(self, own_requests: OwnRequests) -> None:
         """For what Teller sent that the exchange keeps no list of."""
-        ledger, used = self.memory.ledger, self.memory.explained_by
-        for sent in ours.sent:
+        ledger, used = self.state.ledger, self.state.explained_by
+        for sent in own_requests.sent:
             change = sent.plan.unlisted_change(self.exchange)
             if not change or sent.state == State.FAILED or sent.id in used:
                 continue
-            if sent.state == State.DONE and ours.time_of(sent) >= ledger.since:
+            if sent.state == State.DONE and own_requests.time_of(sent) >= ledger.since:
                 ledger.explain(*change)
                 used.add(sent.id)
             elif ledger.explain_if_seen(*change, self.now):
                 used.add(sent.id)
 
-    def _keep_movements(self, is_news: Callable[[Moved], bool]) -> None:
-        self.findings.movements = list(filter(is_news, self.findings.movements))
-        for moved in self.findings.movements:
-            moved.raises_alarm = moved.is_foreign and not moved.mark.has_alarmed
-            moved.mark.has_alarmed |= moved.raises_alarm
+    def _keep_movements(self, is_worth_telling: Callable[[MovementChange], bool]) -> None:
+        self.findings.movements = list(filter(is_worth_telling, self.findings.movements))
+        for movement in self.findings.movements:
+            movement.raises_alarm = movement.is_outside_withdrawal and not movement.tracked.has_alarmed
+            movement.tracked.has_alarmed |= movement.raises_alarm
 
-    async def _judge(self, changes: dict[str, Decimal], ours: Ours) -> Unexplained:
-        used = self.memory.explained_by
-        losses = {coin for coin, change in changes.items() if change < -ours.most_withdrawn(coin, but_not=used)}
-        is_lost = bool(losses) and not await self._may_be_a_trade(changes, ours)
+    async def _judge(self, changes: dict[str, Decimal], own_requests: OwnRequests) -> Unexplained:
+        used = self.state.explained_by
+        losses = {coin for coin, change in changes.items() if change < -own_requests.most_withdrawn(coin, but_not=used)}
+        is_lost = bool(losses) and not await self._may_be_a_trade(changes, own_requests)
         lists_withdrawals = self.exchange.can(Can.FUNDING_RECORDS)
         if is_lost and lists_withdrawals and not (self.exchange.can(Can.FILLS) or self.exchange.can(Can.ANY_COIN)):
             await self._look_for_converted(losses)
         may_be_theft = is_lost and (self._misses_withdrawals or not lists_withdrawals)
-        was_on_hold = bool(losses) and losses <= set(self.memory.strange_holds or ())
+        was_on_hold = bool(losses) and losses <= set(self.state.unexplained_holds or ())
         return Unexplained(changes, may_be_theft, was_on_hold)
 
-    async def _may_be_a_trade(self, changes: Mapping[str, Decimal], ours: Ours) -> bool:
-        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs(ours).between(changes):
+    async def _may_be_a_trade(self, changes: Mapping[str, Decimal], own_requests: OwnRequests) -> bool:
+        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs(own_requests).between(changes):
             return False  # It would have been listed.
         prices = await asyncio.gather(*(self.prices.of(self.exchange, coin) for coin in changes))
         values = [
@@ -327,9 +346,9 @@ class Look:
         """A coin that is bought and withdrawn between two polls never shows in the balances."""
         pairs = [(market.base, market.quote) for market in self.markets.values()]
         within_reach = {coin for pair in pairs if any(coin in losses for coin in pair) for coin in pair}
-        others = within_reach - self.memory.withdrawals.keys()
+        others = within_reach - self.state.withdrawals.keys()
         await asyncio.gather(*(self._read_movements(coin, withdrawals=True) for coin in others))
         await self._claim_withdrawals()
         for coin in others:
-            if not self.memory.withdrawals[coin].marks:
-                del self.memory.withdrawals[coin]  # Or every sweep would ask about it.
+            if not self.state.withdrawals[coin].records:
+                del self.state.withdrawals[coin]  # Or every sweep would ask about it.

@@ -1,9 +1,9 @@
-"""What Teller remembers of an account between polls. It is committed together with the news that changed it."""
+"""What Teller remembers of an account between polls. It is committed together with the messages about what changed."""
 
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict, Field
 
 from bot.watch.accounts.reconcile import Ledger
 from exchanges.model import ZERO, Balance, Order
@@ -11,9 +11,10 @@ from exchanges.model import ZERO, Balance, Order
 OVERLAP = timedelta(minutes=20)  # Lists are read this far back, since a record can show up late.
 ALL = "*"  # In place of a pair or a coin, for a list that covers them all.
 _PATIENCE_WITH_PARTS = timedelta(days=1)  # A list that is cut short for this long will never be whole.
+_STORED_NAMES = ConfigDict(validate_by_name=True, serialize_by_alias=True)  # An alias is the name in the database.
 
 
-class Mark(BaseModel):
+class TrackedRecord(BaseModel):
     """How much of one record people have been told."""
 
     time: datetime
@@ -33,7 +34,7 @@ class Mark(BaseModel):
     has_alarmed: bool = False
 
     @property
-    def needs_a_look(self) -> bool:
+    def needs_lookup(self) -> bool:
         """True for an order that Teller has placed and not yet seen, or that has gone from the open ones."""
         return self.is_open and not self.status and (self.seen_at is None or self.missing_since is not None)
 
@@ -45,14 +46,16 @@ class Mark(BaseModel):
 class Cursor(BaseModel):
     """A place in one of the exchange's lists. Times are by the exchange's clock."""
 
+    model_config = _STORED_NAMES
+
     since: datetime
-    marks: dict[str, Mark] = {}
+    records: dict[str, TrackedRecord] = Field(default={}, alias="marks")
     read_at: datetime | None = None
     partial_since: datetime | None = None
 
     @property
-    def open_marks(self) -> dict[str, Mark]:
-        return {key: mark for key, mark in self.marks.items() if mark.is_open}
+    def open_records(self) -> dict[str, TrackedRecord]:
+        return {key: tracked for key, tracked in self.records.items() if tracked.is_open}
 
     def advance(self, now: datetime, overlap: timedelta = OVERLAP, *, is_whole: bool = True) -> None:
         """After a read. A record is forgotten only well after no read can bring it back."""
@@ -60,14 +63,18 @@ class Cursor(BaseModel):
         if self.partial_since and now - self.partial_since < _PATIENCE_WITH_PARTS:
             return
         self.since, self.partial_since = max(self.since, now - overlap), None
-        self.marks = {
-            key: mark for key, mark in self.marks.items() if mark.is_open or mark.time >= self.since - OVERLAP
+        self.records = {
+            key: tracked
+            for key, tracked in self.records.items()
+            if tracked.is_open or tracked.time >= self.since - OVERLAP
         }
 
 
-class Memory(BaseModel):
+class SyncState(BaseModel):
+    model_config = _STORED_NAMES
+
     began: datetime  # By the exchange's clock. What is older is history, and is not announced.
-    looked_at: datetime  # By ours: the last time that every read succeeded.
+    synced_at: datetime = Field(alias="looked_at")  # By Teller's clock: the last time that every read succeeded.
     explained_at: datetime | None = None  # By the exchange's: the last such time that left no gap in the ledger.
     balances: dict[str, Balance]
     ledger: Ledger
@@ -75,15 +82,15 @@ class Memory(BaseModel):
     orders: dict[str, Cursor] = {}
     deposits: dict[str, Cursor] = {}  # By coin, as are the withdrawals.
     withdrawals: dict[str, Cursor] = {}
-    strange_holds: dict[str, Decimal] | None = None  # On hold with no order to explain it. `None` until it is known.
+    unexplained_holds: dict[str, Decimal] | None = Field(default=None, alias="strange_holds")  # `None` if unknown.
     explained_by: set[str] = set()  # Teller's own requests that have each explained something, once.
 
     def cursor(self, cursors: dict[str, Cursor], key: str) -> Cursor:
         """A new one takes up where the list of all pairs or coins, if there was one, left off."""
         if key not in cursors:
             whole = cursors.get(ALL, Cursor(since=self.began))
-            told = {id_: mark.model_copy() for id_, mark in whole.marks.items() if not mark.is_open}
-            cursors[key] = Cursor(since=whole.since, marks=told)
+            announced = {id_: tracked.model_copy() for id_, tracked in whole.records.items() if not tracked.is_open}
+            cursors[key] = Cursor(since=whole.since, records=announced)
         return cursors[key]
 
     def join_pairs(self) -> None:
@@ -91,9 +98,9 @@ class Memory(BaseModel):
         for cursors in (self.fills, self.orders):
             if cursors.keys() - {ALL}:
                 since = max(cursor.since for cursor in cursors.values())
-                marks = {key: mark for cursor in cursors.values() for key, mark in cursor.marks.items()}
+                records = {key: tracked for cursor in cursors.values() for key, tracked in cursor.records.items()}
                 cursors.clear()
-                cursors[ALL] = Cursor(since=since, marks=marks)
+                cursors[ALL] = Cursor(since=since, records=records)
 
     def total(self, coin: str) -> Decimal:
         return self.balances[coin].total if coin in self.balances else ZERO
@@ -102,17 +109,19 @@ class Memory(BaseModel):
         return self.balances[coin].held if coin in self.balances else ZERO
 
     @property
-    def open_orders(self) -> dict[tuple[str, str], Mark]:
+    def open_orders(self) -> dict[tuple[str, str], TrackedRecord]:
         """By their cursor's key and their id."""
-        return {(key, id_): mark for key, cursor in self.orders.items() for id_, mark in cursor.open_marks.items()}
+        return {
+            (key, id_): tracked for key, cursor in self.orders.items() for id_, tracked in cursor.open_records.items()
+        }
 
     @property
-    def has_loose_ends(self) -> bool:
-        has_orders = any(mark.needs_a_look for cursor in self.orders.values() for mark in cursor.marks.values())
+    def needs_another_sync(self) -> bool:
+        has_orders = any(tracked.needs_lookup for cursor in self.orders.values() for tracked in cursor.records.values())
         return bool(has_orders or self.ledger.gaps or self.ledger.leeway or self.coins_in_transit)
 
     @property
     def coins_in_transit(self) -> set[str]:
         return {
-            coin for side in (self.deposits, self.withdrawals) for coin, cursor in side.items() if cursor.open_marks
+            coin for side in (self.deposits, self.withdrawals) for coin, cursor in side.items() if cursor.open_records
         }

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from bot.desk.orders.open_order_scan import Scan
 from bot.watch.accounts.reconcile import GRACE
-from bot.watch.accounts.sync_state import Memory
+from bot.watch.accounts.sync_state import SyncState
 from exchanges.base import Exchange
 from exchanges.model import ZERO
 
@@ -22,22 +22,22 @@ class HoldCheck:
         self._steady_since: datetime | None = None
         self._scan: Scan | None = None
 
-    async def step(self, exchange: Exchange, memory: Memory, now: datetime) -> dict[str, Decimal] | None:
+    async def step(self, exchange: Exchange, state: SyncState, now: datetime) -> dict[str, Decimal] | None:
         """Once for each state of the holds, returns how much of each is unexplained."""
-        held = {coin: balance.held for coin, balance in memory.balances.items() if balance.held}
+        held = {coin: balance.held for coin, balance in state.balances.items() if balance.held}
         if held != self._held:
             self._held, self._steady_since, self._scan = held, now, None
         if self._steady_since is None or now - self._steady_since < GRACE:
             return None
-        known = {coin: min(amount, held.get(coin, ZERO)) for coin, amount in (memory.strange_holds or {}).items()}
+        known = {coin: min(amount, held.get(coin, ZERO)) for coin, amount in (state.unexplained_holds or {}).items()}
         if self._scan is None:
-            balances = [replace(memory.balances[coin], held=held[coin] - known.get(coin, ZERO)) for coin in held]
-            self._scan = Scan(await exchange.markets(), balances, list(memory.orders), _FEE_RESERVE)
+            balances = [replace(state.balances[coin], held=held[coin] - known.get(coin, ZERO)) for coin in held]
+            self._scan = Scan(await exchange.markets(), balances, list(state.orders), _FEE_RESERVE)
         if not self._scan.is_complete:
             await self._scan.run(exchange, _SECONDS_A_POLL)
             return None  # The next poll shows whether the holds stood still.
         self._steady_since = None
         if self._scan.why_partial:
             return None  # The orders that were left out may explain the rest.
-        strange = {coin: known.get(coin, ZERO) + self._scan.unexplained.get(coin, ZERO) for coin in held}
-        return {coin: amount for coin, amount in strange.items() if amount > 0}
+        unexplained = {coin: known.get(coin, ZERO) + self._scan.unexplained.get(coin, ZERO) for coin in held}
+        return {coin: amount for coin, amount in unexplained.items() if amount > 0}

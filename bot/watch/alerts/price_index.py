@@ -137,7 +137,7 @@ class PairIndex:
         else:
             heappush(self._downward, (-trigger.level, not trigger.armed, trigger))
 
-    def is_stirred_by(self, price: Decimal) -> bool:
+    def has_alerts_due_at(self, price: Decimal) -> bool:
         """Whether a tick at this price would have anything to do."""
         edges = ((self._upward, price), (self._downward, -price))
         return any(heap and heap[0][:2] <= (reached, False) for heap, reached in edges) or self._moves.is_left_by(price)

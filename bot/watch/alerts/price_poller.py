@@ -36,8 +36,10 @@ class Venue:
     unpriced_since: dict[str, datetime] = field(default_factory=dict)
     paused: dict[str, str] | None = None  # A copy of what is stored, once that has been read.
 
-    def is_stirred_by(self, prices: Mapping[str, Decimal]) -> bool:
-        return any(self.pairs[symbol].is_stirred_by(price) for symbol, price in prices.items() if symbol in self.pairs)
+    def has_alerts_due_at(self, prices: Mapping[str, Decimal]) -> bool:
+        return any(
+            self.pairs[symbol].has_alerts_due_at(price) for symbol, price in prices.items() if symbol in self.pairs
+        )
 
 
 class PriceAlerts:

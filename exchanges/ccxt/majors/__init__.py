@@ -8,7 +8,7 @@ from exchanges.ccxt.library import lineage
 
 
 def adapter_for(exchange_id: str) -> type[Ccxt]:
-    """A module's `ADAPTERS` are by ccxt's id. A regional twin that has none of its own gets its parent's."""
+    """A module's `ADAPTERS` are by ccxt's id. A regional site that has none of its own gets its parent's."""
     ids = lineage(exchange_id)
     for module in (found.name for found in iter_modules(__path__) if found.name in ids):
         adapters: dict[str, type[Ccxt]] = import_module(f"{__name__}.{module}").ADAPTERS
