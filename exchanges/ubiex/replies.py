@@ -198,7 +198,7 @@ class MovementRow(_OnChain):
 
 
 def to_movements(rows: list[MovementRow], coin: str) -> list[Movement]:
-    """Records have no id, so each gets one from what never changes. Duplicates are told apart by number, oldest first."""
+    """Records have no id, so each gets one from what never changes. Duplicates are numbered, oldest first."""
     duplicates: Counter[str] = Counter()
     movements = []
     for row in reversed(rows):

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from bot.chat.commands import COMMANDS
-from bot.chat.inbound.strangers import StrangerGate
+from bot.chat.inbound.strangers import StrangerLimit
 from bot.desk.team.access import Role
 from exchanges.model import Side
 from storage import audit
@@ -74,7 +74,7 @@ async def team(office):
 
 @pytest.mark.parametrize("user", PEOPLE, ids=lambda user: user.name)
 async def test_every_command_typed_and_as_a_button(office, team, monkeypatch, user):
-    monkeypatch.setattr(StrangerGate, "admits", lambda *_: True)  # Or a stranger's would be dropped unrecorded.
+    monkeypatch.setattr(StrangerLimit, "admits", lambda *_: True)  # Or a stranger's would be dropped unrecorded.
     carrier = await office.ask(user, "/whoami")
     moves = [(f"/{name}", False) for name in COMMANDS.by_name]
     moves += [(next(iter(command.examples), f"/{name}"), True) for name, command in COMMANDS.by_name.items()]

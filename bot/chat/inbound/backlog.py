@@ -2,16 +2,15 @@
 
 import asyncio
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 from pydantic import ValidationError
 
 from bot.chat.inbound.dispatch import NO_RECORDS, SET_ASIDE, Dispatcher
 from bot.chat.inbound.open_questions import OpenQuestions
 from bot.chat.inbound.store import Event, StoredUpdate, UpdateStore
-from bot.chat.telegram.update import Update
+from bot.chat.telegram.update import Json, Update
 from bot.tasks import until_stored
 from storage import inbox
 from storage.audit import SYSTEM
@@ -44,7 +43,7 @@ class Backlog:
         for update in set_aside:
             self._dispatcher.apologise(update, SET_ASIDE)
 
-    async def store(self, updates: Sequence[Mapping[str, Any]]) -> None:
+    async def store(self, updates: Sequence[Json]) -> None:
         """Once this returns, Telegram may be told that they arrived."""
         events = [event for event in self._update_store.read(updates) if not self._can_be_ignored(event)]
         try:

@@ -7,8 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
-from bot.chat.inbound.result import RouteResult
-from bot.chat.inbound.route import Router
+from bot.chat.inbound.route import Router, RouteResult
 from bot.chat.inbound.store import StoredUpdate
 from bot.chat.outbound.send import Messenger
 from bot.chat.telegram.api import Rejected, TelegramFailure, with_retries

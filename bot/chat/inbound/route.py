@@ -2,24 +2,28 @@
 
 import logging
 import re
-from datetime import timedelta
-
-from sqlmodel import col
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from bot.chat.commands.call import Ask, Call
 from bot.chat.commands.table import Command, CommandTable
-from bot.chat.inbound import request_buttons
+from bot.chat.inbound import request_buttons, strangers
 from bot.chat.inbound.authorize import NOT_LINKED, NotOnAccount, authorize
 from bot.chat.inbound.open_questions import OpenQuestions
-from bot.chat.inbound.result import RouteResult
+from bot.chat.inbound.pasted_keys import (
+    TAKE_LONG_WORDS,
+    UNASKED_KEY,
+    goes_on_to_a_key,
+    holds_a_key,
+    left_connect_unfinished,
+)
 from bot.chat.outbound.button_data import ButtonData
 from bot.chat.parsing.words import NotUnderstood, Words, command_in, split
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Update
 from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say
 from bot.desk import notices
-from bot.desk.accounts.credentials import holds_pem, unquoted
-from bot.desk.changes.accounts import Connect
+from bot.desk.accounts.credentials import holds_pem
 from bot.desk.desk import Desk
 from bot.desk.notices import Delete
 from bot.desk.onboarding import invitations
@@ -30,15 +34,38 @@ from bot.desk.team.identity import Identity, identify
 from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
 from storage.errors import BrokenSeal, Unavailable
-from storage.tables import AuditEvent
 from storage.transaction import Tx
 
 log = logging.getLogger(__name__)
 
-_LONGEST_RECORD = 500
-_LOOKS_LIKE_A_KEY = re.compile(r"(?=.*\d)[\w+/=-]{24,}", re.ASCII)
-_TAKE_LONG_WORDS = ("/connect ", "/address ", "/order ", "/cancel ")
-_UNASKED_KEY = "That looks like a key, and nothing had asked for one, so I am deleting it. See /connect."
+_LONGEST_RECORD, _LONGEST_POPUP = 500, 190
+
+
+@dataclass(slots=True)
+class RouteResult:
+    """What came of an update: its audit row, and what the person is shown."""
+
+    action: str
+    asked: str = ""
+    account: str | None = None
+    outcome: str = "ok"
+    reason: str = ""
+    replies: Sequence[Reply] = ()
+    popup: str = ""  # For a press.
+    replaces_message: bool = False
+    held_a_key: bool = False
+    changed_something: bool = False
+
+    @property
+    def detail(self) -> str:
+        return " → ".join(filter(None, (self.asked, self.reason)))
+
+    def refuse(self, reason: str, *, outcome: str = "refused", as_popup: bool = False) -> None:
+        self.outcome, self.reason, self.replaces_message = outcome, reason, False
+        if as_popup and len(reason) <= _LONGEST_POPUP:
+            self.popup = reason
+        else:
+            self.replies = [say(*reason.splitlines())]
 
 
 class Router:
@@ -104,25 +131,21 @@ class Router:
         name, _ = command_in(update.text) or ("", "")
         result.action = f"/{name}" if name in self._table.by_name else result.action
         result.outcome, result.reason = "refused", "not a member"
-        if update.press_id:
-            result.popup = f"You are not a member. Your Telegram id is {update.user_id}."
-        elif update.place.is_private:
-            your_id = joined("This is a private bot. Your Telegram id is ", code(str(update.user_id)), ".")
-            result.replies = [say(your_id)]
+        result.popup, result.replies = strangers.answer(update)
 
     async def _command_typed(self, update: Update, result: RouteResult) -> str:
         command, completed = command_in(update.text), self._questions.completed_by(update)
         if command and command[0] in self._table.by_name:
             return update.text
         is_a_code = re.fullmatch(r"\d{3} ?\d{3}", update.text)
-        if not (completed or is_a_code) and await self._desk.db.read(_left_connect_unfinished, update):
+        if not (completed or is_a_code) and await self._desk.db.read(left_connect_unfinished, update):
             result.held_a_key = True
             raise Refusal("That came too late for /connect, so I am deleting it. Send /connect to begin again.")
         if command and not self._questions.asked_for_a_key(update):  # A passphrase may begin with a slash.
             return update.text
-        if _holds_a_key(update.text) and not (completed and completed.startswith(_TAKE_LONG_WORDS)):
+        if holds_a_key(update.text) and not (completed and completed.startswith(TAKE_LONG_WORDS)):
             result.held_a_key = True
-            raise Refusal(_UNASKED_KEY)
+            raise Refusal(UNASKED_KEY)
         if completed:
             return completed
         if is_a_code:
@@ -165,43 +188,25 @@ class Router:
             _note_effects(call, result)
         result.replies = [answer] if isinstance(answer, Reply) else answer
         question = result.replies[-1].question
-        self._questions.ask(update, question, for_a_key=bool(question and _goes_on_to_a_key(command, question)))
+        self._questions.ask(update, question, for_a_key=bool(question and goes_on_to_a_key(command, question)))
 
     def _command(self, typed: str, identity: Identity, result: RouteResult) -> Command:
         name, _ = command_in(typed) or ("", "")
         command = self._table.by_name.get(name)
         result.action = f"/{name}" if command else "unknown command"
         if command and command.key_after is not None:
-            result.held_a_key = _goes_on_to_a_key(command, typed) or _holds_a_key(typed)
+            result.held_a_key = goes_on_to_a_key(command, typed) or holds_a_key(typed)
         elif command is None:
-            result.held_a_key = _holds_a_key(typed)
+            result.held_a_key = holds_a_key(typed)
         elif holds_pem(typed):
             result.held_a_key = True
-            raise Refusal(_UNASKED_KEY)
+            raise Refusal(UNASKED_KEY)
         if identity.linked == set() and not (command and command.in_unlinked_groups):
             raise Refusal(NOT_LINKED)
         if command is None:
             suggestion = did_you_mean(f"/{name}", (f"/{known}" for known in self._table.by_name))
             raise Refusal(f"There is no such command.{suggestion or ' /help lists them.'}")
         return command
-
-
-def _holds_a_key(typed: str) -> bool:
-    return holds_pem(typed) or any(_LOOKS_LIKE_A_KEY.fullmatch(unquoted(word)) for word in typed.split())
-
-
-def _left_connect_unfinished(tx: Tx, update: Update) -> bool:
-    """The question that it asked may be forgotten, after a restart or another command, but the audit trail is not."""
-    is_theirs = AuditEvent.actor == str(update.user_id)
-    latest = tx.all(AuditEvent, is_theirs, order_by=col(AuditEvent.seq).desc(), limit=10)
-    steps = [event for event in latest if event.action in ("/connect", Connect.kind, "message")]
-    if not (steps and update.place.is_private) or "previewed" in (step.outcome for step in steps[:2]):
-        return False
-    return (steps[0].action, steps[0].outcome) == ("/connect", "ok") and tx.now - steps[0].time < timedelta(days=1)
-
-
-def _goes_on_to_a_key(command: Command, typed: str) -> bool:
-    return command.key_after is not None and len(split(typed)[1:]) > command.key_after
 
 
 def _note_effects(call: Call, result: RouteResult) -> None:

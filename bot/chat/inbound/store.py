@@ -1,14 +1,13 @@
 """Reads updates and stores those that are for Teller. A process that stands by does this much too."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from bot.chat.inbound.strangers import StrangerGate
+from bot.chat.inbound.strangers import StrangerLimit
 from bot.chat.parsing.words import command_in
 from bot.chat.telegram.api import TelegramApi
-from bot.chat.telegram.raw import ChatOpened, GroupMigrated, Update, read_update
+from bot.chat.telegram.update import ChatOpened, GroupMigrated, Json, Update, read_update
 from bot.desk.onboarding import invitations
 from bot.desk.team import access, groups
 from bot.desk.text.message import counted
@@ -33,10 +32,10 @@ class UpdateStore:
     def __init__(self, db: Database, api: TelegramApi) -> None:
         self._db = db
         self._api = api
-        self._gate = StrangerGate()
+        self._strangers = StrangerLimit()
         self._members: set[int] = set()  # As last seen, for when the database cannot say.
 
-    def read(self, raw_updates: Sequence[Mapping[str, Any]]) -> list[Event]:
+    def read(self, raw_updates: Sequence[Json]) -> list[Event]:
         events = filter(None, map(_readable, raw_updates))
         return [event for event in events if not (isinstance(event, Update) and self._is_for_another_bot(event))]
 
@@ -54,7 +53,7 @@ class UpdateStore:
 
     def may_be_answered(self, user_id: int) -> bool:
         """Without the database."""
-        return user_id in self._members or self._gate.admits(user_id, self._db.now())
+        return user_id in self._members or self._strangers.admits(user_id, self._db.now())
 
     def _is_for_another_bot(self, update: Update) -> bool:
         command = None if update.press_id else command_in(update.text)
@@ -69,7 +68,7 @@ class UpdateStore:
                 outbox.resume(tx, event.chat_id)
             elif self._admits(tx, event) and (id_ := inbox.store(tx, event.key, event.model_dump_json().encode())):
                 stored.append(StoredUpdate(id_, event))
-        if dropped := self._gate.take_dropped(tx.now):
+        if dropped := self._strangers.take_dropped(tx.now):
             tx.audit(SYSTEM, "flood", None, "refused", f"{counted(dropped, 'raw')} from strangers went unanswered")
         return stored
 
@@ -77,10 +76,10 @@ class UpdateStore:
         is_member = not update.anonymous and bool(access.member(tx, update.user_id).roles)
         (self._members.add if is_member else self._members.discard)(update.user_id)
         is_invited = update.invitation is not None and invitations.open_invitation(tx, update.invitation) is not None
-        return is_member or is_invited or (not update.is_group_talk and self._gate.admits(update.user_id, tx.now))
+        return is_member or is_invited or (not update.is_group_talk and self._strangers.admits(update.user_id, tx.now))
 
 
-def _readable(raw: Mapping[str, Any]) -> Event | None:
+def _readable(raw: Json) -> Event | None:
     try:
         return read_update(raw)
     except Exception as error:  # The error's own text could quote the update.

@@ -63,7 +63,7 @@ class Draft:
 
 
 class Baseline(BaseModel):
-    """The exchange just before sending, so that a lost reply can be looked up without mistaking an older record for it."""
+    """The exchange just before sending, so that looking up a lost reply does not find an older record instead."""
 
     since: datetime | None = None  # By the exchange's clock.
     ids: list[str] = []
@@ -127,7 +127,7 @@ class Search:
         return self.age + (lost_at - sent_at if sent_at and lost_at else timedelta()) < timedelta(days=1)
 
     def own_id_among(self, fingerprint: str, candidates: list[tuple[str, datetime | None]]) -> str | None:
-        """Our id among the look-alikes, which come oldest first, if there is exactly one for us and each other look-alike."""
+        """Our id among the look-alikes, which come oldest first, if there is exactly one for each request."""
         in_time = [
             (id_, time) for id_, time in candidates if time is None or time <= self.since + window_of(self.request)
         ]

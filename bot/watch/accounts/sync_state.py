@@ -11,7 +11,6 @@ from exchanges.model import ZERO, Balance, Order
 OVERLAP = timedelta(minutes=20)  # Lists are read this far back, since a record can show up late.
 ALL = "*"  # In place of a pair or a coin, for a list that covers them all.
 _PATIENCE_WITH_PARTS = timedelta(days=1)  # A list that is cut short for this long will never be whole.
-_STORED_NAMES = ConfigDict(validate_by_name=True, serialize_by_alias=True)  # An alias is the name in the database.
 
 
 class TrackedRecord(BaseModel):
@@ -46,7 +45,7 @@ class TrackedRecord(BaseModel):
 class Cursor(BaseModel):
     """A place in one of the exchange's lists. Times are by the exchange's clock."""
 
-    model_config = _STORED_NAMES
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)  # Aliases are the stored names.
 
     since: datetime
     records: dict[str, TrackedRecord] = Field(default={}, alias="marks")
@@ -71,7 +70,7 @@ class Cursor(BaseModel):
 
 
 class SyncState(BaseModel):
-    model_config = _STORED_NAMES
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)  # Aliases are the stored names.
 
     began: datetime  # By the exchange's clock. What is older is history, and is not announced.
     synced_at: datetime = Field(alias="looked_at")  # By Teller's clock: the last time that every read succeeded.
