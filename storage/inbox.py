@@ -13,7 +13,7 @@ TOPIC = "inbox"
 REPLAY_MEMORY = timedelta(days=3)  # Telegram itself keeps an update for one day.
 # Every update runs these, so they are built once.
 _FIND = select(InboxEntry.id).where(InboxEntry.key == bindparam("key"))
-_ADD = insert(InboxEntry)
+_ADD = insert(InboxEntry).returning(col(InboxEntry.id))
 _FINISH = update(InboxEntry).where(col(InboxEntry.id) == bindparam("entry_id")).values(handled=True, sealed="")
 
 
@@ -21,11 +21,10 @@ def store(tx: Tx, key: str, update: bytes) -> int | None:
     """Returns the entry's id, or `None` for an update that was stored before."""
     if tx.connection.scalar(_FIND, {"key": key}):
         return None
-    sealed = tx.vault.sealed_for(InboxEntry, [key], update)
-    added = tx.connection.execute(_ADD, {"key": key, "received_at": tx.now, "sealed": sealed}).inserted_primary_key
-    assert added
+    tx.vault.seal(entry := InboxEntry(key=key), update)
+    added = tx.connection.execute(_ADD, {"key": key, "received_at": tx.now, "sealed": entry.sealed})
     tx.wake(TOPIC)
-    return int(added[0])
+    return int(added.scalar_one())
 
 
 def unhandled(tx: Tx, after_id: int = 0) -> Sequence[InboxEntry]:

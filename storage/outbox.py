@@ -75,3 +75,7 @@ def prune(tx: Tx) -> None:
 
 def undelivered(tx: Tx) -> int:
     return tx.count(OutboxEntry, col(OutboxEntry.state).in_([Fate.WAITING, Fate.FAILED]))
+
+
+def paused(tx: Tx) -> int:
+    return tx.count(PausedChat)

@@ -27,13 +27,9 @@ class Vault:
         self._ciphers: dict[str, AESGCM] = {}
 
     def seal(self, row: SealedRow, secret: bytes) -> None:
-        row.sealed = self.sealed_for(type(row), row.bound_to(), secret)
-
-    def sealed_for(self, table: type[SealedRow], bound_to: list[object], secret: bytes) -> str:
-        """For a row that is inserted without making an object of it."""
         nonce = secrets.token_bytes(_NONCE_BYTES)
-        box = nonce + self._cipher(table).encrypt(nonce, secret, _associated_data(bound_to))
-        return _FORMAT + urlsafe_b64encode(box).decode()
+        box = nonce + self._cipher(type(row)).encrypt(nonce, secret, _associated_data(row.bound_to()))
+        row.sealed = _FORMAT + urlsafe_b64encode(box).decode()
 
     def open(self, row: SealedRow) -> bytes:
         try:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from bot.chat.commands.call import Call
-from bot.chat.commands.prompts import by_account, optional_coin
+from bot.chat.commands.prompts import optional_coin
 from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.views.pages import paged
+from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.changes.controls import AddAddress
 from bot.desk.funds import addresses

@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from bot.chat.commands.call import Call
-from bot.chat.commands.prompts import account_title, amount_in, coin_or_ask, pair_or_ask
+from bot.chat.commands.prompts import amount_in, coin_or_ask, pair_or_ask
 from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.views.pages import Item, paged
+from bot.chat.views.pages import Item, account_title, paged
 from bot.chat.views.reply import Reply, Run, bold, lines, say
 from bot.desk.books.portfolio import balance_of, watched_balances
 from bot.desk.markets.new_listings import reload_markets

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from bot.chat.commands.call import Call
 from bot.chat.commands.profile import profile
-from bot.chat.commands.prompts import by_account, optional_coin
+from bot.chat.commands.prompts import optional_coin
 from bot.chat.commands.table import Command, Topic
 from bot.chat.views import pictures
-from bot.chat.views.pages import Item, paged, table_items
+from bot.chat.views.pages import Item, by_account, paged, table_items
 from bot.chat.views.reply import Block, Reply, Run, table
 from bot.chat.views.totals import Total, why_left_out, worth
 from bot.desk.accounts.parallel_reads import succeeded

@@ -5,10 +5,10 @@ from collections.abc import Awaitable, Callable, Sequence
 from datetime import datetime, timedelta
 
 from bot.chat.commands.call import Call
-from bot.chat.commands.prompts import account_title, amount_in, by_account, coin_or_ask, one_that_can, optional_coin
+from bot.chat.commands.prompts import amount_in, coin_or_ask, one_that_can, optional_coin
 from bot.chat.commands.table import Command, Topic
 from bot.chat.views import pictures
-from bot.chat.views.pages import Item, paged, table_items
+from bot.chat.views.pages import Item, account_title, by_account, paged, table_items
 from bot.chat.views.reply import Block, Reply, Run, blocks_of, bold, code, joined, lines
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.funds.transfers import draft_transfer

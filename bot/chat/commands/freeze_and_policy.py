@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from bot.chat.commands.call import Call
-from bot.chat.commands.prompts import by_account
 from bot.chat.commands.table import Command, Topic
-from bot.chat.views.pages import paged
+from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, table
 from bot.desk.accounts import accounts
 from bot.desk.changes.controls import LoosenPolicy, Unfreeze

@@ -5,9 +5,8 @@ from decimal import Decimal
 from typing import TypeVar
 
 from bot.chat.commands.call import Call
-from bot.chat.commands.prompts import account_title, by_account
 from bot.chat.commands.table import Command, Topic
-from bot.chat.views.pages import Item, paged
+from bot.chat.views.pages import Item, account_title, by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.accounts.parallel_reads import Failure, succeeded, unless_failed
 from bot.desk.markets.pairs import market_of

@@ -3,8 +3,7 @@
 import asyncio
 
 from bot.chat.commands.call import Call
-from bot.chat.commands.prompts import by_account
-from bot.chat.views.pages import paged
+from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Block, Reply, code, joined
 from bot.desk.accounts import key_permissions
 from exchanges.base import Exchange

@@ -1,55 +1,20 @@
-"""What several topics share."""
+"""Reads the arguments that many commands share, and asks for those that are missing."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
 from decimal import Decimal
-from typing import TypeVar
 
 from bot.chat.commands.call import Call
 from bot.chat.parsing import coin_position
-from bot.chat.views.pages import Item
-from bot.chat.views.reply import Block, Run, bold
-from bot.desk.accounts.parallel_reads import Failure
+from bot.chat.views.reply import Run
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.markets.pairs import DOLLARS, USDT, by_prominence, pairs_meant
 from bot.desk.orders.lookup import known_markets
 from bot.desk.refusal import Refusal
-from bot.desk.text.message import listed
 from bot.desk.text.numbers import parse_amount
 from exchanges.base import Can
 from exchanges.errors import ExchangeError, Unsupported
-from exchanges.registry import listing
 from storage.tables import Account
 
-T = TypeVar("T")
-
 _SUGGESTED_PAIRS = 6
-_MOST_NAMED = 20
-
-
-def account_title(account: Account) -> str:
-    return f"{account.name} ({listing(account.exchange).title})"
-
-
-def by_account(
-    results: Sequence[tuple[Account, T | Failure]], show: Callable[[Account, T], Sequence[Item | Block]]
-) -> list[Item]:
-    """Each account under its heading, with its error in place of its rows if it failed.
-
-    Accounts with just the same to say share one heading, after the others, so that five "No open orders" hide nothing.
-    """
-    groups: dict[object, tuple[list[Account], Sequence[Item | Block]]] = {}
-    for account, result in results:
-        mark = "ℹ️" if isinstance(result, Unsupported) else "⚠️"
-        parts = [f"{mark} {result}"] if isinstance(result, Failure) else show(account, result)
-        key = account.id if any(isinstance(part, Item) for part in parts) else tuple(parts)
-        groups.setdefault(key, ([], parts))[0].append(account)
-    items = []
-    for accounts, parts in sorted(groups.values(), key=lambda group: len(group[0]) > 1):
-        names = [account.name for account in accounts]
-        heading = bold(listed(names, _MOST_NAMED) if len(names) > 1 else account_title(accounts[0]))
-        items += [replace(part if isinstance(part, Item) else Item(part), heading=heading) for part in parts]
-    return items
 
 
 def optional_coin(call: Call) -> str | None:

@@ -1,10 +1,9 @@
 """Finding one's way around."""
 
 from bot.chat.commands.call import Call
-from bot.chat.commands.prompts import account_title
 from bot.chat.commands.status import status
 from bot.chat.commands.table import Command, Topic
-from bot.chat.views.pages import Item, paged
+from bot.chat.views.pages import Item, account_title, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
 from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal, did_you_mean

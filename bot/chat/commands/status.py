@@ -1,18 +1,15 @@
 """Whether Teller is doing its job."""
 
-from sqlmodel import select
-
 from bot.chat.commands.call import Call
-from bot.chat.commands.prompts import by_account
-from bot.chat.views.pages import paged
+from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Reply, Run, bold
 from bot.desk.requests import pending
 from bot.desk.requests.states import State
 from bot.desk.text.message import counted, show_time
 from bot.desk.text.numbers import show_duration
-from bot.watch.accounts.health import Trouble
+from bot.watch.accounts.health import Trouble, stored_polls
 from storage import outbox
-from storage.tables import Account, PausedChat, Watched
+from storage.tables import Account
 
 _TROUBLES: dict[str | None, str] = {
     Trouble.KEY: "⚠️ Its key does not work",
@@ -25,11 +22,9 @@ async def status(call: Call) -> Reply:
     call.words.end()
     db = call.desk.db
     requests = await db.read(pending.visible_to, call.member, call.place, call.accounts)
-    undelivered, closed = await db.read(lambda tx: (outbox.undelivered(tx), tx.count(PausedChat)))
-    rows = await db.read(
-        lambda tx: tx.session.exec(select(Watched.account_id, Watched.polled_at, Watched.trouble)).all()
+    undelivered, closed, stored = await db.read(
+        lambda tx: (outbox.undelivered(tx), outbox.paused(tx), stored_polls(tx))
     )
-    stored = {account_id: (polled_at, trouble) for account_id, polled_at, trouble in rows}
 
     def show(account: Account, _: object) -> list[str]:
         own = [request for request in requests if request.account_id == account.id]

@@ -2,19 +2,16 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 from bot.chat.views.reply import Reply
 from bot.desk.team.access import Role
-
-if TYPE_CHECKING:
-    from bot.chat.commands.call import Call
 
 
 @dataclass(frozen=True, slots=True)
 class Command:
     name: str
-    handler: Callable[["Call"], Awaitable[Reply | Sequence[Reply]]]
+    handler: Callable[[Any], Awaitable[Reply | Sequence[Reply]]]  # It is given a `Call`.
     role: Role
     summary: str
     usage: str = ""  # The arguments, without `on ACCOUNT`.

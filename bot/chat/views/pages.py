@@ -1,13 +1,26 @@
 """Cuts a long list into pages. A page's buttons run the command again, so every page is current and checked."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeVar
 
-from bot.chat.commands.call import Call
-from bot.chat.views.reply import Block, Button, Reply, Run, html_of, rows, table
+from bot.chat.views.reply import Block, Button, Reply, Run, bold, html_of, rows, table
+from bot.desk.accounts.parallel_reads import Failure
+from bot.desk.text.message import listed
+from exchanges.errors import Unsupported
+from exchanges.registry import listing
+from storage.tables import Account
+
+T = TypeVar("T")
 
 _MOST_LINES, _MOST_CHARACTERS, _MOST_BUTTONS = 45, 2800, 10
-_TABLE_ROWS = 20
+_TABLE_ROWS = _MOST_NAMED = 20
+
+
+class Paged(Protocol):
+    page: int
+
+    def as_typed(self) -> str: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +28,31 @@ class Item:
     block: Block
     button: Button | None = None
     heading: Block | None = None  # Shown above the first item that has it, on each page.
+
+
+def account_title(account: Account) -> str:
+    return f"{account.name} ({listing(account.exchange).title})"
+
+
+def by_account(
+    results: Sequence[tuple[Account, T | Failure]], show: Callable[[Account, T], Sequence[Item | Block]]
+) -> list[Item]:
+    """Each account under its heading, with its error in place of its rows if it failed.
+
+    Accounts with just the same to say share one heading, after the others, so that five "No open orders" hide nothing.
+    """
+    groups: dict[object, tuple[list[Account], Sequence[Item | Block]]] = {}
+    for account, result in results:
+        mark = "ℹ️" if isinstance(result, Unsupported) else "⚠️"
+        parts = [f"{mark} {result}"] if isinstance(result, Failure) else show(account, result)
+        key = account.id if any(isinstance(part, Item) for part in parts) else tuple(parts)
+        groups.setdefault(key, ([], parts))[0].append(account)
+    items = []
+    for accounts, parts in sorted(groups.values(), key=lambda group: len(group[0]) > 1):
+        names = [account.name for account in accounts]
+        heading = bold(listed(names, _MOST_NAMED) if len(names) > 1 else account_title(accounts[0]))
+        items += [replace(part if isinstance(part, Item) else Item(part), heading=heading) for part in parts]
+    return items
 
 
 def table_items(header: Sequence[str], cells: Sequence[Sequence[str]], heading: Block | None = None) -> list[Item]:
@@ -25,7 +63,7 @@ def table_items(header: Sequence[str], cells: Sequence[Sequence[str]], heading: 
 
 
 def paged(
-    call: Call,
+    call: Paged,
     items: Sequence[Item],
     *,
     above: Sequence[Block | None] = (),

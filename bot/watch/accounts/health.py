@@ -1,6 +1,6 @@
 """Says once that an account cannot be watched, and once that it can again."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from enum import StrEnum, auto
 
 from sqlmodel import select
@@ -56,6 +56,12 @@ class Health:
         if trouble != self._reported and (trouble is None or has_lasted) and not is_covered:
             await self._db.write(_report, self._account_id, trouble, str(error))
             self._reported = trouble
+
+
+def stored_polls(tx: Tx) -> dict[str, tuple[datetime | None, str | None]]:
+    """By account id: the last poll that was written down, and the trouble that people were last told of."""
+    rows = tx.session.exec(select(Watched.account_id, Watched.polled_at, Watched.trouble))
+    return {account_id: (polled_at, trouble) for account_id, polled_at, trouble in rows}
 
 
 def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str) -> None:
