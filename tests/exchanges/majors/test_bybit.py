@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from bot.desk.funds.addresses import Destination
-from bot.desk.funds.withdrawals import draft_withdrawal
+from bot.desk.funds.withdrawal_preview import draft_withdrawal
 from bot.desk.markets.reference_price import Prices
 from bot.desk.refusal import Refusal
 from exchanges.errors import NotSent, RateLimited
