@@ -22,6 +22,7 @@ from bot.desk.text.message import Text, show_time, text
 from bot.desk.text.numbers import show_percent
 from bot.watch import subscriptions, value_history
 from bot.watch.accounts import notify
+from bot.watch.accounts.alarm import ALARM
 from bot.watch.subscriptions import Feed
 from bot.watch.value_history import History
 from exchanges.model import ZERO
@@ -116,7 +117,7 @@ def compile_digest(tx: Tx, covered: Collection[Account], since: datetime) -> Dig
     history = value_history.history(tx, ids)
     sections = [
         _records(tx, "Fills", [notify.FILL], covered, since),
-        _records(tx, "Funds", [notify.DEPOSIT, notify.WITHDRAWAL, notify.BALANCES, notify.ALARM], covered, since),
+        _records(tx, "Funds", [notify.DEPOSIT, notify.WITHDRAWAL, notify.BALANCES, ALARM], covered, since),
         _waiting(tx, ids),
         _head(tx),
     ]

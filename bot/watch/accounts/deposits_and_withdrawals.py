@@ -25,7 +25,7 @@ class MovementChange:
     raises_alarm: bool = False
 
     @property
-    def is_outside_withdrawal(self) -> bool:
+    def is_outside(self) -> bool:
         return self.is_withdrawal and self.tracked.request_id is None
 
     def enter_in(self, ledger: Ledger, now: datetime) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from bot.desk.text.numbers import show
 from bot.watch.accounts.deposits_and_withdrawals import MovementChange
 from bot.watch.accounts.ended_orders import EndedOrder
 from bot.watch.accounts.fills import NewFill
@@ -14,6 +15,11 @@ class Unexplained:
     changes: dict[str, Decimal]
     may_be_theft: bool
     was_on_hold: bool
+
+    @property
+    def lines(self) -> list[str]:
+        changes = sorted(self.changes.items(), key=lambda each: each[1])
+        return [f"{coin} {'rose' if change > 0 else 'fell'} by {show(abs(change))}" for coin, change in changes]
 
 
 @dataclass(slots=True)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from decimal import Context, Decimal
+from decimal import Context
 
 from sqlmodel import col
 
@@ -22,14 +22,14 @@ from bot.watch import subscriptions
 from bot.watch.accounts.deposits_and_withdrawals import MovementChange
 from bot.watch.accounts.ended_orders import EndedOrder
 from bot.watch.accounts.fills import NewFill
-from bot.watch.accounts.findings import Findings, Unexplained
+from bot.watch.accounts.findings import Findings
 from bot.watch.subscriptions import Feed
 from exchanges.model import ZERO, OrderStatus, Side, TimeInForce
 from storage.audit import SYSTEM
 from storage.tables import Account, Request
 from storage.transaction import Tx
 
-FILL, ORDER_END, BALANCES, ALARM = "fill", "order end", "balance change", "alarm"
+FILL, ORDER_END, BALANCES = "fill", "order end", "balance change"
 DEPOSIT, WITHDRAWAL = "deposit record", "withdrawal record"
 _AVERAGE = Context(prec=10)
 _WHY_ENDED = {
@@ -42,10 +42,6 @@ _WHY_NOT_KEPT = {
     TimeInForce.FOK: "It was to fill whole and at once, or not at all.",
     TimeInForce.POST: "It was post-only, and an exchange drops such an order if it would trade at once.",
 }
-_ADVICE = (
-    "If nobody on the team did this, disable the API key at the exchange now, and change the account's password. "
-    "Freezing stops only Teller."
-)
 
 
 def announce(tx: Tx, account: Account, findings: Findings) -> None:
@@ -64,26 +60,14 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
     lookup.note_markets(tx, account.id, (trade.symbol for trade in findings.trades))
 
     for movement in findings.movements:
-        request = tx.get(Request, movement.tracked.request_id) if movement.tracked.request_id else None
-        if movement.raises_alarm:
-            title = f"🚨 A withdrawal that Teller did not send, from {account.name}"
-            _raise_alarm(tx, account, describe_movement(movement.record).under(title), funders)
-        else:
+        if not movement.raises_alarm:
+            request = tx.get(Request, movement.tracked.request_id) if movement.tracked.request_id else None
             action = WITHDRAWAL if movement.is_withdrawal else DEPOSIT
             _tell(tx, account, action, _movement(tx, account, movement, request), funders, request)
-
-    if findings.new_holds:
-        amounts = (f"{show(amount)} {coin}" for coin, amount in findings.new_holds.items())
-        message = text(f"🚨 Funds on {account.name} are on hold, and no order explains it", *amounts)
-        _raise_alarm(tx, account, message.plus("It may be a withdrawal that is under review."), funders)
-    if (unexplained := findings.unexplained) and unexplained.may_be_theft:
-        message = _changes(f"🚨 Funds left {account.name}, and no trade explains it", unexplained)
-        earlier = "These may be the funds that were on hold before." if unexplained.was_on_hold else None
-        _raise_alarm(tx, account, message.plus(earlier, "Teller cannot see this exchange's withdrawals."), funders)
-    elif unexplained:
-        message = _changes(f"Balances changed on {account.name}", unexplained)
+    if (unexplained := findings.unexplained) and not unexplained.may_be_theft:
         why = "A trade, transfer or deposit that this exchange's API does not show."
-        _tell(tx, account, BALANCES, message.plus(why), traders | funders, None)
+        message = text(f"Balances changed on {account.name}", *unexplained.lines, why)
+        _tell(tx, account, BALANCES, message, traders | funders, None)
 
 
 def _tell(tx: Tx, account: Account, action: str, message: Text, places: set[Place], request: Request | None) -> None:
@@ -94,13 +78,6 @@ def _tell(tx: Tx, account: Account, action: str, message: Text, places: set[Plac
         notices.post(tx, place, Say(text=message, or_else_to=request.author_id), account.id, urgent=False)
     for place in places:
         notices.post(tx, place, Say(text=message), account.id, urgent=False)
-
-
-def _raise_alarm(tx: Tx, account: Account, message: Text, subscribers: set[Place]) -> None:
-    tx.audit(SYSTEM, ALARM, account.name, "seen", message.one_line())
-    alarm = Say(text=message.plus(_ADVICE), buttons={"Freeze": f"/freeze on {account.name}"})
-    for place in {*notices.admin_places(tx, account.id), *subscribers}:
-        notices.post(tx, place, alarm, account.id)
 
 
 def _by_order(trades: Iterable[NewFill]) -> Iterable[list[NewFill]]:
@@ -169,10 +146,3 @@ def _movement(tx: Tx, account: Account, movement: MovementChange, request: Reque
         .under(title)
         .plus(f"Asked by {access.name_of(tx, request.author_id)}" if request else None)
     )
-
-
-def _changes(title: str, unexplained: Unexplained) -> Text:
-    def line(coin: str, change: Decimal) -> str:
-        return f"{coin} {'rose' if change > 0 else 'fell'} by {show(abs(change))}"
-
-    return text(title, *(line(*each) for each in sorted(unexplained.changes.items(), key=lambda each: each[1])))

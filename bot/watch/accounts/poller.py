@@ -9,7 +9,7 @@ from bot.desk.desk import Desk
 from bot.desk.requests.outcomes import orders_topic
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import value_history
-from bot.watch.accounts import notify
+from bot.watch.accounts import alarm, notify
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
 from bot.watch.accounts.own_requests import OwnRequests, orders_being_sent, read_own_requests
@@ -182,4 +182,5 @@ def _commit(tx: Tx, account_id: str, state: SyncState, findings: Findings, read_
         watched.memory, watched.polled_at = state.model_dump(mode="json", exclude_defaults=True), read_at
         if findings.has_changes:
             notify.announce(tx, account, findings)
+            alarm.raise_alarms(tx, account, findings)
         firing.check_balances(tx, account, state.balances, read_at)

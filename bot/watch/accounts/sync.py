@@ -42,15 +42,16 @@ class AccountSync:
     read_own_requests: Callable[[], Awaitable[OwnRequests]]
     now: datetime  # By the exchange's clock.
     findings: Findings = field(default_factory=Findings)
+    _own: OwnRequests = field(default_factory=OwnRequests)  # As last read.
     _misses_withdrawals: bool = False
 
     async def run_first(self) -> Findings:
         """The first sync, for which everything is history but what Teller itself placed."""
-        own_requests, coins = await self.read_own_requests(), set(self.state.balances)
-        self._follow_placed(own_requests)
-        symbols = [*await self._pairs_holding(own_requests, coins), *self._pairs(own_requests).for_first_sync()]
+        self._own, coins = await self.read_own_requests(), set(self.state.balances)
+        self._follow_placed()
+        symbols = [*await self._pairs_holding(coins), *self._pairs.for_first_sync()]
         await asyncio.gather(
-            self._read_trades(own_requests, [ALL] if self._lists_all_markets else symbols, with_open_orders=True),
+            self._read_trades([ALL] if self._lists_all_markets else symbols, with_open_orders=True),
             self._read_coins([ALL] if self.exchange.can(Can.ANY_COIN) else coins, self.now - _OLDEST_UNDER_WAY),
         )
         await self._claim_withdrawals()
@@ -58,18 +59,16 @@ class AccountSync:
         for movement in self.findings.movements:
             has_left = movement.is_withdrawal and self.state.held(movement.record.coin) < movement.record.amount
             movement.tracked.is_in_balance = has_left or not movement.tracked.is_open
-        own_requests = await self.read_own_requests()
-        placed = own_requests.order_ids()
+        self._own = await self.read_own_requests()
+        placed = self._own.order_ids()
         self.findings.endings = [ended for ended in self.findings.endings if ended.id in placed]
-        self._drop_our_cancels(own_requests)
+        self._drop_our_cancels()
         self.findings.trades = [trade for trade in self.findings.trades if trade.order_id in placed]
         self._keep_movements(lambda movement: movement.is_withdrawal and movement.record.time > self.now)
         return self.findings
 
-    async def run(
-        self, balances: Mapping[str, Balance], recently_changed: Collection[str], *, everywhere: bool
-    ) -> Findings:
-        """`recently_changed` are the coins whose balances changed in this poll, or in the last few."""
+    async def run(self, balances: Mapping[str, Balance], changed: Collection[str], *, everywhere: bool) -> Findings:
+        """`changed` are the coins whose balances changed in this poll, or in the last few."""
         state, ledger = self.state, self.state.ledger
         before, doubts = state.model_copy(), {coin: gap.amount for coin, gap in ledger.gaps.items()}
         state.balances, state.explained_at = dict(balances), state.explained_at or state.synced_at
@@ -77,24 +76,22 @@ class AccountSync:
         if self._lists_all_markets:
             state.join_pairs()
 
-        own_requests = await self.read_own_requests()
-        have_holds_changed = any(state.held(coin) != before.held(coin) for coin in recently_changed)
-        with_open_orders = everywhere or have_holds_changed or bool(self._held_beyond_orders(recently_changed))
-        self._follow_placed(own_requests)
+        self._own = await self.read_own_requests()
+        have_holds_changed = any(state.held(coin) != before.held(coin) for coin in changed)
+        with_open_orders = everywhere or have_holds_changed or bool(self._held_beyond_orders(changed))
+        self._follow_placed()
         if self._lists_all_markets:
             # Where calls are scarce, a list that lags is read again only if it leaves something unexplained.
-            follows_up = bool(recently_changed) and not self.exchange.poll_seconds
+            follows_up = bool(changed) and not self.exchange.poll_seconds
             symbols, has_more_pairs = [ALL] if everywhere or follows_up or ledger.gaps or ledger.leeway else [], False
         else:
-            symbols, has_more_pairs = await self._pairs_to_read(
-                own_requests, before, changes, recently_changed, everywhere=everywhere
-            )
-        trades = self._read_trades(own_requests, symbols, with_open_orders=with_open_orders)
+            symbols, has_more_pairs = await self._pairs_to_read(before, changes, changed, everywhere=everywhere)
+        trades = self._read_trades(symbols, with_open_orders=with_open_orders)
         if self.exchange.can(Can.ANY_COIN):
             await trades
-            await self._read_all_coins(recently_changed, both_lists=everywhere or bool(doubts))
+            await self._read_all_coins(changed, both_lists=everywhere or bool(doubts))
         else:
-            coins = {*recently_changed, *doubts, *state.coins_in_transit}
+            coins = {*changed, *doubts, *state.coins_in_transit}
             if everywhere:
                 coins |= {*balances, *state.withdrawals}
             forms = {coin for coin, balance in balances.items() if balance.form_of}
@@ -105,43 +102,41 @@ class AccountSync:
 
     # Where to look.
 
-    def _pairs(self, own_requests: OwnRequests) -> PairChooser:
-        return PairChooser(self.markets, self.state, own_requests.markets)
+    @property
+    def _pairs(self) -> PairChooser:
+        return PairChooser(self.markets, self.state, self._own.markets)
 
     async def _pairs_to_read(
         self,
-        own_requests: OwnRequests,
         before: SyncState,
         changes: Mapping[str, Decimal],
-        recently_changed: Collection[str],
+        changed: Collection[str],
         *,
         everywhere: bool,
     ) -> tuple[list[str], bool]:
         """And whether others are left that could explain a gap."""
         state, gained = self.state, {coin for coin, change in changes.items() if change > 0}
-        if self._pairs(own_requests).seems_to_lack_one(gained, changes.keys() - gained):
+        if self._pairs.seems_to_lack_one(gained, changes.keys() - gained):
             await self._refresh_markets()
         pairs, gaps = (
-            self._pairs(own_requests),
+            self._pairs,
             {coin: gap.since for coin, gap in state.ledger.gaps.items() if gap.since},
         )
         guesses, has_more = pairs.for_gaps(gaps)
         symbols = [*pairs.between({*changes, *gaps}), *guesses, *(pairs.for_a_sweep() if everywhere else ())]
-        symbols += await self._pairs_holding(
-            own_requests, {coin for coin in recently_changed if state.held(coin) > before.held(coin)}
-        )
+        symbols += await self._pairs_holding({coin for coin in changed if state.held(coin) > before.held(coin)})
         if not lists_open_orders_apart(self.exchange):
             # A hold that falls, or is short of what its orders need, while the total does not, points to a cancel.
-            short = {coin for coin, amount in self._held_beyond_orders(recently_changed).items() if amount < 0}
-            freed = {coin for coin in recently_changed if state.held(coin) < before.held(coin)}
+            short = {coin for coin, amount in self._held_beyond_orders(changed).items() if amount < 0}
+            freed = {coin for coin in changed if state.held(coin) < before.held(coin)}
             symbols += pairs.with_open_orders(None if everywhere else (short | freed) - (changes.keys() - gained))
         return symbols, has_more
 
-    async def _pairs_holding(self, own_requests: OwnRequests, coins: Collection[str]) -> list[str]:
+    async def _pairs_holding(self, coins: Collection[str]) -> list[str]:
         """An order has to be seen while it is open, since few lists can show it afterwards."""
         if lists_open_orders_apart(self.exchange) or not coins:
             return []
-        scan = Scan(self.markets, [self.state.balances[coin] for coin in coins], own_requests.markets)
+        scan = Scan(self.markets, [self.state.balances[coin] for coin in coins], self._own.markets)
         await self._try(scan.run(self.exchange, _SCAN_SECONDS), None)
         return [order.symbol for order in scan.orders]
 
@@ -155,9 +150,9 @@ class AccountSync:
                     left[coin] -= amount
         return {coin: amount for coin, amount in left.items() if abs(amount) > self.state.held(coin) * _ROUNDING}
 
-    def _follow_placed(self, own_requests: OwnRequests) -> None:
+    def _follow_placed(self) -> None:
         """Teller's own orders are followed from the start, since one can end without ever being listed as open."""
-        for order in own_requests.orders():
+        for order in self._own.orders():
             cursor = self.state.cursor(self.state.orders, ALL if self._lists_all_markets else order.symbol)
             if order.id not in cursor.records and order.time and order.time >= cursor.since - OVERLAP / 2:
                 cursor.records[order.id] = TrackedRecord(time=order.time, is_open=True, order=order)
@@ -172,9 +167,9 @@ class AccountSync:
 
     # Reading.
 
-    async def _read_trades(self, own_requests: OwnRequests, symbols: Iterable[str], *, with_open_orders: bool) -> None:
+    async def _read_trades(self, symbols: Iterable[str], *, with_open_orders: bool) -> None:
         """Reads the fills of those pairs, and whatever else it takes to follow the open orders."""
-        followed, cancelled, with_fills = self.state.open_orders, own_requests.cancelled, dict.fromkeys(symbols, True)
+        followed, cancelled, with_fills = self.state.open_orders, self._own.cancelled, dict.fromkeys(symbols, True)
         is_apart = lists_open_orders_apart(self.exchange)
         missing = [key for (key, _), tracked in followed.items() if tracked.needs_lookup and tracked.missing_since]
         unseen = [key for (key, _), tracked in followed.items() if tracked.needs_lookup]
@@ -216,16 +211,15 @@ class AccountSync:
             await self._refresh_markets()
         grouped: defaultdict[str, list[Order]] = defaultdict(list)
         for order in orders:
-            grouped[order.symbol if order.symbol in self.markets else delisted.get(order.id, order.symbol)].append(
-                order
-            )
+            key = order.symbol if order.symbol in self.markets else delisted.get(order.id, order.symbol)
+            grouped[key].append(order)
         return grouped
 
-    async def _read_all_coins(self, recently_changed: Collection[str], *, both_lists: bool) -> None:
+    async def _read_all_coins(self, changed: Collection[str], *, both_lists: bool) -> None:
         """Each list is read only if it could explain something that the trades do not."""
         state = self.state
         signs = {gap.amount > 0 for gap in state.ledger.gaps.values() if not gap.is_closed}
-        is_held = any(amount > 0 for amount in self._held_beyond_orders(recently_changed).values())
+        is_held = any(amount > 0 for amount in self._held_beyond_orders(changed).values())
         wanted = {
             True: is_held or False in signs or any(cursor.open_records for cursor in state.withdrawals.values()),
             False: True in signs or any(cursor.open_records for cursor in state.deposits.values()),
@@ -264,50 +258,46 @@ class AccountSync:
         self, doubts: Mapping[str, Decimal], just_moved: Collection[str], *, has_more_pairs: bool
     ) -> None:
         """Enters the movements in the ledger, and judges what that leaves. `doubts` are the gaps before this sync."""
-        own_requests, ledger = await self._claim_withdrawals(), self.state.ledger
-        self._drop_our_cancels(own_requests)
+        await self._claim_withdrawals()
+        ledger = self.state.ledger
+        self._drop_our_cancels()
         for movement in self.findings.movements:
             movement.enter_in(ledger, self.now)
-        self._enter_unlisted(own_requests)
+        self._enter_unlisted()
         ledger.drop_closed_gaps(self.now)
         # Records that waited for the rate limit can be well ahead of the balances, so a gap must first stand still.
         unsure = {*just_moved, *(coin for coin, gap in ledger.gaps.items() if gap.amount != doubts.get(coin))}
-        is_incomplete = self.findings.failure or own_requests.is_sending or has_more_pairs
+        is_incomplete = self.findings.failure or self._own.is_sending or has_more_pairs
         if changes := ledger.write_off(self.now, set(ledger.gaps) if is_incomplete else unsure):
-            self.findings.unexplained = await self._judge(changes, own_requests)
+            self.findings.unexplained = await self._judge(changes)
         if not (ledger.gaps or self.findings.failure):
             self.state.explained_at = self.now
 
-    def _drop_our_cancels(self, own_requests: OwnRequests) -> None:
-        cancelled = own_requests.cancelled
+    def _drop_our_cancels(self) -> None:
+        cancelled = self._own.cancelled
         self.findings.endings = [
             ended
             for ended in self.findings.endings
             if not (ended.id in cancelled and ended.status in (OrderStatus.CANCELLED, None))
         ]
 
-    async def _claim_withdrawals(self) -> OwnRequests:
+    async def _claim_withdrawals(self) -> None:
         """Our requests are read after the records, so that none that made a record is left out."""
-        own_requests, used = await self.read_own_requests(), self.state.explained_by
+        self._own, used = await self.read_own_requests(), self.state.explained_by
         for movement in self.findings.movements:
-            if (
-                movement.is_outside_withdrawal
-                and movement.is_new
-                and (sent := own_requests.maker_of(movement.record, but_not=used))
-            ):
+            if movement.is_outside and movement.is_new and (sent := self._own.maker_of(movement.record, but_not=used)):
                 used.add(sent.id)
                 movement.tracked.request_id, movement.tracked.fee = sent.id, sent.most_fee
-        used &= {sent.id for sent in own_requests.sent}
-        return own_requests
+        used &= {sent.id for sent in self._own.sent}
 
-    def _enter_unlisted(self, own_requests: OwnRequests) -> None:
+    def _enter_unlisted(self) -> None:
         """For what Teller sent that the exchange keeps no list of."""
         ledger, used = self.state.ledger, self.state.explained_by
-        for sent in own_requests.sent:
+        for sent in self._own.sent:
             change = sent.plan.unlisted_change(self.exchange)
             if not change or sent.state == State.FAILED or sent.id in used:
                 continue
-            if sent.state == State.DONE and own_requests.time_of(sent) >= ledger.since:
+            if sent.state == State.DONE and self._own.time_of(sent) >= ledger.since:
                 ledger.explain(*change)
                 used.add(sent.id)
             elif ledger.explain_if_seen(*change, self.now):
@@ -316,13 +306,13 @@ class AccountSync:
     def _keep_movements(self, is_worth_telling: Callable[[MovementChange], bool]) -> None:
         self.findings.movements = list(filter(is_worth_telling, self.findings.movements))
         for movement in self.findings.movements:
-            movement.raises_alarm = movement.is_outside_withdrawal and not movement.tracked.has_alarmed
+            movement.raises_alarm = movement.is_outside and not movement.tracked.has_alarmed
             movement.tracked.has_alarmed |= movement.raises_alarm
 
-    async def _judge(self, changes: dict[str, Decimal], own_requests: OwnRequests) -> Unexplained:
+    async def _judge(self, changes: dict[str, Decimal]) -> Unexplained:
         used = self.state.explained_by
-        losses = {coin for coin, change in changes.items() if change < -own_requests.most_withdrawn(coin, but_not=used)}
-        is_lost = bool(losses) and not await self._may_be_a_trade(changes, own_requests)
+        losses = {coin for coin, change in changes.items() if change < -self._own.most_withdrawn(coin, but_not=used)}
+        is_lost = bool(losses) and not await self._may_be_a_trade(changes)
         lists_withdrawals = self.exchange.can(Can.FUNDING_RECORDS)
         if is_lost and lists_withdrawals and not (self.exchange.can(Can.FILLS) or self.exchange.can(Can.ANY_COIN)):
             await self._look_for_converted(losses)
@@ -330,8 +320,8 @@ class AccountSync:
         was_on_hold = bool(losses) and losses <= set(self.state.unexplained_holds or ())
         return Unexplained(changes, may_be_theft, was_on_hold)
 
-    async def _may_be_a_trade(self, changes: Mapping[str, Decimal], own_requests: OwnRequests) -> bool:
-        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs(own_requests).between(changes):
+    async def _may_be_a_trade(self, changes: Mapping[str, Decimal]) -> bool:
+        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs.between(changes):
             return False  # It would have been listed.
         prices = await asyncio.gather(*(self.prices.of(self.exchange, coin) for coin in changes))
         values = [
