@@ -18,6 +18,7 @@ from bot.demo.team import current_code
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
 from bot.desk.controls import policy
+from bot.desk.controls.policy import set_policy
 from bot.desk.funds import addresses
 from bot.desk.requests import outcomes, pipeline, states
 from bot.desk.requests.states import State
@@ -150,7 +151,7 @@ class Office:
             return [totp.enrol(tx, CLI, user.id, totp.Stage.ACTIVE) for user in users]
 
     def set_policy(self, key, value, on="main"):
-        self.operate(lambda tx: accounts.set_policy(tx, CLI, accounts.named(tx, on), policy.key_named(key), value))
+        self.operate(lambda tx: set_policy(tx, CLI, accounts.named(tx, on), policy.key_named(key), value))
 
     def save_address(self, to=COLD, on="main"):
         self.customers[on].certify(to.coin, to.network, to.address, to.memo)

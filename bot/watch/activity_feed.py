@@ -2,12 +2,11 @@
 
 from sqlmodel import col
 
-from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.books import audit_trail
-from bot.desk.notices import Say
-from bot.desk.team import access
+from bot.desk.team import access, notices
 from bot.desk.team.access import Place, Role
+from bot.desk.team.notices import Say
 from bot.desk.text.message import text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed

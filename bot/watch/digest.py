@@ -9,15 +9,15 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel
 from sqlmodel import col
 
-from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.books import audit_trail
 from bot.desk.markets.currencies import show_money
 from bot.desk.markets.pairs import USDT
-from bot.desk.notices import Say, ShowDigest
 from bot.desk.requests import states
 from bot.desk.requests.states import UNDER_WAY
+from bot.desk.team import notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Say, ShowDigest
 from bot.desk.text.message import Text, show_time, text
 from bot.desk.text.numbers import show_percent
 from bot.watch import subscriptions, value_history

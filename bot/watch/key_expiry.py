@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from bot.desk import notices
 from bot.desk.accounts import key_permissions
 from bot.desk.desk import Desk
+from bot.desk.team import notices
 from bot.desk.text.message import text
 from exchanges.errors import ExchangeError, NotPermitted, Unsupported
 from exchanges.model import KeyInfo

@@ -1,1 +1,1 @@
-"""The parts that the HTTP adapters are built from."""
+"""The parts that adapters are built from: signing, checking replies, error codes and paging."""

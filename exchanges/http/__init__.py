@@ -1,1 +1,1 @@
-"""The one way that adapters reach an exchange: deadlines, rate limits, retries and the server's clock."""
+"""Carries requests to an exchange, within deadlines and rate limits. It knows no protocol and no model."""

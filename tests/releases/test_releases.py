@@ -10,11 +10,10 @@ from sqlmodel import SQLModel
 
 from bot.app import open_database
 from bot.chat.views import request_cards
-from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.controls.policy import policy_of
 from bot.desk.requests.plan_kinds import plan_of
-from bot.desk.team import access
+from bot.desk.team import access, notices
 from bot.desk.team.access import Role
 from bot.settings import load_settings
 from bot.watch import digest

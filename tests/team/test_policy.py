@@ -5,6 +5,7 @@ import pytest
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
 from bot.desk.controls import policy
+from bot.desk.controls.policy import set_policy
 from tests.office import ADMIN, OWNER, TRADER, TREASURER
 
 pytestmark = pytest.mark.both_databases
@@ -131,7 +132,7 @@ async def test_a_limit_set_after_the_preview_still_holds(office, key, value, cau
     office.start()
     preview = await office.ask(OWNER, "/buy 0.01 BTC at 58000", button="Confirm")
     with office.db.writing() as tx:
-        accounts.set_policy(tx, "cli", accounts.named(tx, "main"), policy.KEYS[key], value)
+        set_policy(tx, "cli", accounts.named(tx, "main"), policy.KEYS[key], value)
     await office.press(OWNER, preview, "Confirm", "Stopped", cause[:6])
     assert customer.orders == []
 

@@ -3,11 +3,10 @@ import asyncio
 import pytest
 
 from bot.chat.telegram.flood_limits import FloodLimiter
-from bot.desk import notices
 from bot.desk.accounts import accounts
-from bot.desk.notices import Say
-from bot.desk.team import membership
+from bot.desk.team import membership, notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Say
 from bot.desk.text.message import text
 from storage import outbox
 from storage.audit import CLI

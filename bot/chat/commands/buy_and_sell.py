@@ -9,8 +9,8 @@ from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, amount_and_pair
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.books.portfolio import balance_of
+from bot.desk.controls.freezes import refuse_if_frozen
 from bot.desk.orders.preview import draft_ladder, draft_order
-from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
 from bot.desk.text.numbers import plain, round_down, show
 from exchanges.model import Market, Side

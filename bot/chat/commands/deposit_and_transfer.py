@@ -10,13 +10,13 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, account_title, by_account, paged, table_items
 from bot.chat.views.reply import Block, Reply, Run, blocks_of, bold, code, joined, lines
+from bot.desk.controls.freezes import refuse_if_frozen
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.funds.transfers import draft_transfer
 from bot.desk.funds.wording import describe_movement
 from bot.desk.markets.pairs import USDT
 from bot.desk.orders.listing import cut_short
 from bot.desk.refusal import Refusal
-from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
 from bot.desk.text.message import show_time
 from bot.desk.text.numbers import show

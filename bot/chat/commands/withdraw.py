@@ -8,11 +8,11 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.books.portfolio import balance_of
+from bot.desk.controls.freezes import refuse_if_frozen
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination, parse_coin
 from bot.desk.funds.withdrawal_preview import draft_withdrawal, with_duplicate_warning
 from bot.desk.refusal import Refusal, did_you_mean
-from bot.desk.requests.pipeline import refuse_if_frozen
 from bot.desk.team.access import Role
 from bot.desk.text.numbers import show
 from exchanges.base import Can

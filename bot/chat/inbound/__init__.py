@@ -1,0 +1,1 @@
+"""An update's way in: polling or webhook, store, backlog, dispatch, route and authorize."""

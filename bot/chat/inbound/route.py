@@ -22,15 +22,14 @@ from bot.chat.parsing.words import NotUnderstood, Words, command_in, split
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Update
 from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say
-from bot.desk import notices
 from bot.desk.accounts.credentials import holds_pem
 from bot.desk.desk import Desk
-from bot.desk.notices import Delete
 from bot.desk.onboarding import invitations
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests import states
-from bot.desk.team import membership, totp
+from bot.desk.team import membership, notices, totp
 from bot.desk.team.identity import Identity, identify
+from bot.desk.team.notices import Delete
 from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
 from storage.errors import BrokenSeal, Unavailable

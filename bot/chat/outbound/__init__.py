@@ -1,0 +1,1 @@
+"""Sends replies, and delivers the outbox."""

@@ -10,13 +10,12 @@ from bot.chat.telegram.api import BadToken, ChatClosed, ChatMoved, Rejected, Try
 from bot.chat.views import request_cards
 from bot.chat.views.digest import show_digest
 from bot.chat.views.reply import Block, Reply, Run, blocks_of, lines, rows
-from bot.desk import notices
 from bot.desk.desk import Desk
-from bot.desk.notices import Delete, Say, ShowCard, ShowDigest
 from bot.desk.requests import pipeline
 from bot.desk.requests.states import State
-from bot.desk.team import access, groups
+from bot.desk.team import access, groups, notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Delete, Say, ShowCard, ShowDigest
 from bot.desk.text.message import text
 from bot.tasks import KeyedTasks, repeat, until_stored
 from bot.watch.digest import Digest, for_subscribers

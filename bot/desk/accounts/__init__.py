@@ -1,0 +1,1 @@
+"""The team's exchange accounts, and the way to reach each."""

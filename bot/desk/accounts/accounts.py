@@ -6,7 +6,6 @@ import secrets
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
-from bot.desk.controls.policy import Key
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import access
 from exchanges.model import Credentials
@@ -87,11 +86,6 @@ def rekey(tx: Tx, actor: int | str, account: Account, connection: Connection) ->
 def remove(tx: Tx, actor: int | str, account: Account) -> None:
     tx.delete(account)
     tx.audit(actor, "account remove", account.name, "done")
-
-
-def set_policy(tx: Tx, actor: int | str, account: Account, key: Key, value: str) -> None:
-    tx.audit(actor, "policy set", account.name, "done", f"{key.name} from {key.current(account)} to {value}")
-    account.policy = account.policy | {key.name: value}
 
 
 def adapter_options(account: Account) -> dict[str, str]:

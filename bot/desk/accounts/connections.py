@@ -7,7 +7,6 @@ from datetime import datetime
 
 from bot.desk.accounts import key_permissions
 from bot.desk.accounts.accounts import adapter_options, connection_of
-from bot.desk.markets.pairs import by_prominence
 from bot.desk.refusal import Refusal
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, KeyRejected, OutcomeUnknown, Refused
@@ -88,7 +87,8 @@ class Connections:
         exchange = self._connect(connection, background=False)
         markets = await exchange.markets()
         await exchange.balances()
-        for market in by_prominence(markets.values())[:1] if is_a_guess else ():
+        likeliest = sorted(markets.values(), key=lambda market: (not market.active, market.symbol != "BTC/USDT"))
+        for market in likeliest[:1] if is_a_guess else ():
             await exchange.open_orders(market)
             await exchange.prices([market])
 

@@ -1,0 +1,1 @@
+"""What the team holds, and what it has done."""

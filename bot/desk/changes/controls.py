@@ -4,18 +4,17 @@ import shlex
 from collections.abc import Sequence
 from datetime import datetime
 
-from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.changes.change import Change
 from bot.desk.controls import freezes
-from bot.desk.controls.policy import KEYS, Key, policy_of
+from bot.desk.controls.policy import KEYS, Key, policy_of, set_policy
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination
-from bot.desk.notices import Say
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft, account_of
-from bot.desk.team import access
+from bot.desk.team import access, notices
 from bot.desk.team.access import Role
+from bot.desk.team.notices import Say
 from bot.desk.text.message import Text, listed, show_time, text
 from bot.desk.text.numbers import show_duration
 from storage.tables import Account, Request
@@ -79,7 +78,7 @@ class LoosenPolicy(Change):
             raise Refusal(f"{self.key} has since changed from {self.old} to {now}. Ask again.")
 
     def apply(self, tx: Tx, request: Request) -> Text:
-        accounts.set_policy(tx, request.author_id, account_of(tx, request), KEYS[self.key], self.new)
+        set_policy(tx, request.author_id, account_of(tx, request), KEYS[self.key], self.new)
         return text(f"{self.key} on {request.account_name} is now {self.new}", f"It was {self.old}.")
 
     def as_cli(self, request: Request) -> str:

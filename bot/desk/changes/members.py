@@ -3,11 +3,10 @@
 from datetime import datetime
 from typing import Self
 
-from bot.desk import notices
 from bot.desk.changes.change import Change, scope_of
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
-from bot.desk.team import access, membership, totp
+from bot.desk.team import access, membership, notices, totp
 from bot.desk.team.access import Member, Place, Role
 from bot.desk.team.totp import Stage
 from bot.desk.text.message import Text, text

@@ -1,0 +1,1 @@
+"""What may stop a request: the policy, its limits and a freeze."""

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from bot.desk import notices
-from bot.desk.team import access
+from bot.desk.refusal import Refusal
+from bot.desk.team import access, notices
 from bot.desk.text.message import listed, text
 from storage.tables import Account, Setting
 from storage.transaction import Tx
@@ -16,6 +16,11 @@ def freeze(tx: Tx, actor: int | str, accounts: Sequence[Account], reason: str = 
         account.frozen_at = tx.now
         tx.audit(actor, "freeze", account.name, "done", reason)
     _announce(tx, actor, newly, "🧊 Frozen", reason or "No orders, transfers or withdrawals until /unfreeze.")
+
+
+def refuse_if_frozen(account: Account) -> None:
+    if account.frozen_at:
+        raise Refusal(f"{account.name} is frozen: no orders, transfers or withdrawals until an admin sends /unfreeze.")
 
 
 def leave_to_the_operator(tx: Tx, account: Account) -> None:

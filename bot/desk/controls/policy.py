@@ -9,6 +9,7 @@ from typing import Any
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.text.numbers import parse_amount, parse_duration, parse_percent, plain, show_duration
 from storage.tables import Account
+from storage.transaction import Tx
 
 OFF = "off"
 _MOST_APPROVALS = 20
@@ -128,6 +129,11 @@ def key_named(typed: str) -> Key:
 
 def policy_of(account: Account) -> Policy:
     return Policy(**{name.replace("-", "_"): key.value(key.current(account)) for name, key in KEYS.items()})
+
+
+def set_policy(tx: Tx, actor: int | str, account: Account, key: Key, value: str) -> None:
+    tx.audit(actor, "policy set", account.name, "done", f"{key.name} from {key.current(account)} to {value}")
+    account.policy = account.policy | {key.name: value}
 
 
 def advice(account: Account) -> str | None:

@@ -1,0 +1,1 @@
+"""How a person joins the team, and enrols for one-time codes."""

@@ -4,11 +4,10 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from bot.desk import notices
 from bot.desk.changes.members import AdmitInvited
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
-from bot.desk.team import access, membership
+from bot.desk.team import access, membership, notices
 from bot.desk.team.access import Place, Role
 from bot.desk.text.message import Text, text
 from storage.tables import Account, Invitation

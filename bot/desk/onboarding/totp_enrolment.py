@@ -4,15 +4,14 @@ from datetime import timedelta
 
 from sqlmodel import col
 
-from bot.desk import notices
 from bot.desk.changes.members import Enrol
-from bot.desk.notices import Delete
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.requests.decisions import Answer
 from bot.desk.requests.states import WAITING
-from bot.desk.team import access, totp
+from bot.desk.team import access, notices, totp
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Delete
 from bot.desk.team.totp import Stage
 from bot.desk.text.message import text
 from storage.tables import Authenticator, Request

@@ -8,13 +8,13 @@ from datetime import timedelta
 from itertools import chain
 from typing import Generic, TypeVar
 
-from bot.desk import notices
 from bot.desk.accounts.connections import Connections
-from bot.desk.notices import Say
 from bot.desk.orders import lookup
 from bot.desk.orders.open_order_scan import Scan, start_scan
 from bot.desk.orders.wording import coins_of
+from bot.desk.team import notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Say
 from bot.desk.text.message import counted, listed, text
 from bot.tasks import KeyedTasks
 from exchanges.base import Can, Exchange

@@ -1,12 +1,11 @@
 """Who can approve a request, and asking them."""
 
-from bot.desk import notices
-from bot.desk.notices import ShowCard
 from bot.desk.refusal import Refusal
 from bot.desk.requests import states
 from bot.desk.requests.plan import Plan
-from bot.desk.team import access, totp
+from bot.desk.team import access, notices, totp
 from bot.desk.team.access import Place
+from bot.desk.team.notices import ShowCard
 from bot.desk.text.message import counted, text
 from storage.tables import Approval, Link, PausedChat, Request
 from storage.transaction import Tx

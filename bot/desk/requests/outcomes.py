@@ -9,7 +9,6 @@ from itertools import chain
 from sqlalchemy import ColumnElement
 from sqlmodel import and_, col, func, select
 
-from bot.desk import notices
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests import pipeline, states
 from bot.desk.requests.plan import (
@@ -23,6 +22,7 @@ from bot.desk.requests.plan import (
 )
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import IN_DOUBT, WAITING, State
+from bot.desk.team import notices
 from bot.desk.text.message import Text
 from storage.audit import SYSTEM
 from storage.tables import Account, Request

@@ -6,21 +6,21 @@ from datetime import timedelta
 
 from sqlmodel import col
 
-from bot.desk import notices
 from bot.desk.accounts import accounts
 from bot.desk.changes.change import Change
+from bot.desk.controls import gate
 from bot.desk.controls.policy import policy_of
-from bot.desk.notices import ShowCard
 from bot.desk.refusal import Refusal
 from bot.desk.requests import approvers, states
-from bot.desk.requests.plan import Draft, Plan
+from bot.desk.requests.plan import Draft
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WAITING, State
-from bot.desk.team import access, totp
+from bot.desk.team import notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import ShowCard
 from bot.desk.text.message import text
 from storage.audit import SYSTEM
-from storage.tables import Account, Request, RequestSecret
+from storage.tables import Request, RequestSecret
 from storage.transaction import Tx
 
 CLEARED_LIFE = timedelta(seconds=60)
@@ -44,7 +44,7 @@ def preview(tx: Tx, draft: Draft, author_id: int, place: Place, life: timedelta)
         created_at=tx.now,
         deadline=tx.now + life,
     )
-    check(tx, request, plan)
+    gate.check(tx, request, plan)
     approvers.require_enough(tx, request, plan)
     states.record(tx, tx.add(request), author_id, State.PREVIEWED)
     if draft.secret:
@@ -61,29 +61,6 @@ def submit(tx: Tx, draft: Draft, author_id: int, place: Place) -> None:
         advance(tx, request, author_id)
 
 
-def check(tx: Tx, request: Request, plan: Plan) -> None:
-    """Role, freeze and limits, as they are now. Every step runs this."""
-    account = tx.get(Account, request.account_id) if request.account_id else None
-    if request.account_id and not account:
-        raise Refusal(f"The account {request.account_name} was removed.")
-    if not plan.may_ask(access.member(tx, request.author_id), request):
-        raise Refusal(f"This takes the {plan.role} role on {request.account_name or 'all accounts'}.")
-    if account and plan.stops_when_frozen:
-        refuse_if_frozen(account)
-    plan.check(tx, request)
-    request.approvals_needed = max(request.approvals_needed, plan.approvals_needed(tx, request))
-    must_sign = plan.needs_code and (plan.author_signs or not request.approvals_needed)
-    if must_sign and not totp.is_enrolled(tx, request.author_id):
-        advice = [totp.how_to_enrol(request.author_id)]
-        advice += [plan.without_approvers(request)] if isinstance(plan, Change) else []
-        raise Refusal("\n".join(["This takes a one-time code, and you are not enrolled.", *advice]))
-
-
-def refuse_if_frozen(account: Account) -> None:
-    if account.frozen_at:
-        raise Refusal(f"{account.name} is frozen: no orders, transfers or withdrawals until an admin sends /unfreeze.")
-
-
 def revalidate(tx: Tx, request: Request) -> bool:
     """Ends a waiting request that is overdue or no longer allowed, and tells its author why."""
     if request.deadline and request.deadline <= tx.now:
@@ -91,7 +68,7 @@ def revalidate(tx: Tx, request: Request) -> bool:
         return False
     plan = plan_of(request)
     try:
-        check(tx, request, plan)
+        gate.check(tx, request, plan)
     except Refusal as refusal:
         stop(tx, request, str(refusal))
         return False

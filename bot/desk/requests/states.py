@@ -9,9 +9,9 @@ need. Until `sending` it can also end as discarded, rejected, expired or failed.
 from datetime import datetime
 from enum import StrEnum
 
-from bot.desk import notices
-from bot.desk.notices import Say, ShowCard
+from bot.desk.team import notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Say, ShowCard
 from bot.desk.text.message import Text
 from storage.tables import Card, CodePrompt, Request, RequestSecret
 from storage.transaction import Tx

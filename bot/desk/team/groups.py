@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from sqlalchemy import update
 from sqlmodel import col
 
-from bot.desk import notices
-from bot.desk.notices import Say
-from bot.desk.team import access
+from bot.desk.team import access, notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Say
 from bot.desk.text.message import listed, text
 from storage import outbox
 from storage.audit import SYSTEM

@@ -9,10 +9,9 @@ from enum import StrEnum, auto
 from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
-from bot.desk import notices
-from bot.desk.notices import Delete
-from bot.desk.team import access
+from bot.desk.team import access, notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Delete
 from bot.desk.text.message import counted, show_time, text
 from bot.desk.text.numbers import ascii_digits
 from storage.tables import Authenticator, CodePrompt

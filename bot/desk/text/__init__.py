@@ -1,0 +1,1 @@
+"""Numbers and messages, as people type and read them."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from bot.desk import notices
 from bot.desk.funds.wording import describe_movement
-from bot.desk.notices import Say
+from bot.desk.team import notices
+from bot.desk.team.notices import Say
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import show
 from bot.watch import subscriptions

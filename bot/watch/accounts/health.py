@@ -5,11 +5,10 @@ from enum import StrEnum, auto
 
 from sqlmodel import select
 
-from bot.desk import notices
 from bot.desk.accounts.accounts import PROXY
-from bot.desk.notices import Say
-from bot.desk.team import access
+from bot.desk.team import access, notices
 from bot.desk.team.access import Place, Role
+from bot.desk.team.notices import Say
 from bot.desk.text.message import Text, text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed

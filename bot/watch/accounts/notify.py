@@ -6,16 +6,15 @@ from decimal import Context
 
 from sqlmodel import col
 
-from bot.desk import notices
 from bot.desk.funds.wording import describe_movement
-from bot.desk.notices import Say
 from bot.desk.orders import lookup
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.wording import coins_of, describe
 from bot.desk.requests import states
 from bot.desk.requests.states import IN_DOUBT
-from bot.desk.team import access
+from bot.desk.team import access, notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Say
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import show
 from bot.watch import subscriptions

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from sqlmodel import col
 
-from bot.desk import notices
-from bot.desk.notices import Say
+from bot.desk.team import notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Say
 from bot.desk.text.message import text
 from bot.desk.text.numbers import show, show_percent
 from bot.watch.alerts import rules

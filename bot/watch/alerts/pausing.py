@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from sqlmodel import col, select
 
-from bot.desk import notices
-from bot.desk.notices import Say
+from bot.desk.team import notices
 from bot.desk.team.access import Place
+from bot.desk.team.notices import Say
 from bot.desk.text.message import listed, text
 from bot.watch.alerts.rules import Kind
 from storage.tables import Account, Alert, Setting
