@@ -10,9 +10,7 @@ from bot.desk.funds.withdrawals import WithdrawalPlan, under_way_to
 from bot.desk.markets.pairs import USDT
 from bot.desk.markets.reference_price import Prices
 from bot.desk.refusal import Refusal
-from bot.desk.requests.plan import (
-    Draft,
-)
+from bot.desk.requests.plan import Draft
 from bot.desk.requests.states import State
 from bot.desk.text.numbers import round_down, show, show_value
 from exchanges.base import Can, Exchange

@@ -12,16 +12,7 @@ from bot.desk.controls.policy import Policy, policy_of
 from bot.desk.funds.addresses import Destination
 from bot.desk.markets.reference_price import Prices
 from bot.desk.refusal import Refusal
-from bot.desk.requests.plan import (
-    RECENT,
-    Baseline,
-    ExchangePlan,
-    Outcome,
-    Prepared,
-    Search,
-    account_of,
-    exchange_time,
-)
+from bot.desk.requests.plan import RECENT, Baseline, ExchangePlan, Outcome, Prepared, Search, account_of, exchange_time
 from bot.desk.requests.states import UNDER_WAY, State
 from bot.desk.team.access import Role
 from bot.desk.text.message import show_time

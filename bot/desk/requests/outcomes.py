@@ -11,15 +11,7 @@ from sqlmodel import and_, col, func, select
 
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests import pipeline, states
-from bot.desk.requests.plan import (
-    LATEST_ARRIVAL,
-    Baseline,
-    ExchangePlan,
-    Outcome,
-    Prepared,
-    Search,
-    window_of,
-)
+from bot.desk.requests.plan import LATEST_ARRIVAL, Baseline, ExchangePlan, Outcome, Prepared, Search, window_of
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import IN_DOUBT, WAITING, State
 from bot.desk.team import notices

@@ -107,21 +107,13 @@ class AccountSync:
         return PairChooser(self.markets, self.state, self._own.markets)
 
     async def _pairs_to_read(
-        self,
-        before: SyncState,
-        changes: Mapping[str, Decimal],
-        changed: Collection[str],
-        *,
-        everywhere: bool,
+        self, before: SyncState, changes: Mapping[str, Decimal], changed: Collection[str], *, everywhere: bool
     ) -> tuple[list[str], bool]:
         """And whether others are left that could explain a gap."""
         state, gained = self.state, {coin for coin, change in changes.items() if change > 0}
         if self._pairs.seems_to_lack_one(gained, changes.keys() - gained):
             await self._refresh_markets()
-        pairs, gaps = (
-            self._pairs,
-            {coin: gap.since for coin, gap in state.ledger.gaps.items() if gap.since},
-        )
+        pairs, gaps = (self._pairs, {coin: gap.since for coin, gap in state.ledger.gaps.items() if gap.since})
         guesses, has_more = pairs.for_gaps(gaps)
         symbols = [*pairs.between({*changes, *gaps}), *guesses, *(pairs.for_a_sweep() if everywhere else ())]
         symbols += await self._pairs_holding({coin for coin in changed if state.held(coin) > before.held(coin)})
