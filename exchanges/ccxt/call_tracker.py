@@ -18,7 +18,7 @@ from exchanges.ccxt import PREFIX, CcxtOptions, Library
 from exchanges.ccxt.errors import stopped_by_ccxt, unreadable, what_the_exchange_said
 from exchanges.ccxt.quirks import Quirks
 from exchanges.common.adapter import Link
-from exchanges.common.validation import unexpected_form
+from exchanges.common.shapes import unexpected_form
 from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, Refused
 from exchanges.http.caller import Caller
 from exchanges.http.host import Limit

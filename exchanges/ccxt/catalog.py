@@ -8,7 +8,7 @@ from exchanges.ccxt import Library
 from exchanges.ccxt.call_tracker import CallTracker
 from exchanges.ccxt.library import spot_features
 from exchanges.ccxt.structures import MarketRow, times_in_force
-from exchanges.common.validation import checked, unexpected_form
+from exchanges.common.shapes import checked, unexpected_form
 from exchanges.errors import OutcomeUnknown
 from exchanges.model import Market
 

@@ -16,7 +16,7 @@ from exchanges.ccxt.session import require
 from exchanges.ccxt.structures import Accepted, AddressRow, MovementRow, Network, Range
 from exchanges.ccxt.wallets import WOULD_ROUND, Wallets
 from exchanges.common.paging import newest_first
-from exchanges.common.validation import checked
+from exchanges.common.shapes import checked
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, NotFound, NotPermitted, NotSent
 from exchanges.model import Address, Movement, WithdrawalReceipt, WithdrawalTerms

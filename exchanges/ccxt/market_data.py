@@ -12,7 +12,7 @@ from exchanges.ccxt.session import CcxtPart, require
 from exchanges.ccxt.structures import PriceRow, TickerRow
 from exchanges.common.adapter import if_found
 from exchanges.common.market_data import latest, no_price
-from exchanges.common.validation import checked
+from exchanges.common.shapes import checked
 from exchanges.errors import NotFound
 from exchanges.model import INTERVALS, Book, Candle, Market, Ticker, Trade
 

@@ -15,9 +15,8 @@ from exchanges.ccxt.session import CcxtPart, require
 from exchanges.ccxt.structures import Accepted, FillRow, OrderRow
 from exchanges.common.adapter import require_market
 from exchanges.common.error_codes import NO_ORDER
-from exchanges.common.fields import is_id
 from exchanges.common.paging import closed, newest_first
-from exchanges.common.validation import checked
+from exchanges.common.shapes import checked, is_id
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, InvalidRequest, NotFound, NotSent, RateLimited, Refused
 from exchanges.model import Fill, Market, MarketBuy, NewOrder, Order, Side, TimeInForce

@@ -12,8 +12,7 @@ from exchanges.ccxt.catalog import Catalog
 from exchanges.ccxt.library import open_library, spot_features
 from exchanges.ccxt.quirks import Quirks
 from exchanges.common.adapter import JUST_READ_SECONDS, LISTS_LIFE_SECONDS, Link
-from exchanges.common.fields import EPOCH
-from exchanges.common.validation import unexpected_form
+from exchanges.common.shapes import EPOCH, unexpected_form
 from exchanges.errors import ExchangeError, NotSent, Unsupported
 from exchanges.http.caller import Caller
 

@@ -7,8 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
-from exchanges.common.fields import Time
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Time, checked
 from exchanges.model import (
     ZERO,
     Balance,

@@ -11,7 +11,7 @@ from exchanges.ccxt import Row
 from exchanges.ccxt.session import CcxtPart, require
 from exchanges.ccxt.structures import Accepted, Funds
 from exchanges.common.adapter import non_empty
-from exchanges.common.validation import checked
+from exchanges.common.shapes import checked
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, NotFound, NotSent
 from exchanges.model import FUNDING, SPOT, ZERO, Balance

@@ -22,9 +22,9 @@ from exchanges.common.adapter import (
 )
 from exchanges.common.client import Call
 from exchanges.common.error_codes import NO_ORDER
-from exchanges.common.fields import Amount, Readable
 from exchanges.common.market_data import CandleColumns, latest, no_price, prices_of, tickers_of, to_candle
 from exchanges.common.paging import Page, closed, history
+from exchanges.common.shapes import Amount, Readable
 from exchanges.errors import NotFound, Unsupported
 from exchanges.model import (
     INTERVALS,

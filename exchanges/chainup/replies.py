@@ -5,8 +5,9 @@ from typing import Annotated, Generic, TypeVar
 
 from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field
 
-from exchanges.common import fields
-from exchanges.common.fields import (
+from exchanges.common import shapes
+from exchanges.common.market_data import Depth
+from exchanges.common.shapes import (
     Amount,
     AmountOrZero,
     Coin,
@@ -21,7 +22,6 @@ from exchanges.common.fields import (
     Time,
     one_of,
 )
-from exchanges.common.market_data import Depth
 from exchanges.model import ZERO, Balance, Fill, Market, Order, OrderStatus, Side, Ticker
 
 T = TypeVar("T")
@@ -40,7 +40,7 @@ _Status = Annotated[OrderStatus, one_of(_STATUSES)]
 Rows = Annotated[list[T], BeforeValidator(lambda rows: [] if rows is None else rows)]
 
 
-class Shape(fields.Shape):
+class Shape(shapes.Shape):
     model_config = ConfigDict(alias_generator=None)
 
 

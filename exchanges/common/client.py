@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar, cast
 import httpx
 from pydantic import ValidationError
 
-from exchanges.common.validation import checked, unexpected_form
+from exchanges.common.shapes import checked, unexpected_form
 from exchanges.errors import NotSent
 from exchanges.http.caller import Caller
 from exchanges.http.host import Host, Limit

@@ -5,7 +5,7 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Annotated, Protocol
 
-from exchanges.common.fields import Amount, Shape, Time, first
+from exchanges.common.shapes import Amount, Shape, Time, first
 from exchanges.errors import NotFound
 from exchanges.model import Book, Candle, Level, Market, Ticker
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from operator import attrgetter
 from typing import Generic, Protocol, TypeVar
 
-from exchanges.common.fields import EPOCH
+from exchanges.common.shapes import EPOCH
 from exchanges.errors import OutcomeUnknown
 from exchanges.model import Order, OrderStatus
 

@@ -6,8 +6,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from exchanges.common.fields import EPOCH
-from exchanges.common.validation import unexpected_form
+from exchanges.common.shapes import EPOCH, unexpected_form
 from exchanges.http.transport import Reply
 
 

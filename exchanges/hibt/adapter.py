@@ -17,9 +17,9 @@ from exchanges.common.adapter import (
     sole_amount,
 )
 from exchanges.common.client import Call
-from exchanges.common.fields import EPOCH, Id, Readable, Time
 from exchanges.common.market_data import Depth, latest, no_price
 from exchanges.common.paging import closed, newest_first
+from exchanges.common.shapes import EPOCH, Id, Readable, Time
 from exchanges.hibt import replies
 from exchanges.hibt.wire import HibtOptions, HibtWire
 from exchanges.model import (

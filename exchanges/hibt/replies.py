@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from exchanges.common.fields import (
+from exchanges.common.shapes import (
     Amount,
     AmountOrZero,
     Coin,

@@ -20,10 +20,10 @@ from exchanges.common.adapter import (
 )
 from exchanges.common.client import Call
 from exchanges.common.error_codes import NO_ORDER, error_for
-from exchanges.common.fields import Coin, Readable
 from exchanges.common.market_data import Depth, latest, no_price, prices_of, tickers_of, to_candle
 from exchanges.common.options import ScaledRates
 from exchanges.common.paging import Page, history, newest_first, walk
+from exchanges.common.shapes import Coin, Readable
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, NotFound, NotPermitted, NotSent, Unsupported
 from exchanges.model import (

@@ -8,7 +8,8 @@ from typing import Annotated, Generic, TypeVar
 
 from pydantic import Field, RootModel, StringConstraints
 
-from exchanges.common.fields import (
+from exchanges.common.market_data import CandleColumns
+from exchanges.common.shapes import (
     Amount,
     AmountOrZero,
     Id,
@@ -23,7 +24,6 @@ from exchanges.common.fields import (
     first,
     one_of,
 )
-from exchanges.common.market_data import CandleColumns
 from exchanges.model import ZERO, Address, Market, Movement, MovementStatus, Order, OrderStatus, Side, Ticker
 from exchanges.networks import network_name
 

@@ -11,9 +11,9 @@ from exchanges.base import Can
 from exchanges.common.adapter import HttpExchange, Link, check_batch, in_batches, non_empty
 from exchanges.common.client import Call
 from exchanges.common.error_codes import NO_ORDER
-from exchanges.common.fields import Id, Readable, is_id
 from exchanges.common.market_data import Depth, latest, no_price, prices_of, tickers_of
 from exchanges.common.paging import Page, closed, history, newest_first
+from exchanges.common.shapes import Id, Readable, is_id
 from exchanges.errors import ExchangeError, NotFound, NotPermitted, Unsupported
 from exchanges.model import (
     SPOT,

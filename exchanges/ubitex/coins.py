@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from exchanges.common.adapter import LISTS_LIFE_SECONDS
 from exchanges.common.client import Call, Client
-from exchanges.common.fields import Amount, Coin, Id, Maybe, Readable, Shape, Step, Text
+from exchanges.common.shapes import Amount, Coin, Id, Maybe, Readable, Shape, Step, Text
 from exchanges.errors import NotFound, NotPermitted
 from exchanges.http.shared_calls import SharedCalls
 from exchanges.model import Address, WithdrawalTerms

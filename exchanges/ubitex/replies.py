@@ -6,7 +6,7 @@ from typing import Annotated, Generic, TypeVar
 
 from pydantic import Field, model_validator
 
-from exchanges.common.fields import (
+from exchanges.common.shapes import (
     Amount,
     AmountOrZero,
     Coin,

@@ -14,7 +14,7 @@ from exchanges.common.adapter import Link
 from exchanges.common.client import Call
 from exchanges.common.error_codes import error_for
 from exchanges.common.options import Options, Rate
-from exchanges.common.validation import unexpected_form
+from exchanges.common.shapes import unexpected_form
 from exchanges.common.wire import hmac_sha256, open_envelope, plain, sorted_text, unencoded
 from exchanges.errors import OutcomeUnknown
 from exchanges.http.host import Limit

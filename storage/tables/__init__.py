@@ -1,9 +1,9 @@
 """Every table. Table models do not validate, so values are checked before they get here."""
 
 from storage.tables.audit import AuditEvent, AuditHead, StoredKey
+from storage.tables.columns import SealedRow
 from storage.tables.messages import InboxEntry, OutboxEntry, PausedChat
 from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request, RequestSecret
-from storage.tables.sealed import SealedRow
 from storage.tables.team import Account, Authenticator, Grant, Invitation, Link, Owner, Person, SavedAddress, Setting
 from storage.tables.watching import Alert, Snapshot, Subscription, Watched
 

@@ -6,8 +6,7 @@ from typing import ClassVar
 from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import moment, serial
-from storage.tables.sealed import SealedRow
+from storage.tables.columns import SealedRow, moment, serial
 
 
 class AuditEvent(SQLModel, table=True):

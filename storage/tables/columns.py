@@ -1,11 +1,12 @@
 """Column types that behave the same on SQLite and PostgreSQL."""
 
+from abc import abstractmethod
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, String, TypeDecorator
-from sqlmodel import Field
+from sqlmodel import Field, SQLModel
 
 
 class Money(TypeDecorator[Decimal]):
@@ -61,3 +62,13 @@ def serial() -> Any:
 def account_key(**options: Any) -> Any:
     """The row belongs to an account, and goes when the account does."""
     return Field(foreign_key="account.id", ondelete="CASCADE", **options)
+
+
+class SealedRow(SQLModel):
+    """A row with one secret, which only the vault reads and writes."""
+
+    sealed: str = ""
+
+    @abstractmethod
+    def bound_to(self) -> list[object]:
+        """What the secret is sealed for. If any of it is edited, the secret no longer opens."""

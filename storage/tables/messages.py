@@ -6,8 +6,7 @@ from typing import Any
 from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import json, moment, serial, telegram_id
-from storage.tables.sealed import SealedRow
+from storage.tables.columns import SealedRow, json, moment, serial, telegram_id
 
 
 class InboxEntry(SealedRow, table=True):

@@ -7,8 +7,7 @@ from typing import Any
 from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import account_key, json, moment, money, telegram_id
-from storage.tables.sealed import SealedRow
+from storage.tables.columns import SealedRow, account_key, json, moment, money, telegram_id
 
 
 def _request_key(**options: Any) -> Any:

@@ -4,8 +4,7 @@ from datetime import datetime
 
 from sqlmodel import Field, SQLModel
 
-from storage.tables.columns import account_key, json, moment, serial, telegram_id
-from storage.tables.sealed import SealedRow
+from storage.tables.columns import SealedRow, account_key, json, moment, serial, telegram_id
 
 
 class Setting(SQLModel, table=True):

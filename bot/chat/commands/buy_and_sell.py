@@ -10,7 +10,7 @@ from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.books.portfolio import balance_of
 from bot.desk.controls.freezes import refuse_if_frozen
-from bot.desk.orders.preview import draft_ladder, draft_order
+from bot.desk.orders.preview import Sizer
 from bot.desk.team.access import Role
 from bot.desk.text.numbers import plain, round_down, show
 from exchanges.model import Market, Side
@@ -27,9 +27,9 @@ async def order(call: Call) -> Reply:
     amount, price = typed.sized(market), typed.limit_price(market)
     if amount is None:
         raise await (_ask_amount if typed.price else _ask_price)(call, account, market, typed)
-    return await call.preview(
-        await draft_order(call.exchange(account), call.desk.prices, account, market, side, amount, price, typed.lasting)
-    )
+    sizer = await Sizer.read(call.exchange(account), call.desk.prices, account, market, side, with_book=not price)
+    draft = sizer.limit(amount, price, typed.lasting) if price else sizer.at_market(amount, typed.lasting)
+    return await call.preview(draft)
 
 
 async def _ask_price(call: Call, account: Account, market: Market, typed: OrderWords) -> Ask:
@@ -86,18 +86,9 @@ async def ladder(call: Call) -> Reply:
         raise _ask_next(call, account, market, side, given)
     if not (count.isdecimal() and len(count) < 5):
         raise NotUnderstood(f"“{count}” is not a number of orders.")
-    prices = quote_amount(first, market), quote_amount(last, market)
-    draft = await draft_ladder(
-        call.exchange(account),
-        call.desk.prices,
-        account,
-        market,
-        Side(side),
-        amount_of(amount, market),
-        *prices,
-        int(count),
-    )
-    return await call.preview(draft)
+    exchange, prices = call.exchange(account), (quote_amount(first, market), quote_amount(last, market))
+    sizer = await Sizer.read(exchange, call.desk.prices, account, market, Side(side), with_book=False)
+    return await call.preview(sizer.ladder(amount_of(amount, market), *prices, int(count)))
 
 
 def _ask_next(call: Call, account: Account, market: Market, side: str, given: dict[str, str | None]) -> Ask:

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Self
 
 from bot.desk.books.portfolio import balance_of
 from bot.desk.controls.policy import policy_of
@@ -38,7 +39,7 @@ class Amount:
 
 
 @dataclass(slots=True)
-class _Sizer:
+class Sizer:
     """Sizes one request, and notes each way in which it departs from what was typed."""
 
     exchange: Exchange
@@ -47,6 +48,17 @@ class _Sizer:
     side: Side
     free: Decimal  # Of the coin that is given up.
     notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    async def read(
+        cls, exchange: Exchange, prices: Prices, account: Account, market: Market, side: Side, *, with_book: bool
+    ) -> Self:
+        if not market.active:
+            raise Refusal(f"{exchange.title} is not trading {market.symbol} through its API at present.")
+        quote, balances = await asyncio.gather(
+            read_quote(exchange, prices, market, with_book=with_book), exchange.balances()
+        )
+        return cls(exchange, account, quote, side, balance_of(balances, _given_up(market, side)).free)
 
     @property
     def market(self) -> Market:
@@ -62,7 +74,9 @@ class _Sizer:
         self._check_bounds(size, size * price)
         return self._draft([Rung(price=price, size=size)], f"{show(size)} {self.market.base}", lines, time_in_force)
 
-    def at_market(self, amount: Amount) -> Draft:
+    def at_market(self, amount: Amount, time_in_force: TimeInForce) -> Draft:
+        if time_in_force is not TimeInForce.GTC:
+            raise Refusal(f"Only a limit order can be {time_in_force}. Give a price too.")
         market, sizing = self.market, self.exchange.market_buy
         amount = self._without_share(amount)
         if self.side is Side.BUY and sizing is MarketBuy.NEVER:
@@ -203,47 +217,6 @@ class _Sizer:
             self.account,
             plan.appraise(self.quote, policy_of(self.account)),
         )
-
-
-async def draft_order(
-    exchange: Exchange,
-    prices: Prices,
-    account: Account,
-    market: Market,
-    side: Side,
-    amount: Amount,
-    price: Decimal | None,
-    time_in_force: TimeInForce = TimeInForce.GTC,
-) -> Draft:
-    if price is None and time_in_force is not TimeInForce.GTC:
-        raise Refusal(f"Only a limit order can be {time_in_force}. Give a price too.")
-    sizer = await _sizer(exchange, prices, account, market, side, with_book=price is None)
-    return sizer.at_market(amount) if price is None else sizer.limit(amount, price, time_in_force)
-
-
-async def draft_ladder(
-    exchange: Exchange,
-    prices: Prices,
-    account: Account,
-    market: Market,
-    side: Side,
-    amount: Amount,
-    first: Decimal,
-    last: Decimal,
-    count: int,
-) -> Draft:
-    return (await _sizer(exchange, prices, account, market, side, with_book=False)).ladder(amount, first, last, count)
-
-
-async def _sizer(
-    exchange: Exchange, prices: Prices, account: Account, market: Market, side: Side, *, with_book: bool
-) -> _Sizer:
-    if not market.active:
-        raise Refusal(f"{exchange.title} is not trading {market.symbol} through its API at present.")
-    quote, balances = await asyncio.gather(
-        read_quote(exchange, prices, market, with_book=with_book), exchange.balances()
-    )
-    return _Sizer(exchange, account, quote, side, balance_of(balances, _given_up(market, side)).free)
 
 
 def _given_up(market: Market, side: Side) -> str:

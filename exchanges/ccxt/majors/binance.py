@@ -14,9 +14,8 @@ from exchanges.ccxt.market_data import last_prices
 from exchanges.ccxt.paging import ListCall, by_offset
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import AddressRow, Network
-from exchanges.common.fields import Id, Maybe, Number, Shape, Text, Time
 from exchanges.common.paging import Page, walk
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Id, Maybe, Number, Shape, Text, Time, checked
 from exchanges.errors import Refused, Unsupported
 from exchanges.model import (
     EARN,

@@ -16,8 +16,7 @@ from exchanges.ccxt.funding import check_withdrawal
 from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import AddressRow, Network
-from exchanges.common.fields import Amount, Id, Maybe, Number, Shape, Text
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Amount, Id, Maybe, Number, Shape, Text, checked
 from exchanges.common.wire import plain
 from exchanges.errors import NotPermitted, OutcomeUnknown, Refused
 from exchanges.model import (

@@ -14,8 +14,7 @@ from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader, by_cursor
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import Accepted, Network
-from exchanges.common.fields import Amount, Id, IsoTime, Maybe, Number, Shape, Text, Time
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Amount, Id, IsoTime, Maybe, Number, Shape, Text, Time, checked
 from exchanges.common.wire import plain, to_milliseconds
 from exchanges.errors import NotSent, OutcomeUnknown, Refused
 from exchanges.model import (

@@ -21,9 +21,20 @@ from exchanges.ccxt.paging import ListCall, Page, Query, Reader, as_whole_as, by
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.session import require
 from exchanges.common.error_codes import Meaning
-from exchanges.common.fields import Id, IsoTime, Maybe, Memo, Number, Positive, Shape, Step, Text
 from exchanges.common.paging import newest_first
-from exchanges.common.validation import checked, unexpected_form
+from exchanges.common.shapes import (
+    Id,
+    IsoTime,
+    Maybe,
+    Memo,
+    Number,
+    Positive,
+    Shape,
+    Step,
+    Text,
+    checked,
+    unexpected_form,
+)
 from exchanges.common.wire import plain, to_milliseconds
 from exchanges.errors import ExchangeError, NotFound, NotPermitted
 from exchanges.model import (

@@ -18,8 +18,7 @@ from exchanges.ccxt.paging import Fetch, ListCall, NextPage, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common import paging
-from exchanges.common.fields import Amount, AmountOrZero, Id, Maybe, Number, Shape, Step, Text, Time
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Amount, AmountOrZero, Id, Maybe, Number, Shape, Step, Text, Time, checked
 from exchanges.common.wire import to_milliseconds
 from exchanges.errors import ExchangeError, NotPermitted, Refused
 from exchanges.model import EARN, FUTURES, MARGIN, SPOT, ZERO, Address, Balance, KeyInfo, NewOrder, WithdrawalTerms

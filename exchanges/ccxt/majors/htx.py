@@ -19,8 +19,7 @@ from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common import paging
 from exchanges.common.error_codes import NO_ORDER
-from exchanges.common.fields import Amount, Id, Maybe, Memo, Number, Shape, Step, Text
-from exchanges.common.validation import checked, unexpected_form
+from exchanges.common.shapes import Amount, Id, Maybe, Memo, Number, Shape, Step, Text, checked, unexpected_form
 from exchanges.common.wire import plain
 from exchanges.errors import ExchangeError, NotFound, OutcomeUnknown, Refused
 from exchanges.model import (

@@ -18,8 +18,7 @@ from exchanges.ccxt.paging import ListCall, Page, Query, Reader, by_cursor
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.session import require
 from exchanges.ccxt.structures import Accepted, Number, OrderRow
-from exchanges.common.fields import Maybe, Memo, Text, Time, is_id
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Maybe, Memo, Text, Time, checked, is_id
 from exchanges.errors import InvalidRequest, NotFound, NotPermitted
 from exchanges.model import ZERO, Address, Balance, KeyInfo, Market, Order, WithdrawalReceipt, WithdrawalTerms
 from exchanges.networks import is_known, network_name

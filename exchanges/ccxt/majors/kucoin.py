@@ -19,8 +19,7 @@ from exchanges.ccxt.paging import ListCall, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import Accepted, AddressRow, Network
 from exchanges.common import paging
-from exchanges.common.fields import Amount, AmountOrZero, Id, Maybe, Number, Positive, Shape, Text, Time
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Amount, AmountOrZero, Id, Maybe, Number, Positive, Shape, Text, Time, checked
 from exchanges.common.wire import plain, to_milliseconds
 from exchanges.errors import ExchangeError, NotFound, OutcomeUnknown, Refused
 from exchanges.model import (

@@ -14,8 +14,7 @@ from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import AddressRow, Network, TickerRow
-from exchanges.common.fields import Amount, Id, Maybe, Memo, Number, Shape, Step, Text
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Amount, Id, Maybe, Memo, Number, Shape, Step, Text, checked
 from exchanges.errors import NotFound, NotPermitted, RateLimited, Refused
 from exchanges.model import FUTURES, SPOT, Balance, KeyInfo, Market, Ticker, WithdrawalTerms
 

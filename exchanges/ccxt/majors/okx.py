@@ -15,8 +15,7 @@ from exchanges.ccxt.paging import ListCall, NextPage, Page, Query, Reader, by_cu
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common.error_codes import Meaning
-from exchanges.common.fields import Amount, Id, Maybe, Number, Shape, Text, Time
-from exchanges.common.validation import checked
+from exchanges.common.shapes import Amount, Id, Maybe, Number, Shape, Text, Time, checked
 from exchanges.common.wire import to_milliseconds
 from exchanges.errors import NotFound, NotPermitted, RegionBlocked
 from exchanges.model import (

@@ -1,14 +1,15 @@
-"""Types for the fields of replies.
+"""Checks that a reply has the form that the caller expects.
 
-Each one is bounded, so that once a reply has passed validation, no arithmetic or conversion on it can fail.
+Each type of field is bounded, so that once a reply has passed validation, no arithmetic or conversion on it can fail.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal, InvalidOperation
-from typing import Annotated, Any, TypeVar
+from functools import cache
+from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import (
     AfterValidator,
@@ -17,12 +18,14 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     PlainValidator,
+    TypeAdapter,
     ValidationError,
     WrapValidator,
 )
 from pydantic import ValidatorFunctionWrapHandler as Handler
 from pydantic.alias_generators import to_camel
 
+from exchanges.errors import OutcomeUnknown
 from exchanges.model import ZERO, Side
 
 T = TypeVar("T")
@@ -147,3 +150,20 @@ Readable = Annotated[T, WrapValidator(_readable_rows)]
 def first(count: int) -> BeforeValidator:
     """Reads a row that is an array by its first columns, however many follow."""
     return BeforeValidator(lambda row: row[:count] if isinstance(row, list) else row)
+
+
+def checked(shape: type[T], data: object) -> T:
+    try:
+        value: T = _validator(cast(Hashable, shape)).validate_python(data)
+    except ValidationError:
+        raise unexpected_form() from None
+    return value
+
+
+def unexpected_form() -> OutcomeUnknown:
+    return OutcomeUnknown("The exchange's answer did not have the expected form.")
+
+
+@cache
+def _validator(shape: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(shape)
