@@ -18,10 +18,8 @@ from bot.demo.team import current_code
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
 from bot.desk.controls import policy
-from bot.desk.controls.policy import set_policy
 from bot.desk.funds import addresses
 from bot.desk.requests import outcomes, pipeline, states
-from bot.desk.requests.states import State
 from bot.desk.team import groups, membership, totp
 from bot.desk.team.access import Place, Role
 from bot.service.logs import Redactor
@@ -151,7 +149,7 @@ class Office:
             return [totp.enrol(tx, CLI, user.id, totp.Stage.ACTIVE) for user in users]
 
     def set_policy(self, key, value, on="main"):
-        self.operate(lambda tx: set_policy(tx, CLI, accounts.named(tx, on), policy.key_named(key), value))
+        self.operate(lambda tx: policy.set_policy(tx, CLI, accounts.named(tx, on), policy.key_named(key), value))
 
     def save_address(self, to=COLD, on="main"):
         self.customers[on].certify(to.coin, to.network, to.address, to.memo)
@@ -255,7 +253,7 @@ class Office:
         if self.api.waiting_updates:
             return False
         with self.db.reading() as tx:
-            is_sending = tx.first(Request, col(Request.state).in_([State.CLEARED, State.SENDING]))
+            is_sending = tx.first(Request, col(Request.state).in_([states.State.CLEARED, states.State.SENDING]))
             return not (
                 inbox.unhandled(tx) or is_sending or outcomes.is_anything_due(tx) or outbox.chats_with_messages(tx)
             )

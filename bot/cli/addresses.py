@@ -5,7 +5,6 @@ import typer
 from bot.cli.common import changing, print_table, reading, warn
 from bot.desk.accounts import accounts
 from bot.desk.funds import addresses
-from bot.desk.funds.addresses import Destination
 from bot.desk.text.message import show_time
 from exchanges.networks import network_title
 from storage.audit import CLI
@@ -26,7 +25,7 @@ def add(
 ) -> None:
     """Save an address. It can be used at once."""
     with changing("address add", account) as tx:
-        to = Destination.checked(label, coin, network, address.strip(), memo, no_memo, name)
+        to = addresses.Destination.checked(label, coin, network, address.strip(), memo, no_memo, name)
         addresses.add(tx, CLI, accounts.named(tx, account), to, usable_at=tx.now)
     typer.echo(f"Saved {to.label}: {to.coin} on {network_title(to.network)} to {to.address}")
     warn(to.warning)

@@ -17,7 +17,6 @@ from bot.desk.accounts import accounts
 from bot.desk.accounts.connections import Connections
 from bot.desk.controls import policy
 from bot.desk.team import access, totp
-from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
 from bot.desk.text.numbers import show_duration
 from bot.service.logs import configure_logging
@@ -143,7 +142,7 @@ async def _account(db: Database, connections: Connections, account: Account) -> 
 
 
 def _approvers(tx: Tx) -> list[int]:
-    return [member.id for member in access.members(tx) if member.may_anywhere(Role.TREASURER)]
+    return [member.id for member in access.members(tx) if member.may_anywhere(access.Role.TREASURER)]
 
 
 async def _unreachable(api: TelegramApi, user_ids: Sequence[int]) -> list[int]:
@@ -171,7 +170,7 @@ def _team(tx: Tx, unreachable: Sequence[int]) -> Iterator[Finding]:
     covered = []
     for account in accounts.all_accounts(tx):
         needed = policy.policy_of(account).approvals + 1
-        if (able := sum(member.may(Role.TREASURER, account.id) for member in ready)) < needed:
+        if (able := sum(member.may(access.Role.TREASURER, account.id) for member in ready)) < needed:
             gap = f"a withdrawal from {account.name} takes {needed} with codes, and {able} can act"
             yield Finding(Grade.WARN, "Team", f"{gap}. To add one: teller member add USER_ID treasurer")
         else:

@@ -5,7 +5,6 @@ import typer
 from bot.cli.common import changing, print_table, reading, warn
 from bot.desk.accounts import accounts
 from bot.desk.controls import policy
-from bot.desk.controls.policy import set_policy
 from storage.audit import CLI
 
 app = typer.Typer(help="Set each account's approvals and limits.", no_args_is_help=True)
@@ -19,7 +18,7 @@ def set_(
     with changing("policy set", account) as tx:
         found, named = accounts.named(tx, account), policy.key_named(key)
         old, new = named.current(found), named.normalise(value)
-        set_policy(tx, CLI, found, named, new)
+        policy.set_policy(tx, CLI, found, named, new)
     typer.echo(f"{found.name}: {named.name} was {old}, and is now {new}.")
 
 

@@ -14,7 +14,6 @@ from bot.demo.tour import Tour
 from bot.demo.world import World, open_world
 from bot.desk.accounts import accounts
 from bot.desk.controls import policy
-from bot.desk.controls.policy import set_policy
 from bot.desk.team import totp
 from bot.settings import load_settings, validate, with_telegram_proxy
 from storage.audit import CLI
@@ -56,7 +55,7 @@ async def in_telegram(
         with world.db.writing() as tx:
             keys = {owner: totp.enrol(tx, CLI, owner, totp.Stage.ACTIVE) for owner in world.settings.owners}
             for account in accounts.all_accounts(tx) if len(keys) == 1 else ():
-                set_policy(tx, CLI, account, policy.key_named("approvals"), "0")
+                policy.set_policy(tx, CLI, account, policy.key_named("approvals"), "0")
         for owner, key in keys.items():
             show_enrolment(key, owner)
         async with world.running_bot(stop):

@@ -9,7 +9,6 @@ from bot.desk.accounts import accounts
 from bot.desk.team import groups, membership, totp
 from bot.desk.team.access import Place, Role
 from bot.watch import subscriptions
-from bot.watch.subscriptions import Feed
 from storage.audit import CLI
 from storage.database import Database
 from storage.tables import Authenticator, Person
@@ -50,7 +49,7 @@ def form_team(db: Database) -> list[Teammate]:
         main = accounts.named(tx, MAIN)
         membership.set_owners(tx, CLI, [OWNER.id])
         groups.link(tx, OWNER.id, Place(GROUP_ID), [main])
-        subscriptions.subscribe(tx, OWNER.id, Place(GROUP_ID), list(Feed), None)
+        subscriptions.subscribe(tx, OWNER.id, Place(GROUP_ID), list(subscriptions.Feed), None)
         for user, role in _ROLES.items():
             if user != OWNER:
                 membership.grant(tx, CLI, user.id, role, None)

@@ -12,7 +12,6 @@ from tempfile import TemporaryDirectory
 from bot.app import open_database, serve
 from bot.desk.accounts import accounts
 from bot.desk.funds import addresses
-from bot.desk.funds.addresses import Destination
 from bot.service.logs import configure_logging
 from bot.settings import Settings
 from exchanges.model import Credentials, Side
@@ -23,7 +22,7 @@ from storage.database import Database
 from storage.vault import new_master_key
 
 MAIN = "main"
-COLD = Destination(
+COLD = addresses.Destination(
     label="cold", coin="USDT", network="TRC20", address="TTfbQCFTvbTtDS8S9CSXiKD9SW8AGpasA5"
 )  # A hash, so nobody has its key.
 SPARE_KEY = ("demo-key", "demo-secret")  # Every sandbox has an account with it, for trying /connect.

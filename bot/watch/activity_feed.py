@@ -5,8 +5,6 @@ from sqlmodel import col
 from bot.desk.accounts import accounts
 from bot.desk.books import audit_trail
 from bot.desk.team import access, notices
-from bot.desk.team.access import Place, Role
-from bot.desk.team.notices import Say
 from bot.desk.text.message import text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed
@@ -60,13 +58,13 @@ def _post(tx: Tx, read_to: int) -> int:
             if event.time >= one.created_at
             and (event.account is None or account_id in covered or (account_id is None and _sees_all(tx, place)))
         }
-        message = Say(text=text(audit_trail.sentence(tx, event), *audit_trail.summary_lines(event)))
+        message = notices.Say(text=text(audit_trail.sentence(tx, event), *audit_trail.summary_lines(event)))
         for place in readers:
             notices.post(tx, place, message, account_id, urgent=False)
         tx.put(Setting(key=_CURSOR, value=str(event.seq)))
     return len(events)
 
 
-def _sees_all(tx: Tx, place: Place) -> bool:
+def _sees_all(tx: Tx, place: access.Place) -> bool:
     """Who else could see an account that has been removed is no longer known."""
-    return place.is_private and access.member(tx, place.chat_id).may(Role.VIEWER, None)
+    return place.is_private and access.member(tx, place.chat_id).may(access.Role.VIEWER, None)

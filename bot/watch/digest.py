@@ -14,17 +14,14 @@ from bot.desk.books import audit_trail
 from bot.desk.markets.currencies import show_money
 from bot.desk.markets.pairs import USDT
 from bot.desk.requests import states
-from bot.desk.requests.states import UNDER_WAY
 from bot.desk.team import notices
 from bot.desk.team.access import Place
-from bot.desk.team.notices import Say, ShowDigest
 from bot.desk.text.message import Text, show_time, text
 from bot.desk.text.numbers import show_percent
 from bot.watch import subscriptions, value_history
 from bot.watch.accounts import notify
 from bot.watch.accounts.alarm import ALARM
 from bot.watch.subscriptions import Feed
-from bot.watch.value_history import History
 from exchanges.model import ZERO
 from storage import audit
 from storage.tables import Account, AuditEvent, Request, Setting
@@ -54,7 +51,7 @@ class Schedule(BaseModel):
 @dataclass(frozen=True, slots=True)
 class Digest:
     title: str
-    history: History  # In USDT.
+    history: value_history.History  # In USDT.
     sections: list[Text]
 
     def value(self, currency: str, rate: Decimal) -> Text:
@@ -96,9 +93,9 @@ def post(tx: Tx) -> None:
     if timing.after and timing.is_due(tx.now):
         places = subscriptions.audience(tx, Feed.DIGEST, *(account.id for account in accounts.all_accounts(tx)))
         for place in places:
-            notices.post(tx, place, ShowDigest(since=timing.sent_at or tx.now - DAY), None, urgent=False)
+            notices.post(tx, place, notices.ShowDigest(since=timing.sent_at or tx.now - DAY), None, urgent=False)
         for place in set(notices.admin_places(tx, None)) - places:
-            notices.post(tx, place, Say(text=_head(tx)), None, urgent=False)
+            notices.post(tx, place, notices.Say(text=_head(tx)), None, urgent=False)
         timing.sent_at = tx.now
     timing.after = tx.now
     tx.put(Setting(key=_SCHEDULE, value=timing.model_dump_json()))
@@ -137,7 +134,7 @@ def _records(tx: Tx, title: str, actions: list[str], covered: Collection[Account
 
 
 def _waiting(tx: Tx, account_ids: Collection[str]) -> Text:
-    is_open = col(Request.state).in_(UNDER_WAY)
+    is_open = col(Request.state).in_(states.UNDER_WAY)
     requests = tx.all(Request, is_open, col(Request.account_id).in_(account_ids), order_by=Request.created_at)
     lines = [f"{states.summary_of(request).title}: {request.state}" for request in requests[:_MOST_LISTED]]
     return _section("Waiting requests", len(requests), lines)

@@ -47,7 +47,6 @@ from exchanges.model import (
 from exchanges.networks import network_name
 from exchanges.ubiex import checks, replies
 from exchanges.ubiex.codes import CODES
-from exchanges.ubiex.replies import Records
 from exchanges.ubiex.wire import DATA, TRADE, UbiexWire, batch
 
 T = TypeVar("T")
@@ -199,7 +198,7 @@ class Ubiex(HttpExchange):
         await self._act("transfer", object, coin=coin.lower(), amount=amount, safePwd=self._password(), **ends)
 
     async def deposit_addresses(self, coin: str, network: str | None = None) -> list[Address]:
-        reply = await self._get("getPayInAddress", Records[replies.AddressRow], coin=coin.lower())
+        reply = await self._get("getPayInAddress", replies.Records[replies.AddressRow], coin=coin.lower())
         addresses = [row.to_address(coin) for row in reply.record or ()]
         wanted = [address for address in addresses if not network or address.network == network_name(network)]
         if not wanted:
@@ -215,7 +214,7 @@ class Ubiex(HttpExchange):
 
     async def approved_addresses(self, coin: str) -> list[Address]:
         async def fetch(number: int, _: Address | None) -> Page[Address]:
-            reply = await self._records("getPayOutAddress", Records[replies.AddressRow], coin, number)
+            reply = await self._records("getPayOutAddress", replies.Records[replies.AddressRow], coin, number)
             return _page([row.to_address(coin) for row in reply.record or ()], reply.total)
 
         return await walk(fetch, key=lambda address: address)
@@ -257,7 +256,7 @@ class Ubiex(HttpExchange):
 
     async def _movements(self, name: str, coin: str, since: datetime | None) -> list[Movement]:
         async def fetch(number: int, _: Movement | None) -> Page[Movement]:
-            reply = await self._records(name, Records[replies.MovementRow], coin, number)
+            reply = await self._records(name, replies.Records[replies.MovementRow], coin, number)
             return _page(replies.to_movements(reply.record or [], coin), reply.total)
 
         return await history(fetch, since)

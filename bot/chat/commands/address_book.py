@@ -10,7 +10,6 @@ from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.changes.controls import AddAddress
 from bot.desk.funds import addresses
-from bot.desk.funds.addresses import Destination
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
 from bot.desk.text.message import show_time
@@ -91,7 +90,7 @@ async def _add(call: Call) -> Reply:
             answer=call.with_arguments("add", *parts, "memo {}", name and f"name {name}", on=account),
         )
     return await call.preview(
-        AddAddress.draft(account, Destination.checked(label, coin, network, typed, memo, no_memo, name))
+        AddAddress.draft(account, addresses.Destination.checked(label, coin, network, typed, memo, no_memo, name))
     )
 
 

@@ -10,7 +10,6 @@ from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Block, File, Reply, Run, blocks_of, bold, lines, say
 from bot.desk.accounts.parallel_reads import succeeded
 from bot.desk.books import audit_trail
-from bot.desk.books.audit_trail import View
 from bot.desk.books.csv_export import write_csv
 from bot.desk.orders.listing import HISTORY
 from bot.desk.team.access import Role, parse_user_id
@@ -82,10 +81,10 @@ async def _export_fills(call: Call) -> Reply:
     return Reply([bold(title), *gaps[:_MOST_CAVEATS]], file=_csv("fills.csv", _FILL_FIELDS, rows))
 
 
-def _view(call: Call, actor: str | None) -> View:
+def _view(call: Call, actor: str | None) -> audit_trail.View:
     if actor is not None:
         actor = actor.lower() if actor.lower() in (audit.CLI, audit.SYSTEM) else str(parse_user_id(actor))
-    return View(call.member, call.place, call.accounts, is_narrowed=call.named is not None, actor=actor)
+    return audit_trail.View(call.member, call.place, call.accounts, is_narrowed=call.named is not None, actor=actor)
 
 
 def _csv(name: str, header: Sequence[str], rows: Iterable[Iterable[object]]) -> File:

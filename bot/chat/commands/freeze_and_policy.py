@@ -9,7 +9,6 @@ from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, tab
 from bot.desk.accounts import accounts
 from bot.desk.changes.controls import LoosenPolicy, Unfreeze
 from bot.desk.controls import freezes, policy
-from bot.desk.controls.policy import set_policy
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
 from storage.tables import Account
@@ -55,7 +54,7 @@ async def show_or_set_policy(call: Call) -> Reply:
         current = accounts.named(tx, account.name)
         old = key.current(current)
         if old != value and not key.loosens(old, value):
-            set_policy(tx, call.member.id, current, key, value)
+            policy.set_policy(tx, call.member.id, current, key, value)
         return current, old
 
     account, old = await call.tighten(set_unless_looser)

@@ -12,8 +12,6 @@ from bot.desk.changes import resolving
 from bot.desk.onboarding import totp_enrolment
 from bot.desk.refusal import Refusal
 from bot.desk.requests import decisions, pending, states
-from bot.desk.requests.decisions import Answer
-from bot.desk.requests.states import State
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted
 from storage.transaction import Tx
@@ -33,14 +31,14 @@ async def give_code(call: Call) -> Reply:
     return say(*blocks_of(answer.text))
 
 
-def _take_code(tx: Tx, user_id: int, code: str) -> Answer:
+def _take_code(tx: Tx, user_id: int, code: str) -> decisions.Answer:
     return (totp_enrolment.prove if totp_enrolment.is_unproven(tx, user_id) else decisions.give_code)(tx, user_id, code)
 
 
 async def resolve(call: Call) -> Reply:
     request_id, verdict = call.words.next(), call.words.last()
     requests = await call.desk.db.read(pending.visible_to, call.member, call.place, call.all_accounts())
-    unknown = {request.id: request for request in requests if request.state == State.UNKNOWN}
+    unknown = {request.id: request for request in requests if request.state == states.State.UNKNOWN}
     if request_id is None and unknown:
         buttons = [Run(states.summary_of(one).title, call.with_arguments(one.id)) for one in unknown.values()]
         raise call.guide("Settle which unknown outcome?", buttons, across=1)

@@ -5,12 +5,11 @@ from bot.chat.views import request_cards
 from bot.chat.views.reply import Decide, Shows
 from bot.desk.refusal import Refusal
 from bot.desk.requests import decisions
-from bot.desk.requests.decisions import Answer, Decision
 from bot.desk.team import access
 from storage.tables import Card, Request
 from storage.transaction import Tx
 
-DECISIONS: dict[str, Decision] = {
+DECISIONS: dict[str, decisions.Decision] = {
     "Confirm": decisions.confirm,
     "Discard": decisions.discard,
     "Approve": decisions.approve,
@@ -29,7 +28,7 @@ def find_request(tx: Tx, update: Update, button: Decide) -> Request:
     return request
 
 
-def decide(tx: Tx, update: Update, button: Decide) -> Answer:
+def decide(tx: Tx, update: Update, button: Decide) -> decisions.Answer:
     request = find_request(tx, update, button)
     shows = Shows(request.id, request.state, for_approvers=button.label in ("Approve", "Reject"))
     is_known = tx.get(Card, update.place.chat_id, update.message_id) is not None

@@ -29,7 +29,6 @@ from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests import states
 from bot.desk.team import membership, notices, totp
 from bot.desk.team.identity import Identity, identify
-from bot.desk.team.notices import Delete
 from bot.tasks import until_stored
 from exchanges.errors import ExchangeError
 from storage.errors import BrokenSeal, Unavailable
@@ -222,7 +221,7 @@ def _record(tx: Tx, update: Update, identity: Identity, result: RouteResult) -> 
     where = "" if update.place.is_private else f" [in chat {update.place.chat_id}]"
     tx.audit(update.user_id, result.action, result.account, result.outcome, result.detail + where)
     if result.held_a_key and not update.press_id:
-        notices.post(tx, update.place, Delete(message_id=update.message_id), None)
+        notices.post(tx, update.place, notices.Delete(message_id=update.message_id), None)
     if identity.is_member and not update.press_id:
         totp.burn(tx, update.user_id, update.text)
 

@@ -14,7 +14,6 @@ from bot.desk.desk import Desk
 from bot.desk.requests import pipeline
 from bot.desk.requests.states import State
 from bot.desk.team import access, groups, notices
-from bot.desk.team.access import Place
 from bot.desk.team.notices import Delete, Say, ShowCard, ShowDigest
 from bot.desk.text.message import text
 from bot.tasks import KeyedTasks, repeat, until_stored
@@ -35,7 +34,7 @@ _LONGEST_NAP_SECONDS = 0.25  # While a routine message waits its turn, an urgent
 class OutgoingMessage:
     """One message, which stands for one or more entries. With nothing to do, they are withheld."""
 
-    place: Place
+    place: access.Place
     urgent: bool
     entry_ids: list[int] = field(default_factory=list)
     reply: Reply | None = None
@@ -113,7 +112,7 @@ def _next_message(tx: Tx, chat_id: int) -> OutgoingMessage | None:
     if not entries:
         return None
     first = entries[0]
-    outgoing = OutgoingMessage(Place(chat_id, first.thread_id), first.urgent, [first.id])
+    outgoing = OutgoingMessage(access.Place(chat_id, first.thread_id), first.urgent, [first.id])
     notice = notices.read(first)
     if isinstance(notice, Delete):
         outgoing.deletes = notice.message_id

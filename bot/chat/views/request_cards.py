@@ -5,7 +5,6 @@ from bot.desk.requests import approvers, states
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WITH_AUTHOR, State
 from bot.desk.team import access
-from bot.desk.team.access import Place
 from bot.desk.text.message import counted, show_time
 from storage.tables import Card, Request
 from storage.transaction import Tx
@@ -34,7 +33,7 @@ def card(tx: Tx, request: Request, *, for_approvers: bool) -> Reply:
     return Reply(blocks, buttons, shows=Shows(request.id, request.state, for_approvers))
 
 
-def remember(tx: Tx, place: Place, message_id: int, shows: Shows) -> None:
+def remember(tx: Tx, place: access.Place, message_id: int, shows: Shows) -> None:
     """From now on the message follows the request. If that has already moved on, it catches up."""
     row = Card(
         chat_id=place.chat_id,

@@ -21,7 +21,6 @@ from bot.demo.botapi.messaging import Messaging
 from bot.demo.botapi.model import Message, Press, User
 from bot.demo.botapi.server import Server
 from bot.demo.botapi.updates import Updates
-from bot.demo.botapi.wire import Json
 
 _ANONYMOUS_ADMIN = User(1087968824, "Group", "GroupAnonymousBot", is_bot=True)
 _CHANNEL = User(136817688, "Channel", "Channel_Bot", is_bot=True)
@@ -141,7 +140,7 @@ class BotApi:
             notice = Message(chat.last_message_id, chat, _ANONYMOUS_ADMIN, self._now(), plain(""), sender_chat=chat.id)
             self.push({"message": wire.message(notice) | news})
 
-    def push(self, update: Json) -> int:
+    def push(self, update: wire.Json) -> int:
         """Queues any update, and returns its id. If it brings an `update_id`, later ones count on from there."""
         return self._updates.push(update)
 

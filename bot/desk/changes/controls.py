@@ -9,12 +9,9 @@ from bot.desk.changes.change import Change
 from bot.desk.controls import freezes
 from bot.desk.controls.policy import KEYS, Key, policy_of, set_policy
 from bot.desk.funds import addresses
-from bot.desk.funds.addresses import Destination
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft, account_of
 from bot.desk.team import access, notices
-from bot.desk.team.access import Role
-from bot.desk.team.notices import Say
 from bot.desk.text.message import Text, listed, show_time, text
 from bot.desk.text.numbers import show_duration
 from storage.tables import Account, Request
@@ -23,12 +20,12 @@ from storage.transaction import Tx
 
 class AddAddress(Change):
     kind = "address request"
-    role = Role.TREASURER
+    role = access.Role.TREASURER
 
-    to: Destination
+    to: addresses.Destination
 
     @classmethod
-    def draft(cls, account: Account, to: Destination) -> Draft:
+    def draft(cls, account: Account, to: addresses.Destination) -> Draft:
         delay = policy_of(account).address_delay
         summary = to.described(f"Save a {to.coin} address on {account.name}").plus(
             f"Usable {show_duration(delay)} after it is approved." if delay else "Usable as soon as it is approved.",
@@ -49,7 +46,7 @@ class AddAddress(Change):
         )
         removal = {"Remove it": f"/address remove {self.to.label} on {account.name}"}
         for place in notices.admin_places(tx, account.id):
-            notices.post(tx, place, Say(text=warning, buttons=removal), account.id)
+            notices.post(tx, place, notices.Say(text=warning, buttons=removal), account.id)
         return text(f"Saved {self.to.label} on {account.name}", usable)
 
     def as_cli(self, request: Request) -> str:

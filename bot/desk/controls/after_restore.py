@@ -5,7 +5,6 @@ from sqlmodel import col
 from bot.desk.accounts import accounts
 from bot.desk.controls import freezes
 from bot.desk.requests import states
-from bot.desk.requests.states import WAITING, State
 from bot.desk.text.message import text
 from storage import inbox
 from storage.audit import CLI
@@ -16,14 +15,14 @@ from storage.transaction import Tx
 def make_safe(tx: Tx, source: str) -> int:
     """Returns how many waiting requests it ended. One that was being sent is looked up, as after a crash."""
     tx.audit(CLI, "restore", None, "done", source)
-    waiting = tx.all(Request, col(Request.state).in_(WAITING))
+    waiting = tx.all(Request, col(Request.state).in_(states.WAITING))
     for request in waiting:
         result = text(
             "Ended by a restore from backup",
             states.summary_of(request).title,
             "It may have been carried out after the backup was taken. Check before you ask again.",
         )
-        states.move(tx, request, State.EXPIRED, CLI, result=result)
+        states.move(tx, request, states.State.EXPIRED, CLI, result=result)
     for entry in inbox.unhandled(tx):
         inbox.finish(tx, entry.id)
     tx.delete_all(Invitation)

@@ -10,8 +10,6 @@ from bot.desk.requests import pipeline
 from bot.desk.requests.decisions import Answer
 from bot.desk.requests.states import WAITING
 from bot.desk.team import access, notices, totp
-from bot.desk.team.access import Place
-from bot.desk.team.notices import Delete
 from bot.desk.team.totp import Stage
 from bot.desk.text.message import text
 from storage.tables import Authenticator, Request
@@ -37,7 +35,7 @@ def note_qr_message(tx: Tx, message_id: int, *, user_id: int) -> None:
     if authenticator and authenticator.stage == Stage.UNPROVEN:
         authenticator.qr_message_id = message_id
     else:
-        notices.post(tx, Place(user_id), Delete(message_id=message_id), None)
+        notices.post(tx, access.Place(user_id), notices.Delete(message_id=message_id), None)
 
 
 def is_unproven(tx: Tx, user_id: int) -> bool:
@@ -46,7 +44,7 @@ def is_unproven(tx: Tx, user_id: int) -> bool:
 
 
 def prove(tx: Tx, user_id: int, code: str) -> Answer:
-    authenticator, place = tx.session.get_one(Authenticator, user_id), Place(user_id)
+    authenticator, place = tx.session.get_one(Authenticator, user_id), access.Place(user_id)
     if fault := totp.fault_in(tx, authenticator, code):
         return Answer(text(fault), refused=True)
     authenticator.stage = Stage.UNAPPROVED

@@ -5,7 +5,6 @@ from bot.desk.requests import states
 from bot.desk.requests.plan import Plan
 from bot.desk.team import access, notices, totp
 from bot.desk.team.access import Place
-from bot.desk.team.notices import ShowCard
 from bot.desk.text.message import counted, text
 from storage.tables import Approval, Link, PausedChat, Request
 from storage.transaction import Tx
@@ -77,7 +76,7 @@ def warn_if_out_of_reach(tx: Tx, request: Request, plan: Plan) -> None:
 
 def _send_cards(tx: Tx, request: Request, places: list[Place]) -> None:
     for place in places:
-        notices.post(tx, place, ShowCard(request_id=request.id, for_approvers=True), request.account_id)
+        notices.post(tx, place, notices.ShowCard(request_id=request.id, for_approvers=True), request.account_id)
 
 
 def _by_role(tx: Tx, request: Request, plan: Plan) -> list[int]:

@@ -17,7 +17,6 @@ from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WAITING, State
 from bot.desk.team import notices
 from bot.desk.team.access import Place
-from bot.desk.team.notices import ShowCard
 from bot.desk.text.message import text
 from storage.audit import SYSTEM
 from storage.tables import Request, RequestSecret
@@ -56,7 +55,7 @@ def preview(tx: Tx, draft: Draft, author_id: int, place: Place, life: timedelta)
 def submit(tx: Tx, draft: Draft, author_id: int, place: Place) -> None:
     """For a request that no command of its author's began. If nobody else has to approve it, they have to confirm."""
     request = preview(tx, draft, author_id, place, _DEFAULT_WINDOW)
-    notices.post(tx, place, ShowCard(request_id=request.id, for_approvers=False), request.account_id)
+    notices.post(tx, place, notices.ShowCard(request_id=request.id, for_approvers=False), request.account_id)
     if request.approvals_needed:
         advance(tx, request, author_id)
 

@@ -11,7 +11,6 @@ from enum import StrEnum
 
 from bot.desk.team import notices
 from bot.desk.team.access import Place
-from bot.desk.team.notices import Say, ShowCard
 from bot.desk.text.message import Text
 from storage.tables import Card, CodePrompt, Request, RequestSecret
 from storage.transaction import Tx
@@ -98,7 +97,7 @@ def report(tx: Tx, request: Request, actor: int | str, result: Text) -> None:
 def tell_author(tx: Tx, request: Request, message: Text) -> None:
     has_orders = request.state == State.DONE and request.kind == "order"
     buttons = {"📋 Open orders": f"/orders on {request.account_name}"} if has_orders else {}
-    say = Say(text=message, buttons=buttons, or_else_to=request.author_id)
+    say = notices.Say(text=message, buttons=buttons, or_else_to=request.author_id)
     notices.post(tx, place_of(request), say, request.account_id)
 
 
@@ -115,5 +114,5 @@ def refresh_cards(tx: Tx, request: Request) -> None:
 
 
 def refresh(tx: Tx, card: Card, request: Request) -> None:
-    notice = ShowCard(request_id=request.id, for_approvers=card.for_approvers, message_id=card.message_id)
+    notice = notices.ShowCard(request_id=request.id, for_approvers=card.for_approvers, message_id=card.message_id)
     notices.post(tx, Place(card.chat_id, card.thread_id), notice, request.account_id)

@@ -8,7 +8,6 @@ from sqlmodel import col
 
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place
-from bot.desk.team.notices import Say
 from bot.desk.text.message import listed, text
 from storage import outbox
 from storage.audit import SYSTEM
@@ -25,7 +24,7 @@ def link(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> None:
         message = text(
             f"A group can now see {listed(theirs)}", f"{access.name_of(tx, actor)} linked {describe(place)}."
         )
-        notices.post(tx, admin, Say(text=message, buttons=undo), None)
+        notices.post(tx, admin, notices.Say(text=message, buttons=undo), None)
 
 
 def unlink(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> list[str]:

@@ -8,7 +8,6 @@ from sqlmodel import select
 
 from bot.desk.accounts import accounts
 from bot.desk.team import access
-from bot.desk.team.access import Member, Place, Role
 from storage.tables import Account, Person
 from storage.transaction import Tx
 
@@ -18,7 +17,7 @@ _PERSON = select(Person.name, Person.chosen_account_id).where(Person.user_id == 
 
 @dataclass(frozen=True, slots=True)
 class Identity:
-    member: Member
+    member: access.Member
     name: str | None  # As last seen.
     chosen_account_id: str | None
     theirs: Sequence[Account]  # All that they may see.
@@ -33,10 +32,10 @@ class Identity:
         return [account for account in self.theirs if self.linked is None or account.id in self.linked]
 
 
-def identify(tx: Tx, user_id: int, place: Place) -> Identity:
+def identify(tx: Tx, user_id: int, place: access.Place) -> Identity:
     member = access.member(tx, user_id)
     name, chosen_account_id = tx.connection.execute(_PERSON, {"user_id": user_id}).first() or (None, None)
     everything = accounts.read_only(tx) if member.roles else ()
-    theirs = [account for account in everything if member.may(Role.VIEWER, account.id)]
+    theirs = [account for account in everything if member.may(access.Role.VIEWER, account.id)]
     linked = None if place.is_private else access.linked_account_ids(tx, place)
     return Identity(member, name, chosen_account_id, theirs, linked)

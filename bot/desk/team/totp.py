@@ -10,8 +10,6 @@ from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
 from bot.desk.team import access, notices
-from bot.desk.team.access import Place
-from bot.desk.team.notices import Delete
 from bot.desk.text.message import counted, show_time, text
 from bot.desk.text.numbers import ascii_digits
 from storage.tables import Authenticator, CodePrompt
@@ -53,7 +51,9 @@ def enrol(tx: Tx, actor: int | str, user_id: int, stage: Stage) -> bytes:
 
 def delete_qr_message(tx: Tx, authenticator: Authenticator) -> None:
     if authenticator.qr_message_id:
-        notices.post(tx, Place(authenticator.user_id), Delete(message_id=authenticator.qr_message_id), None)
+        notices.post(
+            tx, access.Place(authenticator.user_id), notices.Delete(message_id=authenticator.qr_message_id), None
+        )
         authenticator.qr_message_id = None
 
 

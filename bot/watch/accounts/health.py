@@ -8,7 +8,6 @@ from sqlmodel import select
 from bot.desk.accounts.accounts import PROXY
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place, Role
-from bot.desk.team.notices import Say
 from bot.desk.text.message import Text, text
 from bot.watch import subscriptions
 from bot.watch.subscriptions import Feed
@@ -87,7 +86,7 @@ def _tell(tx: Tx, account: Account, about: Trouble, outcome: str, message: Text)
         places -= _concerned(tx, [other.id for other in down if other.id != account.id and PROXY not in other.options])
     tx.audit(SYSTEM, "health", account.name, outcome, message.one_line())
     for place in places:
-        notices.post(tx, place, Say(text=message), account.id, urgent=False)
+        notices.post(tx, place, notices.Say(text=message), account.id, urgent=False)
 
 
 def _concerned(tx: Tx, account_ids: list[str]) -> set[Place]:

@@ -11,10 +11,8 @@ from bot.desk.orders import lookup
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.wording import coins_of, describe
 from bot.desk.requests import states
-from bot.desk.requests.states import IN_DOUBT
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place
-from bot.desk.team.notices import Say
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import show
 from bot.watch import subscriptions
@@ -74,9 +72,9 @@ def _tell(tx: Tx, account: Account, action: str, message: Text, places: set[Plac
     tx.audit(SYSTEM, action, account.name, "seen", message.one_line())
     if request:
         places = places - {place := states.place_of(request)}
-        notices.post(tx, place, Say(text=message, or_else_to=request.author_id), account.id, urgent=False)
+        notices.post(tx, place, notices.Say(text=message, or_else_to=request.author_id), account.id, urgent=False)
     for place in places:
-        notices.post(tx, place, Say(text=message), account.id, urgent=False)
+        notices.post(tx, place, notices.Say(text=message), account.id, urgent=False)
 
 
 def _by_order(trades: Iterable[NewFill]) -> Iterable[list[NewFill]]:
@@ -130,7 +128,7 @@ def _ending(account: Account, ended: EndedOrder, request: Request | None) -> Tex
 def _who_placed(tx: Tx, account: Account, trade: NewFill, request: Request | None) -> str | None:
     if request:
         return f"Placed by {access.name_of(tx, request.author_id)}"
-    is_in_doubt = col(Request.state).in_(IN_DOUBT)
+    is_in_doubt = col(Request.state).in_(states.IN_DOUBT)
     for other in tx.all(Request, is_in_doubt, Request.account_id == account.id, Request.kind == OrderPlan.kind):
         plan = OrderPlan.model_validate(other.plan)
         if (plan.symbol, plan.side) == (trade.symbol, trade.side):

@@ -8,7 +8,6 @@ from sqlmodel import col, select
 
 from bot.desk.team import notices
 from bot.desk.team.access import Place
-from bot.desk.team.notices import Say
 from bot.desk.text.message import listed, text
 from bot.watch.alerts.rules import Kind
 from storage.tables import Account, Alert, Setting
@@ -35,7 +34,7 @@ def set_paused(tx: Tx, url: str, reasons: Mapping[str, str]) -> None:
             f"Your {alerts} {listed(list(map(str, ids)))} cannot fire until the pair has a price again.",
             f"/alerts lets you remove {it}.",
         )
-        notices.post(tx, place, Say(text=warning, or_else_to=user_id), account_id, urgent=False)
+        notices.post(tx, place, notices.Say(text=warning, or_else_to=user_id), account_id, urgent=False)
 
 
 def _key(url: str) -> str:

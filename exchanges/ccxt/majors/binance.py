@@ -9,7 +9,6 @@ from typing import Any
 
 from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
-from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.market_data import last_prices
 from exchanges.ccxt.paging import ListCall, by_offset
 from exchanges.ccxt.quirks import Quirks, RateLimits
@@ -39,10 +38,10 @@ _FAILED_DEPOSITS = ("2", "7")  # Rejected, and wrong deposit.
 _EARN_PREFIX = "LD"
 
 
-def _error_in(reply: Any) -> Reported | None:
+def _error_in(reply: Any) -> errors.Reported | None:
     match reply:
         case {"code": int(code), "msg": str(message)} if code < 0:
-            return Reported(str(code), message)
+            return errors.Reported(str(code), message)
     return None
 
 
@@ -66,7 +65,7 @@ _QUIRKS = Quirks(
     options={"fetchOpenOrders": {"warnWithoutSymbol": False}},
     mend=_use_spot_errors,
     rate_limits=RateLimits(burst_seconds=10, cost=_cost),
-    errors=ErrorRules(
+    errors=errors.ErrorRules(
         find=_error_in,
         meanings={
             # The server failed or was too slow, so it does not know itself.

@@ -11,7 +11,6 @@ from typing import Any
 
 from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
-from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.funding import check_withdrawal
 from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
@@ -45,10 +44,10 @@ _UNEXPLAINED = ("40909", "43002", "43003", "43059", "45023", "45024", "49040", "
 _TIMEOUTS_AND_DUPLICATES = ("25001", "40010", "40910", "25212", "40708", "40786", "43118", "45034", "50060")
 
 
-def _error_in(reply: Any) -> Reported | None:
+def _error_in(reply: Any) -> errors.Reported | None:
     match reply:
         case {"code": str(code), "msg": str(message)} if code != "00000":
-            return Reported(code, message)
+            return errors.Reported(code, message)
     return None
 
 
@@ -193,7 +192,7 @@ class Bitget(Ccxt):
         options={"uta": False, **{call: {"uta": False} for call in _PUBLIC_CALLS}},
         mend=_follow_upgrades,
         rate_limits=RateLimits(by_key=True, by_endpoint=True, per_address=(5000, 60)),
-        errors=ErrorRules(
+        errors=errors.ErrorRules(
             envelope="code",
             find=_error_in,
             meanings={

@@ -10,7 +10,6 @@ from pydantic import Field
 
 from exchanges.ccxt import Row, errors
 from exchanges.ccxt.adapter import Ccxt
-from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader, by_cursor
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import Accepted, Network
@@ -38,10 +37,10 @@ _SPOT_FAULTS = ("170001", "170007", "170032", "170146", "170147", "170149", "170
 _NEXT_PAGE = by_cursor("cursor", lambda reply: reply["result"].get("nextPageCursor"))
 
 
-def _error_in(reply: Any) -> Reported | None:
+def _error_in(reply: Any) -> errors.Reported | None:
     match reply:
         case {"retCode": int(code), "retMsg": str(message)} if code:
-            return Reported(str(code), message)
+            return errors.Reported(str(code), message)
     return None
 
 
@@ -113,7 +112,7 @@ class Bybit(Ccxt):
             per_address=(500, 5),
             cost=lambda path, params: 0.5 if path.startswith("v5/market/") else None,  # Only the address limits these.
         ),
-        errors=ErrorRules(
+        errors=errors.ErrorRules(
             envelope="retCode",
             find=_error_in,
             meanings={

@@ -12,7 +12,6 @@ from pydantic import AliasChoices, BaseModel, Field
 
 from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
-from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.funding import one_network
 from exchanges.ccxt.paging import ListCall, Page, Query, Reader, by_cursor
 from exchanges.ccxt.quirks import Quirks, RateLimits
@@ -75,10 +74,10 @@ class _Key(BaseModel):
     valid_until: Maybe[Time] = Field(None, validation_alias=AliasChoices("validUntil", "valid_until"))  # Or "0".
 
 
-def _error_in(reply: Any) -> Reported | None:
+def _error_in(reply: Any) -> errors.Reported | None:
     match reply:
         case {"error": [str(error), *_]} if error.startswith("E"):  # As in "EGeneral:Invalid arguments:volume".
-            return Reported(":".join(error.split(":")[:2]), error.partition(":")[2])
+            return errors.Reported(":".join(error.split(":")[:2]), error.partition(":")[2])
     return None
 
 
@@ -129,7 +128,7 @@ class Kraken(Ccxt):
             cost=lambda path, params: 6 if path == "ClosedOrders" else None,  # A list of history may count twice.
         ),
         poll_seconds=10,
-        errors=ErrorRules(
+        errors=errors.ErrorRules(
             envelope="error",
             find=_error_in,
             meanings={

@@ -14,7 +14,6 @@ from exchanges.base import Can
 from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
 from exchanges.ccxt.call_tracker import Check
-from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.paging import ListCall, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits, Read
 from exchanges.ccxt.structures import Accepted, AddressRow, Network
@@ -51,10 +50,10 @@ _PARTLY_CANCELLED = "6"
 _NEARLY_ALL = Decimal("0.99")
 
 
-def _error_in(reply: Any) -> Reported | None:
+def _error_in(reply: Any) -> errors.Reported | None:
     match reply:
         case {"code": str(code) | int(code)} if str(code) not in ("200000", "200"):
-            return Reported(str(code), str(reply.get("msg") or ""))
+            return errors.Reported(str(code), str(reply.get("msg") or ""))
     return None
 
 
@@ -215,7 +214,7 @@ class KuCoin(Ccxt):
         options={"fetchMarkets": {"fetchTickersFees": False}, **{call: {"uta": False} for call in _PUBLIC_CALLS}},
         mend=_use_smallest_allowance,
         rate_limits=RateLimits(burst_seconds=30, by_key=True),
-        errors=ErrorRules(
+        errors=errors.ErrorRules(
             envelope="code",
             find=_error_in,
             meanings={

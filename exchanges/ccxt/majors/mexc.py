@@ -10,7 +10,6 @@ from pydantic import Field
 from exchanges.base import Can
 from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
-from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.paging import Fetch, ListCall, Page, Query, Reader
 from exchanges.ccxt.quirks import Quirks, RateLimits
 from exchanges.ccxt.structures import AddressRow, Network, TickerRow
@@ -27,10 +26,10 @@ _MAY_HAVE_ACTED = ("500", "501", "503", "504", "10103", "10259", "20002", "73000
 _DEPOSIT_STATUSES = {"8": "failed", "10": "failed", "12": "ok"}  # Refunded, invalid and completed.
 
 
-def _error_in(reply: Any) -> Reported | None:
+def _error_in(reply: Any) -> errors.Reported | None:
     match reply:
         case {"code": code} if str(code) not in ("0", "200"):
-            return Reported(str(code), str(reply.get("msg") or reply.get("message") or ""))
+            return errors.Reported(str(code), str(reply.get("msg") or reply.get("message") or ""))
     return None
 
 
@@ -150,7 +149,7 @@ class Mexc(Ccxt):
     quirks = Quirks(
         mend=_mend,
         rate_limits=RateLimits(burst_seconds=10, cost=_cost),
-        errors=ErrorRules(
+        errors=errors.ErrorRules(
             find=_error_in,
             meanings={
                 **dict.fromkeys(_MAY_HAVE_ACTED, errors.UNCLEAR),
