@@ -6,18 +6,7 @@ import sys
 import typer
 
 from bot.chat.telegram.api import TelegramFailure
-from bot.cli import (
-    accounts,
-    addresses,
-    audit,
-    backup_and_key,
-    doctor,
-    init,
-    members,
-    policy,
-    run_and_demo,
-    unfreeze_and_resolve,
-)
+from bot.cli import accounts, addresses, audit, backup_and_key, controls, doctor, init, members, run
 from bot.desk.refusal import Refusal
 from bot.settings import SettingsError
 from exchanges.errors import ExchangeError
@@ -30,17 +19,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,  # They would print local variables, and so secrets.
 )
 app.command()(init.init)
-app.command()(run_and_demo.run)
-app.command()(run_and_demo.demo)
+app.command()(run.run)
+app.command()(run.demo)
 app.command()(doctor.doctor)
 app.command()(backup_and_key.backup)
 app.command()(backup_and_key.restore)
-app.command()(unfreeze_and_resolve.unfreeze)
-app.command()(unfreeze_and_resolve.resolve)
+app.command()(controls.unfreeze)
+app.command()(controls.resolve)
 app.add_typer(accounts.app, name="account")
 app.add_typer(members.app, name="member")
 app.add_typer(addresses.app, name="address")
-app.add_typer(policy.app, name="policy")
+app.add_typer(controls.app, name="policy")
 app.add_typer(audit.app, name="audit")
 app.add_typer(backup_and_key.key_app, name="key")
 

@@ -20,21 +20,9 @@ from bot.chat.commands import (
 )
 from bot.chat.commands.table import CommandTable
 
-COMMANDS = CommandTable(
-    start_and_help.TOPIC,
-    balances.TOPIC,
-    market_data.TOPIC,
-    buy_and_sell.TOPIC,
-    orders_and_cancel.TOPIC,
-    deposit_and_transfer.TOPIC,
-    withdraw.TOPIC,
-    address_book.TOPIC,
-    pending_and_code.TOPIC,
-    alerts.TOPIC,
-    subscribe_and_digest.TOPIC,
-    freeze_and_policy.TOPIC,
-    members.TOPIC,
-    groups.TOPIC,
-    connect.TOPIC,
-    audit_and_export.TOPIC,
+_IN_ORDER = (
+    *(start_and_help, balances, market_data, buy_and_sell, orders_and_cancel),
+    *(deposit_and_transfer, withdraw, address_book, pending_and_code, alerts, subscribe_and_digest),
+    *(freeze_and_policy, members, groups, connect, audit_and_export),
 )
+COMMANDS = CommandTable(*(module.TOPIC for module in _IN_ORDER))
