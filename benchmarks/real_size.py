@@ -13,9 +13,9 @@ from benchmarks.measuring import against, mebibytes, new_office, replies, reply_
 from bot.desk.accounts import accounts
 from exchanges.registry import Connection
 from storage.audit import CLI
-from tests.exchanges.majors.account import Account
-from tests.exchanges.majors.binance import BINANCE, grow
-from tests.exchanges.majors.table import Server
+from tests.exchanges.ccxt.majors.account import Account
+from tests.exchanges.ccxt.majors.binance import BINANCE, grow
+from tests.exchanges.ccxt.majors.table import Server
 from tests.office import VIEWER, end
 
 FAR_SECONDS = 0.2

@@ -10,7 +10,7 @@ from storage.database import Database
 from storage.vault import new_master_key
 from tests.office import Office
 
-pytest_plugins = ["tests.command_line", "tests.postgres"]
+pytest_plugins = ["tests.command_line", "tests.postgres", "tests.watching"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -37,6 +37,6 @@ def test_every_link_between_pages_leads_somewhere():
 
 
 def test_every_test_that_the_security_page_names_exists():
-    named = re.findall(r"`(\w+/test_\w+\.py)`", (ROOT / "docs/security.md").read_text(encoding="utf-8"))
+    named = re.findall(r"`([\w/]+/test_\w+\.py)`", (ROOT / "docs/security.md").read_text(encoding="utf-8"))
     assert named
     assert [name for name in named if not (ROOT / "tests" / name).exists()] == []

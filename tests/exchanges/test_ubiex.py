@@ -121,7 +121,7 @@ async def test_an_underscore_in_an_address_does_not_begin_its_memo(exchange, can
     assert (record.address, record.memo) == (address, memo)
 
 
-async def test_records_get_ids_that_last_and_tell_twins_apart(exchange, canned):
+async def test_records_get_ids_that_last_and_tell_duplicates_apart(exchange, canned):
     [first] = await exchange.withdrawals("USDT")
     assert first == Movement(
         id=first.id,

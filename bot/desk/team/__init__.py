@@ -1,1 +1,1 @@
-"""Who is on the team, what they may do, and the accounts that they share."""
+"""Who is on the team, what they may do, and how they are told of things."""
