@@ -1,1 +1,1 @@
-"""All that knows Telegram: intake, the command table, parsing, rendering and delivery."""
+"""Everything that knows about Telegram: receiving updates, parsing and running commands, and sending replies."""

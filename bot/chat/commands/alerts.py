@@ -87,14 +87,14 @@ def _condition_or_ask(call: Call, kind: Kind, now: str) -> Condition:
     choices = [one for one in Condition if kind is Kind.PRICE or one is not Condition.MOVES]
     if (typed := call.words.next()) is None:
         buttons = [Run(one.title(), call.with_arguments(*call.arguments, one)) for one in choices]
-        raise call.guide(f"{now} Alert when?", buttons, across=3)
+        raise call.guide(f"{now} When should the alert fire?", buttons, across=3)
     if _CONDITIONS.get(typed.lower()) not in choices:
         raise NotUnderstood(f"I expected {' or '.join(choices)}, not “{typed}”.{did_you_mean(typed, choices)}")
     return _CONDITIONS[typed.lower()]
 
 
 def _level_or_ask(call: Call, condition: Condition, coin: str, now: str) -> tuple[Decimal, int]:
-    """With the window's seconds, for a move."""
+    """Returns the alert's level and, for a `moves` alert, its time window in seconds."""
     answer = call.with_arguments(*call.arguments, "{}")
     if condition is not Condition.MOVES:
         if (typed := call.words.next()) is None:
@@ -120,7 +120,7 @@ async def list_alerts(call: Call) -> Reply:
     def item(alert: Alert) -> Item:
         account = accounts[alert.account_id]
         facts = [account.name, "repeats" if alert.repeats else "once"]
-        facts += [] if alert.armed else ["waits to go back first"]
+        facts += [] if alert.armed else ["waits for the next crossing"]
         facts += ["posts to a group"] if alert.chat_id != call.place.chat_id else []
         trouble = paused[account.url].get(alert.subject) or call.desk.price_troubles.get(account.url)
         trouble = trouble if alert.kind == Kind.PRICE else None

@@ -27,7 +27,7 @@ async def show_audit(call: Call) -> Reply:
     actor, before = call.words.after("by"), call.words.after("before")
     call.words.end()
     if before and not (before.isdecimal() and len(before) < 16):
-        raise NotUnderstood(f"“{before}” is not a row's number.")
+        raise NotUnderstood(f"“{before}” is not the number of an audit row.")
     view = _view(call, actor)
 
     def page(tx: Tx) -> tuple[list[Block], int | None]:
@@ -40,7 +40,7 @@ async def show_audit(call: Call) -> Reply:
     buttons = [Run("‹ Newest", call.with_arguments(*by), 1)] if before else []
     buttons += [Run("Older ›", call.with_arguments(*by, "before", str(last)), 1)] if last else []
     note = None if call.member.may_anywhere(Role.ADMIN) else "These are your own actions. Admins see everyone's."
-    return say(*(rows or ["Nothing on record fits."]), note, buttons=buttons)
+    return say(*(rows or ["Nothing on record matches that."]), note, buttons=buttons)
 
 
 async def export(call: Call) -> Reply:

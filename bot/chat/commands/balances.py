@@ -31,7 +31,7 @@ _LARGEST_SHOWN = 12
 async def balance(call: Call) -> Reply:
     typed, coin = _typed_currency(call), optional_coin(call)
     currency = typed or call.desk.currency
-    elsewhere: dict[str, list[Block]] = {}  # What is to be said of each account's funds wallet.
+    elsewhere: dict[str, list[Block]] = {}  # Notes about each account's deposit wallet.
 
     async def read(account: Account) -> Wallets:
         found = await read_spot(call.desk.prices, call.exchange(account), currency)
@@ -142,7 +142,7 @@ def _checked(total: Total, typed: str | None) -> Total:
 
 
 def _named_apart(tokens: Sequence[Combined]) -> list[Combined]:
-    """A ticker that has more than one line says whose each is."""
+    """Adds the account's name to each ticker that appears on more than one line."""
     lines = Counter(token.coin for token in tokens)
     return [
         replace(token, coin=f"{token.coin} ({listed(token.accounts, 1)})") if lines[token.coin] > 1 else token

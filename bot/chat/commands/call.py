@@ -1,4 +1,4 @@
-"""A command on its way to its handler. By now access is settled: it offers only accounts that the person may use."""
+"""What a command's handler is given. Access is already checked, so it holds only accounts the person may use."""
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
@@ -47,8 +47,8 @@ class Call:
     update: Update
     identity: Identity
     command: Command
-    arguments: Sequence[str]  # Without `on ACCOUNT`.
-    named: Account | None  # The one after `on`.
+    arguments: Sequence[str]  # The words typed, without `on ACCOUNT`.
+    named: Account | None  # The account named with `on ACCOUNT`.
     accounts: Sequence[Account]  # That one, or else all on which the person has the command's role.
     page: int = 1
     words: Words = field(init=False)
@@ -101,12 +101,12 @@ class Call:
         return pairs
 
     def one_account(self, fitting: Sequence[Account] | None = None) -> Account:
-        """The only one that fits, or the one chosen with /use. Otherwise the person is asked."""
+        """Returns the only account that fits, or the one chosen with /use. Otherwise it asks the person."""
         fitting = fitting or self.all_accounts()
         self.used = list(fitting) if len(fitting) == 1 else [account for account in fitting if self._is_chosen(account)]
         if not self.used:
             choices = [Run(account.name, self.as_typed(on=account)) for account in fitting[:_MOST_CHOICES]]
-            raise Ask(say(bold("On which account?"), "/use ACCOUNT saves being asked.", buttons=choices))
+            raise Ask(say(bold("On which account?"), "/use ACCOUNT sets a default.", buttons=choices))
         return self.used[0]
 
     async def market(self, typed: str, *, any_account: bool = False) -> tuple[Account, Market]:
@@ -173,7 +173,7 @@ class Call:
         return result
 
     async def tighten(self, work: Callable[[Tx], T]) -> T:
-        """A change that takes rights away. Whatever was waiting and is now void ends with it."""
+        """Commits a change that takes rights away, and ends the waiting requests that it makes invalid."""
 
         def change_and_review(tx: Tx) -> T:
             result = work(tx)
@@ -197,7 +197,7 @@ class Call:
         return " ".join([f"/{self.command.name}", *filter(None, arguments), *(["on", account.name] if account else [])])
 
     def other(self, command: str) -> str:
-        """Another command, on the same account."""
+        """Returns the text of another command, aimed at the same account."""
         return f"/{command} on {self.named.name}" if self.named else f"/{command}"
 
     def guide(
@@ -219,7 +219,7 @@ class Call:
 
     def _why_no_account(self) -> str:
         if self.identity.visible:
-            return f"/{self.command.name} takes a role that you have on no account here."
+            return f"/{self.command.name} needs a role that you do not have on any account here."
         if self.place.is_private and self.member.may(Role.VIEWER, None):
             return "No exchange account is connected yet. The operator adds one with: teller account add NAME EXCHANGE"
         return "You have no role on any account that is linked to this chat."

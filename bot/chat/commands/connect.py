@@ -23,7 +23,7 @@ _ONLY_CREDENTIALS = (
 
 async def connect(call: Call) -> Reply:
     typed_name, typed_exchange = call.words.next(), call.words.next()
-    if any("://" in word for word in call.arguments[:4]):  # Only a passphrase could hold that.
+    if any("://" in word for word in call.arguments[:4]):  # Only a passphrase may hold "://".
         raise Refusal(_ONLY_CREDENTIALS)
     if typed_name is None:
         raise call.guide("What will the team call the account? Type a short name.", answer="/connect {}")
@@ -64,7 +64,7 @@ def _examine(listing: Listing, url: str, options: Mapping[str, str]) -> Candidat
 
 
 def _credentials(call: Call, name: str, candidate: Candidate) -> Credentials:
-    """They may come in one message or in several. It asks for the first part that is missing."""
+    """The key, secret and passphrase may come in one message or several. Asks for the first that is missing."""
     listing, words = candidate.listing, call.words.rest()
     if not words:
         raise _ask_key(name, listing, candidate.host)
@@ -84,7 +84,7 @@ def _credentials(call: Call, name: str, candidate: Candidate) -> Credentials:
 
 
 def _with_its_spaces(ending: str, message: str) -> str:
-    """Splitting a message into words forgot how they were spaced."""
+    """Returns the end of the message with its original spacing, which splitting it into words lost."""
     match = re.search(r"\s+".join(map(re.escape, ending.split())) + "$", message)
     return match[0] if match else ending
 

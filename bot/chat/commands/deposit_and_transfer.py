@@ -102,7 +102,7 @@ async def ledger(call: Call) -> Reply:
         return table_items(("UTC", coin), cells) or ["No bills."]
 
     results = await call.each(lambda account: call.exchange(account).ledger(coin, since))
-    return paged(call, by_account(results, show_entries), above=[f"{coin} bills of the last {_LEDGER_SPAN.days} days."])
+    return paged(call, by_account(results, show_entries), above=[f"{coin} ledger, last {_LEDGER_SPAN.days} days."])
 
 
 async def rebates(call: Call) -> Reply:
@@ -164,7 +164,7 @@ TOPIC = Topic(
             ("/transfer 100 USDT from spot to finance",),
             goes_stale=True,
         ),
-        Command("ledger", ledger, Role.VIEWER, "A coin's bills", "COIN", ("/ledger USDT",)),
+        Command("ledger", ledger, Role.VIEWER, "Changes to a coin's balance", "COIN", ("/ledger USDT",)),
         Command("rebates", rebates, Role.VIEWER, "Rebates from invited users"),
     ],
 )

@@ -16,7 +16,7 @@ from storage.transaction import Tx
 
 
 async def freeze(call: Call) -> Reply:
-    """Someone in a hurry means everything, so stray words are no error, and a group's view is no limit."""
+    """In an emergency it is safer to freeze too much, so stray words and a group's links do not narrow it."""
     chosen = [call.named] if call.named else call.identity.theirs or call.all_accounts()
     call.used = [account for account in chosen if account in call.identity.visible]
     await call.tighten(lambda tx: freezes.freeze(tx, call.member.id, accounts.current(tx, chosen)))
@@ -63,7 +63,7 @@ async def show_or_set_policy(call: Call) -> Reply:
     if old == value:
         return say(f"{key.name} on {account.name} is already {value}.")
     return say(
-        bold(f"{key.name} on {account.name} is now {value}"), f"It was {old}. Loosening it again takes approval."
+        bold(f"{key.name} on {account.name} is now {value}"), f"It was {old}. Loosening it again needs approval."
     )
 
 

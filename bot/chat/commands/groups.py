@@ -28,14 +28,14 @@ async def link(call: Call) -> Reply:
 
 
 async def unlink(call: Call) -> Reply:
-    """It works in private too, since a thief's group is one that no honest admin is in."""
+    """Also works in a private chat, so that an admin can unlink a thief's group without being in it."""
     if call.place.is_private and not call.words:
         return await _offer_links(call)
     place = _parse_place(" ".join(call.words.rest())) if call.place.is_private else call.place
     call.words.end()
     names = await call.change(groups.unlink, call.member.id, place, call.all_accounts())
     if not names:
-        raise Refusal(f"Nothing of yours is linked to {_where(call, place)}.")
+        raise Refusal(f"None of your accounts is linked to {_where(call, place)}.")
     return say(bold(f"Unlinked {listed(names)} from {_where(call, place)}"))
 
 

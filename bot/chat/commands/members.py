@@ -64,7 +64,7 @@ async def grant(call: Call) -> Reply:
         team_role = access.member(tx, user_id).roles.get(None)
         return say(
             bold(f"{access.name_of(tx, user_id)} is now {role} on {membership.scope(call.named)}"),
-            f"They are also {team_role} on all accounts, which counts for more." if (team_role or 0) > role else None,
+            f"They are also {team_role} on all accounts, so that role applies." if (team_role or 0) > role else None,
         )
 
     result = await call.tighten(grant_unless_guarded)
@@ -82,7 +82,7 @@ async def revoke(call: Call) -> Reply:
     name = await call.tighten(revoke_role)
     return say(
         bold(f"Revoked {name} on {membership.scope(call.named)}"),
-        "Whatever they asked for, approved or subscribed to under that role is void.",
+        "Whatever they asked for, approved or subscribed to under that role is cancelled.",
     )
 
 

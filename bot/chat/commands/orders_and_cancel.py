@@ -1,4 +1,4 @@
-"""Looking at orders, and cancelling them."""
+"""Listing orders and fills, and cancelling orders."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Requests that are under way."""
+"""/pending, /code and /resolve: the commands for requests that are under way."""
 
 import re
 
@@ -44,7 +44,7 @@ async def resolve(call: Call) -> Reply:
         raise call.guide("Settle which unknown outcome?", buttons, across=1)
     target = unknown.get((request_id or "").lower())
     if target is None:
-        raise Refusal(f"No {'such ' if request_id else ''}request has an unknown outcome. /pending shows what waits.")
+        raise Refusal(f"No {'such ' if request_id else ''}request has an unknown outcome. See /pending.")
     account = call.one_account([account for account in call.accounts if account.id == target.account_id])
     if verdict is None:
         buttons = [Run(one.title(), call.with_arguments(target.id, one)) for one in resolving.VERDICTS]
@@ -91,7 +91,7 @@ TOPIC = Topic(
             goes_stale=True,
             secret=True,
         ),
-        Command("pending", list_pending, Role.VIEWER, "Requests that wait, or are unknown", "[REQUEST]"),
+        Command("pending", list_pending, Role.VIEWER, "Waiting requests and unknown outcomes", "[REQUEST]"),
         Command(
             "resolve",
             resolve,

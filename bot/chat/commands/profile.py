@@ -12,7 +12,7 @@ from storage.tables import Account
 
 
 async def profile(call: Call) -> Reply:
-    """People who are no members can read a group, and the key's IP addresses would tell them where the server is."""
+    """Hides the key's IP addresses in a group, where non-members could learn from them where the server is."""
     call.words.end()
 
     async def read(account: Account) -> list[Block]:

@@ -23,7 +23,7 @@ def optional_coin(call: Call) -> str | None:
 
 
 async def pair_or_ask(call: Call, *others: str) -> str:
-    """The next word. Without one, the likeliest pairs are offered, and the choice joins the `others`."""
+    """Reads a pair. If none was typed, it offers the likeliest pairs, and adds the choice to `others`."""
     if typed := call.words.symbol():
         return typed
     account = call.all_accounts()[0]
@@ -49,7 +49,7 @@ async def pair_or_ask(call: Call, *others: str) -> str:
 
 
 async def coin_or_ask(call: Call, account: Account, *others: str) -> str:
-    """The next word. Without one, the person is offered the coins that the account holds."""
+    """Reads a coin. If none was typed, it offers the coins that the account holds."""
     if typed := call.words.next():
         return parse_coin(typed)
     held = [balance.coin for balance in await call.exchange(account).balances()]

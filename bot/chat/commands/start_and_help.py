@@ -1,4 +1,4 @@
-"""Finding one's way around."""
+"""/start, /help, and the commands that show a member their roles and accounts."""
 
 from bot.chat.commands.call import Call
 from bot.chat.commands.status import status

@@ -32,7 +32,7 @@ async def status(call: Call) -> Reply:
         polled_at, trouble = stored.get(account.id, (None, None))
         polled_at = call.desk.last_polls.get(account.id, polled_at)
         facts = [
-            f"Last good poll: {show_duration(db.now() - polled_at)} ago" if polled_at else "No good poll yet",
+            f"Last checked: {show_duration(db.now() - polled_at)} ago" if polled_at else "Not checked successfully yet",
             _TROUBLES.get(trouble),
             "⚠️ Prices for alerts cannot be read" if account.url in call.desk.price_troubles else None,
             f"🧊 Frozen since {show_time(account.frozen_at)}" if account.frozen_at else None,

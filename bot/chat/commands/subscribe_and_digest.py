@@ -27,7 +27,7 @@ _MEANING = {
 
 
 async def subscribe(call: Call) -> Reply:
-    feeds = _feeds_or_ask(call, "Hear about what?")
+    feeds = _feeds_or_ask(call, "What do you want messages about?")
     call.all_accounts()
     await call.change(subscriptions.subscribe, call.member.id, call.place, feeds, call.named)
     schedule = await call.desk.db.read(digest.schedule)
@@ -38,7 +38,7 @@ async def subscribe(call: Call) -> Reply:
 
 
 async def unsubscribe(call: Call) -> Reply:
-    feeds = _feeds_or_ask(call, "Stop hearing about what?")
+    feeds = _feeds_or_ask(call, "Which messages do you want to stop?")
     ended = await call.change(
         subscriptions.unsubscribe, call.member, call.place, feeds, call.named, call.identity.visible
     )
@@ -77,7 +77,7 @@ async def show_or_schedule_digest(call: Call) -> Reply:
             today, call.desk, joined(code("/subscribe digest"), f" brings this daily at {schedule}.")
         )
     if not call.member.may(Role.ADMIN, None):
-        raise Refusal("The digest's time is the whole team's, so it takes the admin role on all accounts.")
+        raise Refusal("Only an admin of all accounts can change the digest's time, since the team shares it.")
     call.words.flag("at")
     at, zone = _parse_time(call.words.next() or ""), call.words.last()
     schedule = await call.change(digest.reschedule, call.member.id, at, zone and _parse_zone(zone))
@@ -101,7 +101,7 @@ def _parse_time(typed: str) -> time:
 
 
 def _parse_zone(typed: str) -> str:
-    """By its whole name, or by its city if only one zone has that."""
+    """Finds a time zone by its full name, or by its city if only one zone has that city."""
     zones = sorted(available_timezones() - {"localtime", "Factory"})
     named = [zone for zone in zones if zone.lower() == typed.lower()]
     in_city = [zone for zone in zones if zone.lower().endswith(f"/{typed.lower()}") and not zone.startswith("Etc/")]
@@ -115,9 +115,9 @@ _FEEDS = "fills|funds|activity|digest|all"
 TOPIC = Topic(
     "Monitoring",
     [
-        Command("subscribe", subscribe, Role.VIEWER, "Hear what happens, here", _FEEDS, ("/subscribe fills",)),
-        Command("unsubscribe", unsubscribe, Role.VIEWER, "Stop hearing it", _FEEDS, ("/unsubscribe all",)),
-        Command("subscriptions", list_subscriptions, Role.VIEWER, "What this chat hears"),
+        Command("subscribe", subscribe, Role.VIEWER, "Get updates in this chat", _FEEDS, ("/subscribe fills",)),
+        Command("unsubscribe", unsubscribe, Role.VIEWER, "Stop a subscription", _FEEDS, ("/unsubscribe all",)),
+        Command("subscriptions", list_subscriptions, Role.VIEWER, "This chat's subscriptions"),
         Command(
             "digest",
             show_or_schedule_digest,

@@ -18,8 +18,8 @@ class Command:
     examples: tuple[str, ...] = ()
     role_with_arguments: Role | None = None  # Where arguments turn a read into a change.
     takes_account: bool = True
-    team_wide: bool = False  # Unless it names an account, it takes the role on all of them.
-    goes_stale: bool = False  # Acting on it late could do harm.
+    team_wide: bool = False  # Unless an account is named, the role is needed on every account.
+    goes_stale: bool = False  # Refused if it arrives late, since acting on it then could do harm.
     secret: bool = False  # Its arguments stay out of the audit trail.
     key_after: int | None = None  # A message with more arguments than this holds a key, and is deleted.
     verbatim: bool = False  # Its arguments hold an address, whose digits must not be rewritten.

@@ -30,21 +30,21 @@ def authorize(
     member, reachable = identity.member, identity.theirs if command.in_unlinked_groups else identity.visible
     name = _take_account(command, words, reachable) if command.takes_account else None
     role = command.role_with_arguments if command.role_with_arguments and words else command.role
-    takes = f"{'That ' if role != command.role else ''}/{command.name} takes the {role} role"
+    needs = f"{'That ' if role != command.role else ''}/{command.name} needs the {role} role"
     if not member.may_anywhere(role):
-        raise Refusal(NOT_LINKED if identity.linked == set() else f"{takes}. An admin can give it to you.")
+        raise Refusal(NOT_LINKED if identity.linked == set() else f"{needs}. An admin can give it to you.")
     _check_place_and_time(command, update, now)
     if name and command.ignores_unknown_account and name.lower() not in (account.name for account in reachable):
         name = None
     if name is None:
         if command.team_wide and not member.may(role, None):
             raise Refusal(
-                f"{takes} on all accounts{', unless it ends with: on ACCOUNT' if command.takes_account else '.'}"
+                f"{needs} on all accounts{', unless it ends with: on ACCOUNT' if command.takes_account else '.'}"
             )
         return None, [account for account in reachable if member.may(role, account.id)]
     named = accounts.pick(reachable, name)
     if not member.may(role, named.id):
-        raise NotOnAccount(f"{takes}, and on {named.name} you are a {member.role_on(named.id)}.", named.name)
+        raise NotOnAccount(f"{needs}, and on {named.name} you are a {member.role_on(named.id)}.", named.name)
     return named, [named]
 
 

@@ -37,14 +37,14 @@ class Backlog:
         self.caught_up = asyncio.Event()
 
     async def recover(self) -> None:
-        """Takes up what the last process had in hand."""
+        """Loads the updates that the last process stored but did not finish."""
         kept, set_aside = await until_stored(lambda: self._db.write(_unhandled))
         await self._hold(kept)
         for update in set_aside:
             self._dispatcher.apologise(update, SET_ASIDE)
 
     async def store(self, updates: Sequence[Json]) -> None:
-        """Once this returns, Telegram may be told that they arrived."""
+        """Stores the updates. Once this returns, Telegram may be told that they arrived."""
         events = [event for event in self._update_store.read(updates) if not self._can_be_ignored(event)]
         try:
             self._held += await self._update_store.store(self._db, events)
@@ -53,7 +53,7 @@ class Backlog:
             await self._without_records(events)
 
     async def collect(self) -> None:
-        """Takes up what came by webhook, to this process or another."""
+        """Loads the updates that came by webhook, to this process or another."""
 
         def newly_stored(tx: Tx) -> list[StoredUpdate]:
             entries = inbox.unhandled(tx, self._last_id)
@@ -79,7 +79,7 @@ class Backlog:
         return isinstance(event, Update) and event.is_group_talk and self._questions.completed_by(event) is None
 
     async def _without_records(self, events: Sequence[Event]) -> None:
-        """People are told and their updates dropped, so that none acts later by surprise. What stops things waits."""
+        """The database is down: drops updates, so that none acts later by surprise. Keeps those that stop something."""
         for event in events:
             if isinstance(event, Update) and self._update_store.may_be_answered(event.user_id):
                 self._dispatcher.apologise(event, NO_RECORDS)
@@ -99,7 +99,7 @@ def _unhandled(tx: Tx) -> tuple[list[StoredUpdate], list[Update]]:
     set_aside = []
     for entry in inbox.unhandled(tx):
         update = _opened(tx, entry)
-        is_behind = update and any(other.update.user_id == update.user_id for other in kept)  # So never tried.
+        is_behind = update and any(other.update.user_id == update.user_id for other in kept)  # So it was never tried.
         if update and (is_behind or inbox.count_attempt(tx, entry.id) <= MOST_ATTEMPTS):
             kept.append(StoredUpdate(entry.id, update))
             continue

@@ -25,9 +25,9 @@ from storage.transaction import Tx
 log = logging.getLogger(__name__)
 
 NO_RECORDS = (
-    "Teller cannot write to its database, and does nothing that it cannot put on record. "
+    "Teller cannot write to its database, and it never acts without keeping a record. "
     "Tell the operator. Once it is back, check /pending and /orders before you ask again, "
-    "since a restart can still take this up."
+    "because Teller may still act on this message after a restart."
 )
 SET_ASIDE = "Teller kept failing on one of your messages, and has set it aside. /pending shows what is under way."
 
@@ -36,7 +36,7 @@ class Dispatcher:
     def __init__(
         self, db: Database, router: Router, messenger: Messenger, on_handled: Callable[[str, str, float], None]
     ) -> None:
-        """`on_handled` is told each update's action and outcome, and the seconds until it was answered."""
+        """`on_handled` is called with each update's action and outcome, and the seconds it took to answer."""
         self._on_handled = on_handled
         self._db = db
         self._router = router
@@ -61,7 +61,7 @@ class Dispatcher:
         self._workers.start(update.key, self._show, update, _refusal(reason))
 
     def tell(self, place: Place, message: Text) -> None:
-        """For when the outbox cannot be written."""
+        """Sends a reply directly, for when the outbox cannot be written."""
         self._workers.start(object(), with_retries, partial(self._messenger.send, place, say(*blocks_of(message))))
 
     async def finish(self) -> None:

@@ -36,6 +36,6 @@ class OpenQuestions:
         return entry.template.replace("{}", update.text, 1) if entry and entry.until > self._now() else None
 
     def asked_for_a_key(self, update: Update) -> bool:
-        """Or for a secret or a passphrase, which may look like anything."""
+        """Whether the open question asks for a key, a secret or a passphrase, any of which can look like anything."""
         entry = self._open.get((update.user_id, update.place))
         return entry is not None and entry.is_for_a_key and entry.until > self._now()

@@ -15,7 +15,7 @@ from storage.transaction import Tx
 
 _LOOKS_LIKE_A_KEY = re.compile(r"(?=.*\d)[\w+/=-]{24,}", re.ASCII)
 TAKE_LONG_WORDS = ("/connect ", "/address ", "/order ", "/cancel ")
-UNASKED_KEY = "That looks like a key, and nothing had asked for one, so I am deleting it. See /connect."
+UNASKED_KEY = "That looks like a key, and I did not ask for one, so I am deleting it. See /connect."
 
 
 def holds_a_key(typed: str) -> bool:
@@ -23,7 +23,7 @@ def holds_a_key(typed: str) -> bool:
 
 
 def left_connect_unfinished(tx: Tx, update: Update) -> bool:
-    """The question that it asked may be forgotten, after a restart or another command, but the audit trail is not."""
+    """Checks the audit trail, because a restart or another command makes Teller forget /connect's question."""
     is_theirs = AuditEvent.actor == str(update.user_id)
     latest = tx.all(AuditEvent, is_theirs, order_by=col(AuditEvent.seq).desc(), limit=10)
     steps = [event for event in latest if event.action in ("/connect", Connect.kind, "message")]

@@ -7,7 +7,7 @@ from bot.chat.inbound.backlog import Backlog
 from bot.chat.telegram.api import TelegramApi, with_retries
 
 _WAIT_SECONDS = 25
-_HEAD_START_SECONDS = 0.002  # For the commands in hand to get their calls out, before the next request for more.
+_HEAD_START_SECONDS = 0.002  # Lets running commands make their calls before the next poll.
 _FULL_BATCH = 100
 _MOST_BATCHES_HELD = 100
 

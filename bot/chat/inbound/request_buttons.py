@@ -33,6 +33,6 @@ def decide(tx: Tx, update: Update, button: Decide) -> decisions.Answer:
     shows = Shows(request.id, request.state, for_approvers=button.label in ("Approve", "Reject"))
     is_known = tx.get(Card, update.place.chat_id, update.message_id) is not None
     answer = DECISIONS[button.label](tx, request, update.user_id)
-    if not is_known:  # A quick finger, or a crash, can come before the message is on record.
+    if not is_known:  # A quick press, or a crash, can come before the message's id is stored.
         request_cards.remember(tx, update.place, update.message_id, shows)
     return answer

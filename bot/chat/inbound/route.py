@@ -1,4 +1,4 @@
-"""Decides what an update comes to. Access and auditing happen here, once, for commands and buttons alike."""
+"""Routes an update to its handler. Access and auditing happen here, once, for commands and buttons alike."""
 
 import logging
 import re
@@ -41,7 +41,7 @@ _LONGEST_RECORD, _LONGEST_POPUP = 500, 190
 
 @dataclass(slots=True)
 class RouteResult:
-    """What came of an update: its audit row, and what the person is shown."""
+    """The result of an update: its audit row, and what the person is shown."""
 
     action: str
     asked: str = ""

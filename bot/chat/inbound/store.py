@@ -1,4 +1,4 @@
-"""Reads updates and stores those that are for Teller. A process that stands by does this much too."""
+"""Reads updates and stores those that are for Teller. A standby process does this too."""
 
 import logging
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ class UpdateStore:
         self._db = db
         self._api = api
         self._strangers = StrangerLimit()
-        self._members: set[int] = set()  # As last seen, for when the database cannot say.
+        self._members: set[int] = set()  # The last known members, for when the database is down.
 
     def read(self, raw_updates: Sequence[Json]) -> list[Event]:
         events = filter(None, map(_readable, raw_updates))
@@ -52,7 +52,7 @@ class UpdateStore:
             return []
 
     def may_be_answered(self, user_id: int) -> bool:
-        """Without the database."""
+        """Decides without the database, which may be down."""
         return user_id in self._members or self._strangers.admits(user_id, self._db.now())
 
     def _is_for_another_bot(self, update: Update) -> bool:
@@ -69,7 +69,7 @@ class UpdateStore:
             elif self._admits(tx, event) and (id_ := inbox.store(tx, event.key, event.model_dump_json().encode())):
                 stored.append(StoredUpdate(id_, event))
         if dropped := self._strangers.take_dropped(tx.now):
-            tx.audit(SYSTEM, "flood", None, "refused", f"{counted(dropped, 'raw')} from strangers went unanswered")
+            tx.audit(SYSTEM, "flood", None, "refused", f"{counted(dropped, 'update')} from strangers went unanswered")
         return stored
 
     def _admits(self, tx: Tx, update: Update) -> bool:

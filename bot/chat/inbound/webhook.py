@@ -1,4 +1,4 @@
-"""Takes updates by webhook. Any process can store one, and the acting one handles it."""
+"""Receives updates by webhook. Any process can store an update, and the active process handles it."""
 
 import asyncio
 import hmac

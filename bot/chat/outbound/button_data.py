@@ -26,7 +26,7 @@ class ButtonData:
         return key
 
     def unpack(self, data: str) -> Button | None:
-        """`None` if it is not ours, or was too long and has been forgotten."""
+        """Returns `None` if Teller did not make the data, or if it was too long to pack and has been forgotten."""
         head, bar, rest = data.partition("|")
         if not bar:
             return self._long.get(data)

@@ -32,7 +32,7 @@ _LONGEST_NAP_SECONDS = 0.25  # While a routine message waits its turn, an urgent
 
 @dataclass(slots=True)
 class OutgoingMessage:
-    """One message, which stands for one or more entries. With nothing to do, they are withheld."""
+    """One message for one or more outbox entries. If it has nothing to send, edit or delete, they are withheld."""
 
     place: access.Place
     urgent: bool
@@ -128,7 +128,7 @@ def _next_message(tx: Tx, chat_id: int) -> OutgoingMessage | None:
 
 def _pack_card(tx: Tx, outgoing: OutgoingMessage, notice: ShowCard, entries: Sequence[OutboxEntry]) -> None:
     request = tx.session.get_one(Request, notice.request_id)
-    if notice.message_id:  # One edit to the present state does for all that wait.
+    if notice.message_id:  # One edit, to the current state, covers every queued edit.
         outgoing.entry_ids = [entry.id for entry in entries if entry.body == entries[0].body]
     elif notice.for_approvers and request.state != State.AWAITING_APPROVAL:
         return

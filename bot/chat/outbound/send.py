@@ -1,4 +1,4 @@
-"""Puts replies on people's screens. Each method tries once, and raises a `TelegramFailure` if that fails."""
+"""Sends replies to Telegram. Each method tries once, and raises a `TelegramFailure` if that fails."""
 
 import asyncio
 import re
@@ -97,7 +97,7 @@ class Messenger:
 
 
 def messages_of(blocks: Sequence[Block], limit: int) -> list[str]:
-    """As few messages as hold the blocks."""
+    """Packs the blocks into as few messages as possible."""
     messages: list[list[str]] = [[]]
     used = 0
     for html in map(html_of, blocks):
@@ -111,5 +111,5 @@ def messages_of(blocks: Sequence[Block], limit: int) -> list[str]:
 
 
 def length_of(html: str) -> int:
-    """As Telegram counts it: without the tags, in UTF-16 units."""
+    """The length as Telegram counts it: without the tags, in UTF-16 units."""
     return len(unescape(re.sub(r"<[^>]+>", "", html)).encode("utf-16-le", "replace")) // 2

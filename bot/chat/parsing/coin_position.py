@@ -71,7 +71,7 @@ def with_coin_marked(command: str, words: Sequence[str]) -> list[str]:
 
 
 def with_coin_added(command: str, words: Sequence[str], coin: str) -> list[str]:
-    """For arguments that lack it. It goes where no other reading is possible, or else at the end."""
+    """Adds the coin to arguments that lack it: where it can be read only as the coin, or else at the end."""
     for index in reversed(range(len(words) + 1)):
         if index in coin_places(command, added := [*words[:index], coin, *words[index:]]):
             return added
@@ -79,7 +79,7 @@ def with_coin_added(command: str, words: Sequence[str], coin: str) -> list[str]:
 
 
 def account_place(command: str, words: Sequence[str], names: Collection[str]) -> int | None:
-    """The `on` that names the account. One is the coin ON only where the coin stands, and no account follows it."""
+    """Finds the `on` that names the account. It is the coin ON only in the coin's place, with no account after it."""
     places = [index for index, word in enumerate(words[:-1]) if word.lower() == "on"]
     if not places:
         return None

@@ -67,7 +67,7 @@ def _with_unit(words: Words, keyword: str) -> tuple[str | None, str | None]:
 
 
 def amount_and_pair(words: Words) -> tuple[str | None, str | None]:
-    """In either order, and either may be missing."""
+    """Reads the size and the pair, which may come in either order. Either may be missing."""
     amount = _take_amount(words)
     pair = words.symbol()
     return amount or _take_amount(words), pair

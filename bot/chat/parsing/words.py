@@ -1,4 +1,4 @@
-"""Splits a command into words, however a phone or a paste has dressed them up."""
+"""Splits a command into words, and removes the odd characters that phones and pasting add."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ _WORD = re.compile(r"(?:\S|(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d)))+")
 
 
 def tidy(typed: str) -> str:
-    """Drops what cannot be seen, and narrows full-width letters and digits."""
+    """Drops invisible characters, and turns full-width letters and digits into ordinary ones."""
     narrow = typed.translate(_FULL_WIDTH)
     return "".join(
         char for char in narrow if char.isspace() or unicodedata.category(char) not in ("Cc", "Cf", "Cs")
@@ -89,4 +89,4 @@ class Words:
 
 
 class NotUnderstood(Refusal):
-    """The answer to this also shows the command's example."""
+    """A refusal whose reply also shows an example of the command."""

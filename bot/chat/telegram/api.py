@@ -1,6 +1,6 @@
 """The Bot API, with its errors sorted by what the caller should do.
 
-TelegramTrouble
+TelegramFailure
 ├── TryLater       an outage or a flood wait
 ├── ChatClosed     the bot is blocked, was removed, or may not write there
 ├── ChatMoved      the group became a supergroup

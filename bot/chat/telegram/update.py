@@ -18,7 +18,7 @@ _LONGEST_NAME = 40
 
 
 class Update(BaseModel):
-    """A message or a press."""
+    """A message or a button press."""
 
     model_config = ConfigDict(frozen=True, hide_input_in_errors=True)
 

@@ -11,7 +11,7 @@ from bot.watch.digest import Digest
 
 
 async def show_digest(digest: Digest, desk: Desk, *below: Block) -> Reply:
-    """In the desk's currency, if that has a price."""
+    """Shows values in the team's currency, or in USDT if that currency has no price."""
     wanted = desk.currency
     price = await desk.prices.rate(wanted)
     currency, rate = (wanted, price.value) if price else (USDT, ONE.value)

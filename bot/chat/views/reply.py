@@ -57,7 +57,7 @@ class Reply:
     picture: bytes | None = field(default=None, repr=False)
     file: File | None = None
     shows: Shows | None = None
-    once_sent: Callable[[Tx, int], None] | None = None  # Is given the message's id.
+    once_sent: Callable[[Tx, int], None] | None = None  # Called with the sent message's id.
     question: str | None = field(default=None, repr=False)  # A command with {} where the person's next message goes.
 
 
@@ -76,7 +76,7 @@ def bold(words: str) -> Markup:
 
 
 def code(words: str) -> Markup:
-    """Telegram copies it at a tap."""
+    """Monospace text, which Telegram copies when it is tapped."""
     return Markup("<code>{}</code>").format(html_of(words))
 
 

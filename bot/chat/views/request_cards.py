@@ -34,7 +34,7 @@ def card(tx: Tx, request: Request, *, for_approvers: bool) -> Reply:
 
 
 def remember(tx: Tx, place: access.Place, message_id: int, shows: Shows) -> None:
-    """From now on the message follows the request. If that has already moved on, it catches up."""
+    """Keeps the message up to date with the request from now on, starting with any change that it has missed."""
     row = Card(
         chat_id=place.chat_id,
         message_id=message_id,
@@ -53,7 +53,7 @@ def _status(tx: Tx, request: Request) -> list[Block]:
     if request.state == State.PREVIEWED:
         steps = ["your code"] if plan_of(request).needs_code else []
         steps += [f"approval by {counted(needed, 'other person', 'other people')}"] if needed else []
-        return [f"After Confirm it takes {' and '.join(steps)}."] if steps else []
+        return [f"After Confirm it needs {' and '.join(steps)}."] if steps else []
     given = approvers.approved_by(tx, request) if needed else []
     blocks: list[Block] = [f"Approved by {access.name_of(tx, user_id)}" for user_id in given]
     if request.state == State.AWAITING_APPROVAL and request.deadline:

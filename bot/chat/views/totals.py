@@ -17,7 +17,7 @@ from storage.tables import Account
 @dataclass(frozen=True, slots=True)
 class Total:
     wanted: str
-    currency: str  # The one that was wanted, unless no account has a price in it.
+    currency: str  # The requested currency, unless no account has a price in it.
     holdings: list[Holding]
     tokens: list[Combined]
     gaps: list[str]
@@ -61,9 +61,9 @@ class Total:
             lines.append(f"Left out: {'; '.join(self.gaps)}.")
         prices = [(holding.coin, holding.price) for holding in self.holdings if holding.price]
         if unsure := sorted({coin for coin, price in prices if price.is_unsure}):
-            lines.append(f"The price is unsure for {listed(unsure)}: little trading is known to back it.")
+            lines.append(f"The price is unsure for {listed(unsure)}: Teller sees little trading at that price.")
         if assumed := sorted({price.assumes for _, price in prices if price.assumes}):
-            lines.append(f"No USDT rate is at hand, so 1 {' or '.join(assumed)} counts as 1 USDT.")
+            lines.append(f"No USDT rate is available, so 1 {' or '.join(assumed)} counts as 1 USDT.")
         priced = Counter(token.coin for token in self.tokens if token.value is not None)
         if split := [coin for coin, count in priced.items() if count > 1]:
             lines.append(

@@ -29,7 +29,7 @@ async def test_a_command_is_audited_with_who_what_where_and_the_outcome(office):
         "/balance btc",
     )
     assert (refusal.action, refusal.outcome) == ("/buy", "refused")
-    assert refusal.detail.startswith("/buy 1 BTC → /buy takes the trader role")
+    assert refusal.detail.startswith("/buy 1 BTC → /buy needs the trader role")
 
 
 async def test_a_role_on_one_account_shows_nothing_of_another(office):

@@ -59,7 +59,7 @@ async def rows_for(office, user, carrier, moves):
 
 
 def is_refused_for_role(row):
-    return row.outcome == "refused" and bool(re.search(r"takes the \w+ role|not a member", row.detail))
+    return row.outcome == "refused" and bool(re.search(r"(needs|takes) the \w+ role|not a member", row.detail))
 
 
 @pytest.fixture

@@ -14,13 +14,13 @@ from tests.office import ADMIN, OWNER
 async def test_a_key_that_stops_working_is_reported_once_and_so_is_its_recovery(office, watch):
     customer = await watch.account()
     await watch.start()
-    assert re.search(r"Last good poll: \d+s ago", (await office.ask(OWNER, "/status", "Last good poll")).text)
+    assert re.search(r"Last checked: \d+s ago", (await office.ask(OWNER, "/status", "Last checked")).text)
     customer.disabled = True
     await office.api.expect(OWNER.id, "key of main has stopped working", "teller account rekey main")
     await office.kill()
     office.clock.offset += timedelta(minutes=5)
     await watch.start()
-    await office.ask(OWNER, "/status", "Last good poll: 5m", "key does not work")
+    await office.ask(OWNER, "/status", "Last checked: 5m", "key does not work")
     customer.disabled = False
     await office.api.expect(OWNER.id, "works again")
     await watch.polls()
