@@ -44,7 +44,7 @@ def add(
     ] = None,
     stdin: FromStdin = False,
 ) -> None:
-    """Connect an account. It is saved only after a signed read succeeds."""
+    """Connect an account. It is saved only if the exchange accepts its key."""
     settings = load_settings()
     with database(settings) as db, refusals_recorded(db, "account add", name):
         with db.reading() as tx:
@@ -89,7 +89,7 @@ def rekey(
     ] = None,
     stdin: FromStdin = False,
 ) -> None:
-    """Replace an account's credentials, and keep all else."""
+    """Replace an account's credentials, and keep its other settings."""
     settings = load_settings()
     with database(settings) as db, refusals_recorded(db, "account rekey", name):
         with db.reading() as tx:

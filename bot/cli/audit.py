@@ -29,7 +29,7 @@ class Format(StrEnum):
 @app.command()
 def verify(
     head: Annotated[
-        str | None, typer.Option(metavar="HASH", help="A head noted earlier, which must still be in the trail.")
+        str | None, typer.Option(metavar="HASH", help="An earlier head hash that must still be in the trail.")
     ] = None,
 ) -> None:
     """Check that no row was changed, removed or cut off."""
@@ -38,7 +38,7 @@ def verify(
         verdict = tx.chain.verify(tx.session, events, seen_head=head.strip().lower() if head is not None else None)
     if verdict.problem:
         raise Refusal(f"The audit trail is broken. {verdict.problem}")
-    typer.echo(f"The audit trail is whole: {counted(verdict.rows, 'row')}. Head: {verdict.head or 'none yet'}")
+    typer.echo(f"The audit trail is intact: {counted(verdict.rows, 'row')}. Head: {verdict.head or 'none yet'}")
 
 
 @app.command()

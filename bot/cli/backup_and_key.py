@@ -13,14 +13,14 @@ from bot.desk.text.message import counted
 from bot.settings import key_bytes, load_settings
 from storage import backups, key_rotation
 
-key_app = typer.Typer(help="Look after the master key.", no_args_is_help=True)
+key_app = typer.Typer(help="Manage the master key.", no_args_is_help=True)
 
 
-def backup(file: Annotated[Path, typer.Argument(help="A new file.")]) -> None:
-    """Copy the database, even while the bot runs. Credentials stay sealed in the copy."""
+def backup(file: Annotated[Path, typer.Argument(help="The file to write. It must not exist yet.")]) -> None:
+    """Copy the database, even while the bot runs. Credentials stay encrypted in the copy."""
     with database() as db:
         backups.back_up(db, file)
-    typer.echo(f"Wrote {file}. It opens only with today's master key, so keep that too, and somewhere else.")
+    typer.echo(f"Wrote {file}. Restoring it needs the current master key, so keep that too, in another place.")
 
 
 def restore(file: Annotated[Path, typer.Argument(help="What `teller backup` wrote.")]) -> None:
@@ -38,12 +38,12 @@ def restore(file: Annotated[Path, typer.Argument(help="What `teller backup` wrot
 
 @key_app.command()
 def rotate() -> None:
-    """Reseal everything under TELLER_NEW_MASTER_KEY. Stop the bot first."""
+    """Encrypt every stored secret again with TELLER_NEW_MASTER_KEY. Stop the bot first."""
     settings = load_settings()
     settings.require("new_master_key")
     assert settings.new_master_key
     if (new := key_bytes(settings.new_master_key)) == key_bytes(settings.master_key):
-        raise Refusal("TELLER_NEW_MASTER_KEY is the present key. If the rotation is done, unset it.")
+        raise Refusal("TELLER_NEW_MASTER_KEY is already the master key. If the rotation is done, unset it.")
     with database(settings) as db:
         count = key_rotation.rotate(db, new)
     typer.echo(f"Resealed {counted(count, 'secret')}. Now make the new key the master key, and start the bot.")

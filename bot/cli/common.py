@@ -48,7 +48,7 @@ def refusals_recorded(db: Database, action: str, account: str | None) -> Iterato
 
 @contextmanager
 def changing(action: str, account: str | None = None) -> Iterator[Tx]:
-    """One transaction, which also ends the waiting requests that the change makes void."""
+    """Runs a change in one transaction, and ends the waiting requests that it makes invalid."""
     with database() as db, refusals_recorded(db, action, account), db.writing() as tx:
         yield tx
         pipeline.review_waiting(tx)

@@ -1,4 +1,4 @@
-"""Policy, and the operator's ways out for when chat has too few approvers: unfreeze and resolve."""
+"""Policy, and the commands that the operator runs when chat has too few approvers: unfreeze and resolve."""
 
 from typing import Annotated
 
@@ -18,7 +18,7 @@ app = typer.Typer(help="Set each account's approvals and limits.", no_args_is_he
 def set_(
     account: str, key: Annotated[str, typer.Argument(help=f"One of: {', '.join(policy.KEYS)}.")], value: str
 ) -> None:
-    """Change one key. Limits are in USDT, and `off` lifts one."""
+    """Change one policy setting. Limits are in USDT, and `off` removes a limit."""
     with changing("policy set", account) as tx:
         found, named = accounts.named(tx, account), policy.key_named(key)
         old, new = named.current(found), named.normalise(value)
@@ -38,7 +38,7 @@ def show(account: Annotated[str | None, typer.Argument()] = None) -> None:
             warn(f"{one.name}: {advice}")
 
 
-def unfreeze(account: Annotated[str | None, typer.Argument(help="All of them, if left out.")] = None) -> None:
+def unfreeze(account: Annotated[str | None, typer.Argument(help="Default: every account.")] = None) -> None:
     """Lift a freeze."""
     with changing("unfreeze", account) as tx:
         chosen = [accounts.named(tx, account)] if account else accounts.all_accounts(tx)

@@ -27,7 +27,7 @@ from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
 from storage.tables import Account
 from storage.transaction import Tx
 
-_CLOCK_TOLERANCE = timedelta(seconds=20)  # One-time codes begin to fail at 30.
+_CLOCK_TOLERANCE = timedelta(seconds=20)  # One-time codes begin to fail at 30 seconds.
 
 
 class Grade(Enum):
@@ -77,7 +77,7 @@ async def _examine(settings: Settings) -> AsyncIterator[Finding]:
         except StorageError as error:
             yield _storage_failure(error)
             return
-        yield Finding(Grade.OK, "Database", "it opens, and the master key is its own.")
+        yield Finding(Grade.OK, "Database", "it opens, and the master key matches it.")
         yield await db.read(_audit_trail)
 
         everything = await db.read(accounts.all_accounts)
@@ -116,7 +116,7 @@ def _audit_trail(tx: Tx) -> Finding:
     if verdict.problem:
         fix = "Someone has edited the database. Keep a copy, and restore a backup from before."
         return Finding(Grade.FAIL, "Audit trail", f"{verdict.problem} {fix}")
-    return Finding(Grade.OK, "Audit trail", f"whole, with {counted(verdict.rows, 'row')}.")
+    return Finding(Grade.OK, "Audit trail", f"intact, with {counted(verdict.rows, 'row')}.")
 
 
 async def _account(db: Database, connections: Connections, account: Account) -> list[Finding]:
@@ -135,9 +135,9 @@ async def _account(db: Database, connections: Connections, account: Account) -> 
         *(Finding(Grade.WARN, subject, warning) for warning in report.warnings),
     ]
     if skew <= _CLOCK_TOLERANCE:
-        return [Finding(Grade.OK, subject, "its key works, and its exchange's clock agrees with ours."), *about_key]
+        return [Finding(Grade.OK, subject, "its key works, and the exchange's clock agrees."), *about_key]
     advice = "Teller corrects its calls, but one-time codes go by this host's clock. If that is off, turn on NTP."
-    clock = Finding(Grade.WARN, "Clock", f"{exchange.title} is {show_duration(skew)} from this host. {advice}")
+    clock = Finding(Grade.WARN, "Clock", f"{exchange.title}'s clock differs by {show_duration(skew)}. {advice}")
     return [Finding(Grade.OK, subject, "its key works."), *about_key, clock]
 
 
@@ -171,7 +171,7 @@ def _team(tx: Tx, unreachable: Sequence[int]) -> Iterator[Finding]:
     for account in accounts.all_accounts(tx):
         needed = policy.policy_of(account).approvals + 1
         if (able := sum(member.may(access.Role.TREASURER, account.id) for member in ready)) < needed:
-            gap = f"a withdrawal from {account.name} takes {needed} with codes, and {able} can act"
+            gap = f"a withdrawal from {account.name} needs {counted(needed, 'treasurer')} with codes, but it has {able}"
             yield Finding(Grade.WARN, "Team", f"{gap}. To add one: teller member add USER_ID treasurer")
         else:
             covered.append(account.name)

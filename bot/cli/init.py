@@ -24,7 +24,7 @@ def init() -> None:
     values["bot_token"] = _ask("bot_token", "Bot token from @BotFather", values, hidden=sys.stdin.isatty())
     values["owners"] = _ask("owners", "Owners' Telegram user ids, yours first", values)
     while (people := typer.prompt("How many people are on the team, you included", type=int, default=2)) < 1:
-        typer.echo("At least 1.", err=True)
+        typer.echo("Type a number that is 1 or more.", err=True)
     values["owners"] = ",".join(map(str, validate(values).owners))
     settings = load_settings(**values)
     try:
@@ -38,7 +38,7 @@ def init() -> None:
             "A database sealed with another master key is already here. Restore its .env, or move the database away."
         ) from None
     typer.echo(
-        f"Wrote {ENV_FILE}. Keep a copy of TELLER_MASTER_KEY somewhere safe: without it, nothing stored opens.\n"
+        f"Wrote {ENV_FILE}. Keep a copy of TELLER_MASTER_KEY somewhere safe: stored keys cannot be read without it.\n"
     )
     show_enrolment(key, settings.owners[0])
     typer.echo("\nNext:\n  teller account add main EXCHANGE")

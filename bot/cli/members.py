@@ -10,7 +10,7 @@ from bot.desk.team.access import Role, parse_user_id
 from storage.audit import CLI
 from storage.tables import Person
 
-app = typer.Typer(help="Say who is on the team.", no_args_is_help=True)
+app = typer.Typer(help="Manage the team's members and their roles.", no_args_is_help=True)
 
 UserId = Annotated[str, typer.Argument(help="Their numeric Telegram id, which the bot tells anyone who writes to it.")]
 
@@ -36,7 +36,7 @@ def add(
 
 @app.command()
 def remove(user_id: UserId) -> None:
-    """Take away all of someone's roles, and void what they have waiting."""
+    """Take away all of someone's roles, and cancel their waiting requests."""
     with changing("member revoke") as tx:
         membership.revoke(tx, CLI, parse_user_id(user_id), None)
     typer.echo(f"User {user_id} is no longer a member.")

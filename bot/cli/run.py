@@ -26,7 +26,7 @@ def run() -> None:
 
 
 def demo(
-    tour: Annotated[bool, typer.Option("--tour", help="Play the main job in the terminal, and exit.")] = False,
+    tour: Annotated[bool, typer.Option("--tour", help="Show a short tour in the terminal, and exit.")] = False,
     telegram: Annotated[
         bool, typer.Option("--telegram", help="Use Telegram itself, with TELLER_BOT_TOKEN and TELLER_OWNERS.")
     ] = False,

@@ -20,7 +20,7 @@ _PASTE_MARKS = re.compile(r"\x1b\[20[01]~")
 
 @contextmanager
 def hidden_prompts() -> Iterator[Callable[..., str]]:
-    """Nothing is echoed until it ends, and what was typed but not read is then dropped."""
+    """Turns off echo for the duration, and afterwards drops whatever was typed but not read."""
     terminal = sys.stdin.fileno()
     usual = termios.tcgetattr(terminal)
     input_modes, output_modes, control_modes, local_modes, *speeds, keys = termios.tcgetattr(terminal)

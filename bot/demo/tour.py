@@ -1,4 +1,4 @@
-"""Plays Teller's main job in the terminal. Every reply shown is one that the running bot sent."""
+"""A tour of Teller in the terminal. Every reply shown is one that the running bot sent."""
 
 from decimal import Decimal
 
@@ -72,7 +72,7 @@ class Tour:
                 )
         if verdict.problem:
             raise Refusal(f"The audit trail is broken. {verdict.problem}")
-        self._console.print(f"The audit trail is whole: {verdict.rows} rows verified.", style="bold green")
+        self._console.print(f"The audit trail is intact: {verdict.rows} rows verified.", style="bold green")
 
     async def _sign(self, user: User, card: Message, label: str) -> None:
         self._press(user, card, label)

@@ -27,7 +27,7 @@ async def test_gaps_in_the_team_and_the_clock_are_warnings(office, operator):
     for words in (
         f"teller member totp {ADMIN.id}",
         f"cannot write to user {TREASURER.id}",
-        "takes 2 with codes, and 1 can",
+        "needs 2 treasurers with codes, but it has 1",
         "daily-order-limit",
         "NTP",
     ):

@@ -150,7 +150,7 @@ class BotApi:
 
     @property
     def waiting_updates(self) -> int:
-        """How many the bot has not yet said that it has."""
+        """How many updates the bot has not yet acknowledged."""
         return len(self._updates)
 
     # What people see

@@ -1,4 +1,4 @@
-"""Telegram on a bad day: outages, planned failures and flood control."""
+"""Simulates Telegram's failures: outages, planned errors and flood control."""
 
 import asyncio
 import math

@@ -24,7 +24,7 @@ def guard(app: web.Application) -> None:
 
 @web.middleware
 async def _refuse_other_sites(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """Host gives away a site that points its own name at loopback; Origin, one that calls from its own page."""
+    """The Host header exposes a site that points its name at loopback, and Origin one that calls from its page."""
     own_origin = f"http://{request.host}"
     if not _names_loopback(request) or request.headers.get("Origin", own_origin) != own_origin:
         raise web.HTTPForbidden(text="The demo answers only its own page, at 127.0.0.1 or localhost.")
