@@ -83,7 +83,7 @@ async def serve(
     *,
     watching: bool = True,
 ) -> None:
-    """Runs the bot until `stop` is set, and then finishes what is in flight. While another acts, it stands by."""
+    """Runs the bot until `stop` is set, then finishes what is in flight. It stands by while another is active."""
     settings.require("bot_token", "owners", *(["listen"] if settings.webhook_url else []))
     async with AsyncExitStack() as stack:
         lease = await stack.enter_async_context(lease_on(db))
@@ -108,7 +108,7 @@ async def serve(
 
 @dataclass(frozen=True, slots=True)
 class _Bot:
-    """What lasts as long as the process. All else is made anew each time that it becomes the one to act."""
+    """The parts that last as long as the process. The rest are rebuilt each time that it becomes active."""
 
     settings: Settings
     api: TelegramApi

@@ -157,7 +157,7 @@ def variable(name: str) -> str:
 
 
 def load_settings(**fixed: object) -> Settings:
-    """What is `fixed` is not looked up."""
+    """Loads the settings. Values given in `fixed` are not read from the environment."""
     sources = (os.environ, read_env_file(ENV_FILE))
     found = {name: value for name in Settings.model_fields if name not in fixed and (value := _find(name, sources))}
     return validate(found | fixed)

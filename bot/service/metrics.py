@@ -19,13 +19,13 @@ from storage.transaction import Tx
 
 class Metrics:
     def __init__(self) -> None:
-        self.desk: Desk | None = None  # While this process is the one that acts.
+        self.desk: Desk | None = None  # Set only while this process is the active one.
         self._registry = to = CollectorRegistry()
         ProcessCollector(registry=to)
         self._commands = Histogram("teller_command_seconds", "Time to answer", ["command", "outcome"], registry=to)
         self._calls = Histogram("teller_exchange_seconds", "Time for a request", ["host", "outcome"], registry=to)
         self._errors = Counter("teller_errors", "Errors logged", registry=to)
-        self._active = Gauge("teller_active", "Whether this process acts", registry=to)
+        self._active = Gauge("teller_active", "Whether this process is active", registry=to)
         self._poll_age = Gauge("teller_poll_age_seconds", "Since the last good poll", ["account"], registry=to)
         self._outbox = Gauge("teller_outbox_depth", "Undelivered messages", registry=to)
         self._unknown = Gauge("teller_unknown_outcomes", "Requests whose outcome is unknown", registry=to)
@@ -48,7 +48,7 @@ class Metrics:
     async def exposition(self, db: Database) -> bytes:
         self._active.set(self.desk is not None)
         self._poll_age.clear()
-        with suppress(Unavailable):  # The rest is most wanted just then.
+        with suppress(Unavailable):  # The other metrics matter most when the database is down.
             undelivered, unknown, polls = await db.read(_stored)
             self._outbox.set(undelivered)
             self._unknown.set(unknown)

@@ -66,5 +66,5 @@ def _post(tx: Tx, read_to: int) -> int:
 
 
 def _sees_all(tx: Tx, place: access.Place) -> bool:
-    """Who else could see an account that has been removed is no longer known."""
+    """Only a viewer of all accounts may see a removed account's rows, since its own roles are gone."""
     return place.is_private and access.member(tx, place.chat_id).may(access.Role.VIEWER, None)

@@ -148,5 +148,5 @@ def _section(title: str, count: int, lines: list[str]) -> Text:
 
 def _head(tx: Tx) -> Text:
     last = tx.session.get_one(AuditEvent, audit.last_seq(tx.session))
-    why = "If the trail is ever cut short, this shows it: teller audit verify --head"
+    why = "To check later that no rows were removed, run: teller audit verify --head"
     return text(f"Audit head, at row {last.seq:,}", f"{why} {last.hash}", exact=(last.hash,))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(slots=True)
 class PollSchedule:
-    """A late poll does not shift the next, or the polls that one stall held up would fall due together ever after."""
+    """A late poll does not shift the next one. Otherwise polls delayed by one stall would stay bunched for ever."""
 
     _due: float
 

@@ -1,4 +1,4 @@
-"""Who has asked to hear what, and where."""
+"""Who is subscribed to which feed, and in which chat."""
 
 from collections.abc import Collection, Iterator, Sequence
 from enum import StrEnum, auto

@@ -61,7 +61,7 @@ class Watcher:
             await self._db.write(digest.post)
 
     async def _watch_account(self, account_id: str, turn: int) -> None:
-        """A write that fails may yet have been committed, so it ends this, and the next round reads afresh."""
+        """A failed write may still have been committed, so it ends this round, and the next one reads afresh."""
         delay = turn * min(_SPACING_SECONDS, self._poll_seconds / max(len(self._accounts), 1))
         schedule = PollSchedule(_now() + delay)
         await asyncio.sleep(delay)

@@ -16,7 +16,7 @@ from storage.vault import Vault
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,31}")
 _ONE_PERSON = "one-person-team"
-PROXY = "proxy"  # Among an account's options, this only marks that one is sealed with its credentials.
+PROXY = "proxy"  # In an account's options, this only flags that a proxy is sealed with its credentials.
 
 
 def valid_name(typed: str, what: str) -> str:
@@ -107,6 +107,6 @@ def _seal(tx: Tx, account: Account, connection: Connection) -> None:
 
 
 def _is_one_person(tx: Tx) -> bool:
-    """It has to be declared: a team whose members have not been added yet must not lose its second approver."""
+    """A one-person team must be declared, so that a team still being set up keeps its second approver."""
     declared = tx.get(Setting, _ONE_PERSON)
     return bool(declared and json.loads(declared.value)) and len(access.members(tx)) <= 1

@@ -56,7 +56,7 @@ class Connections:
         return default, {}
 
     async def prove(self, connection: Connection) -> Connection:
-        """Raises unless the key works. Returns it with the options that had to be found out."""
+        """Raises unless the key works. Returns the connection with any options that had to be detected."""
         chosen = {key.lower().replace("_", "-"): value for key, value in connection.options.items()}
         guesses = list(
             {str(options := {**guess, **chosen}): options for guess in listing(connection.exchange).guesses}.values()

@@ -1,4 +1,4 @@
-"""Makes credentials of what a person typed or pasted, at the terminal or in chat."""
+"""Turns what a person typed or pasted, at the terminal or in chat, into credentials."""
 
 import re
 from base64 import b64decode
@@ -67,7 +67,7 @@ def unquoted(typed: str) -> str:
 
 
 def _rewritten_pem(typed: str) -> str:
-    """Written anew, since ccxt tells an Ed25519 key from an RSA one by the length of its text."""
+    """Re-encodes the key, since ccxt tells an Ed25519 key from an RSA one by the length of its text."""
     pem = _PEM.search(typed)
     if pem is None and re.search(r"PUBLIC\s+KEY", typed):
         raise Refusal("That is the public key, which only the exchange needs. The secret is the private key.")

@@ -110,7 +110,7 @@ def _warnings(key: KeyInfo, now: datetime) -> tuple[str, ...]:
         )
     if key.expires_at and key.expires_at - now <= EXPIRY_NOTICE:
         state = "has expired" if key.expires_at <= now else "expires within a week"
-        warnings.append(f"The key {state}. Make a new one, and have the operator give it to: teller account rekey")
+        warnings.append(f"The key {state}. Make a new one, and have the operator run: teller account rekey")
     return tuple(warnings)
 
 

@@ -1,4 +1,4 @@
-"""The audit trail, as far as one person may read it, and in sentences."""
+"""Reads the part of the audit trail that a person may see, and turns its rows into sentences."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -110,7 +110,7 @@ def is_a_change() -> ColumnElement[bool]:
 
 
 def summary_lines(event: AuditEvent) -> list[str]:
-    """What came of it or, if nothing has yet, what was asked."""
+    """The action's result or, if it has none yet, what was asked for."""
     latest = re.sub(r" \(request \w+ by \d+\)$", "", event.detail.rpartition(" → ")[2])
     return latest.split("; ")[:_MOST_SUMMARY_LINES]
 
@@ -126,7 +126,7 @@ def describe(tx: Tx, event: AuditEvent) -> Text:
 
 
 def _short_detail(event: AuditEvent) -> str:
-    """Without what the sentence has said, or what only the export needs."""
+    """The row's detail, without what the sentence already says or only the export needs."""
     detail = re.sub(r" \((on [^()]*|request \w+ by \d+)\)", "", " ".join(event.detail.split()))
     asked, _, result = detail.partition(" → ")
     detail = result if asked == event.action else detail
@@ -146,7 +146,7 @@ def _action_in_words(event: AuditEvent) -> str:
 
 
 def about(accounts: Iterable[Account]) -> ColumnElement[bool]:
-    # A name can be used again, and what its last holder did is not for this account's people.
+    # A name can be reused, and this account's members must not see the rows of an earlier account.
     return or_(
         false(),
         *(and_(col(AuditEvent.account) == one.name, col(AuditEvent.time) >= one.created_at) for one in accounts),

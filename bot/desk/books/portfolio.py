@@ -13,7 +13,7 @@ from exchanges.base import Exchange
 from exchanges.errors import ExchangeError
 from exchanges.model import EARN, SPOT, ZERO, Balance
 
-_FAR_APART = Decimal("1.5")  # Two prices of one ticker, one over the other, beyond which they may be two tokens.
+_FAR_APART = Decimal("1.5")  # Two prices of one ticker that differ by more than this ratio may be two tokens.
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +35,7 @@ class Holding:
 
 @dataclass(frozen=True, slots=True)
 class Wallets:
-    """Of one account. Each wallet has its largest value first."""
+    """One account's wallets, each with its most valuable coin first."""
 
     currency: str  # Not the one that was asked for, if that has no price here.
     read: dict[str, list[Holding]]
@@ -94,12 +94,12 @@ def unpriced(holdings: Iterable[Holding]) -> list[str]:
 
 
 def has_no_value_known(holdings: Sequence[Holding]) -> bool:
-    """As against being worth nothing, which an empty account is."""
+    """Whether the value is unknown. An empty account's value is known: it is zero."""
     return bool(holdings) and not any(holding.price for holding in holdings)
 
 
 def combine(by_account: Mapping[str, Iterable[Holding]]) -> list[Combined]:
-    """Largest value first. A ticker comes more than once if its prices are far apart, or it has one only in places."""
+    """Largest value first. A ticker gets several entries if its prices are far apart, or some accounts have none."""
     tokens: defaultdict[tuple[str, Decimal], list[tuple[str, Holding]]] = defaultdict(list)
     lowest: dict[str, Decimal] = {}  # The price at which each ticker's latest token begins.
     parts = [(name, holding) for name, holdings in by_account.items() for holding in holdings]

@@ -42,7 +42,7 @@ _REFUSALS = {
 
 
 def check_address(network: str, address: str) -> str | None:
-    """Refuse an address that is wrong for a canonically named network. Return a warning if that is not certain."""
+    """Refuses an address that is wrong for the network (by canonical name). Returns a warning if it cannot be sure."""
     _check_text("address", address, _LONGEST_ADDRESS)
     if " " in address:
         raise Refusal("That address has a space in it. Copy it again.")

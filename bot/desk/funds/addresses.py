@@ -46,7 +46,7 @@ class Destination(BaseModel):
         for what, typed in (("address", address), ("memo", memo or "")):
             if ascii_digits(typed) != typed:
                 raise Refusal(
-                    f"That {what} has digits or marks of another script, and Teller never rewrites one. "
+                    f"That {what} has digits or signs from another script, and Teller will not convert them. "
                     "Paste it as the recipient gave it, with the digits 0 to 9."
                 )
         check_address(name, address)
@@ -84,7 +84,7 @@ class Destination(BaseModel):
 
 
 def parse_coin(typed: str) -> str:
-    letters = "".join(char for char in typed if not unicodedata.category(char).startswith("M"))  # As Thai's vowels.
+    letters = "".join(char for char in typed if not unicodedata.category(char).startswith("M"))  # Such as Thai vowels.
     if not re.fullmatch(r"[\w.$-]{1,20}", letters) or len(typed) > 40:
         raise Refusal(f"{typed} is not a coin. Use its ticker, such as USDT or BTC.")
     return ascii_digits(typed).upper()

@@ -18,7 +18,7 @@ _FORGOTTEN_AFTER = timedelta(minutes=10)
 
 class _Reload(BaseModel):
     time: datetime
-    wait: timedelta  # Until the next. It doubles while reloads find no pair added or removed, as after typos.
+    wait: timedelta  # The wait between reloads. It doubles while they find no change, as after typos.
 
 
 async def reload_markets(desk: Desk, accounts: Iterable[Account], *, background: bool = False) -> None:

@@ -27,7 +27,7 @@ class Price:
     low: Decimal  # Of the last 24 hours, as is `high`.
     high: Decimal
     is_unsure: bool = False
-    assumes: str | None = None  # The dollar that was counted as one USDT, for want of a rate.
+    assumes: str | None = None  # The dollar coin counted as 1 USDT because it has no rate.
 
     def times(self, other: "Price") -> "Price":
         return Price(
@@ -39,7 +39,7 @@ class Price:
         )
 
     def per(self, other: "Price") -> "Price":
-        """A divisor that was pushed down would inflate the result, so there it is a fall that is not believed."""
+        """Pushing the divisor down would inflate the result, so a fall in its price is distrusted."""
         return Price(
             self.value / (other.value if other.high <= other.value * _ORDINARY_RISE else other.high),
             self.low / other.high,
@@ -156,7 +156,7 @@ class Routes:
         last, (low, high) = ticker.last, _day_range(ticker)
         if ticker.volume is None:
             turnover = liquid if is_between_majors(market) else ZERO
-        else:  # At the day's low, or pushing the price up would make a market look liquid.
+        else:  # Valued at the day's low, since pushing the price up would otherwise make a market seem liquid.
             turnover = ticker.volume * (low if market.base == coin else 1) * rest.price.low
         if turnover >= liquid:
             low = high = last
@@ -166,7 +166,7 @@ class Routes:
         return _Route(leg.times(rest.price), min(turnover, rest.turnover))
 
     def _market(self, one: str, other: str) -> Market | None:
-        """Either way round, unless it is halted or has turned out to have no price."""
+        """The market between two coins, in either direction, unless it is halted or has no price."""
         for symbol in (f"{one}/{other}", f"{other}/{one}"):
             if (market := self._markets.get(symbol)) and market.active:
                 if symbol not in self._tickers or ((ticker := self._tickers[symbol]) and ticker.last > 0):

@@ -110,7 +110,7 @@ class OtherExchanges:
         return self._recent(lenders, coins)
 
     def _recent(self, addresses: Collection[str], coins: Collection[str]) -> dict[str, Price]:
-        """The newest of each."""
+        """The newest price of each coin."""
         since = self._db.now() - _BORROWED_LIFE
         known = [(coin, *self._latest[at, coin]) for at in addresses for coin in coins if (at, coin) in self._latest]
         return {coin: price for coin, time, price in sorted(known, key=lambda row: row[1]) if time > since}
@@ -191,7 +191,7 @@ class Prices:
         return found.get(currency) or Routes({}, {}, {currency: None}).price(currency)
 
     async def _full_tickers(self, exchange: Exchange, markets: Collection[Market]) -> dict[str, Ticker]:
-        """One call each, which an order's own read of its pair shares. Candles stand in for missing day's figures."""
+        """One call for each pair, shared with an order's own read. Candles fill in missing 24-hour figures."""
         found = {}
 
         async def day(market: Market) -> list[Candle]:

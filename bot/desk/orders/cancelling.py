@@ -21,7 +21,7 @@ from storage.tables import Account, Request
 
 _BATCH = 100
 _MOST_LISTED = 25
-_MOST_CALLS = 12  # Naming the orders is safer, so the blanket call is kept for when that would take more.
+_MOST_CALLS = 12  # Cancelling by id is safer, so cancel-all is used only beyond this many calls.
 
 
 class CancelPlan(ExchangePlan):
@@ -68,7 +68,7 @@ class CancelPlan(ExchangePlan):
         return found
 
     def _outcome(self, request: Request, found: Mapping[str, Order], errors: Mapping[str, str]) -> Outcome:
-        """What the orders themselves show counts for more than what the call answered."""
+        """Each order's own status is trusted over the exchange's answer to the cancel."""
         cancelled: dict[str, str] = {}
         missed = []
         for order_id in self.ids:
@@ -102,7 +102,7 @@ def draft_cancel(exchange: Exchange, account: Account, orders: Sequence[Order], 
         f"Cancel {counted(len(orders), 'order')} on {account.name} ({exchange.title})",
         *_shortened([f"{describe(order)} · {order.id}" for order in orders]),
         caveat,
-        "So many are cancelled with one call, which also takes any order placed in that same second."
+        "This uses the exchange's cancel-all, which also cancels any order placed in that second."
         if any(_takes_blanket_call(exchange, ids) for ids in plan.orders.values())
         else None,
         exact=tuple(plan.ids),

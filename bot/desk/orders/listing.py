@@ -31,7 +31,7 @@ HISTORY = timedelta(days=90)
 _PATIENCE_SECONDS = 3
 _FEW_PAIRS = 12  # Beyond these, a pair is read only if it is known to be used, or is some coin's likeliest.
 _AT_ONCE = 4  # More could wait for the rate limit until they time out.
-_UNFINISHED = "This list may be incomplete: some held funds are not explained yet. The other pairs are being checked."
+_UNFINISHED = "This list may be incomplete: some funds are on hold for orders not found yet. Teller is still checking."
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +53,7 @@ class OrderLister:
         self._scans = KeyedTasks()
 
     async def open_orders(self, account: Account, market: Market | None, place: Place) -> Found[Order]:
-        """If the search takes too long, it goes on in the background, and `place` hears how it ends."""
+        """If the search takes too long, it continues in the background, and its result is sent to `place`."""
         exchange = self._connections.to(account)
         if market or exchange.can(Can.ALL_OPEN_ORDERS):
             orders = await exchange.open_orders(market)
@@ -168,7 +168,7 @@ class OrderLister:
 
 
 async def markets_for(exchange: Exchange, orders: Iterable[Order]) -> Mapping[str, Market]:
-    """Read again if an order's pair is missing, so that a new listing does not pass for a delisted pair."""
+    """Reloads the markets if an order's pair is missing, so that a new listing is not taken for a delisted pair."""
     markets = await exchange.markets()
     if any(order.symbol not in markets for order in orders):
         with suppress(ExchangeError):

@@ -16,7 +16,7 @@ from exchanges.model import Balance, Market, Order, PartialList, why_partial
 from storage.tables import Account, KnownMarket, PlacedOrder, Request
 from storage.transaction import Tx
 
-CASH = (USDT, "USDC", "USD", "EUR", "FDUSD", "GBP")  # What most trading is against.
+CASH = (USDT, "USDC", "USD", "EUR", "FDUSD", "GBP")  # The most common quote coins.
 _MOST_KNOWN = 100
 
 
@@ -41,7 +41,7 @@ def placed_symbols(tx: Tx, account_id: str, order_ids: Sequence[str]) -> set[str
 
 
 def placing_request(tx: Tx, account_id: str, symbol: str, order_id: str) -> Request | None:
-    """Ids can repeat from pair to pair, but the exchange's own name for a delisted pair has to match any."""
+    """Ids can repeat across pairs, so the pair must match too, unless the order's pair is delisted."""
     if "/" in symbol:
         placed = tx.get(PlacedOrder, account_id, symbol, order_id)
     else:
@@ -92,7 +92,7 @@ async def orders_by_id(exchange: Exchange, market: Market, ids: Collection[str])
 
 
 async def market_to_send(exchange: Exchange, symbol: str) -> Market:
-    """A failure to read the market list must not pass for a failure of the call that comes after it."""
+    """Reads the markets first, so that a failure there is not mistaken for a failure of the next call."""
     try:
         return await market_of(exchange, symbol)
     except (ExchangeError, Refusal) as error:

@@ -48,7 +48,7 @@ _DURATION = re.compile(
 
 
 def ascii_digits(text: str) -> str:
-    """The digits and number marks of any keyboard, as 0 to 9 and ours. Superscripts and other styled digits stay."""
+    """Turns any keyboard's digits and separators into ASCII. Superscripts and other styled digits stay."""
     if text.isascii():
         return text
     return "".join(
@@ -58,7 +58,7 @@ def ascii_digits(text: str) -> str:
 
 
 def parse_amount(text: str) -> Decimal:
-    """A positive number, such as 0,5 or 58k or $58,000.50. One that reads two ways is refused with a question."""
+    """A positive number, such as 0,5 or 58k or $58,000.50. An ambiguous one is refused with a question."""
     typed = _tidy(text)
     match = _AMOUNT.fullmatch(typed)
     if not match:

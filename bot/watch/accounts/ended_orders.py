@@ -22,9 +22,9 @@ class EndedOrder:
 
 
 def track_orders(cursor: Cursor, orders: Sequence[Order], began: datetime, now: datetime) -> None:
-    """Starts to follow those that are new. What had filled before watching began is history."""
+    """Starts to follow new orders. What filled before watching began is not reported."""
     for order in orders:
-        # An order that came to nothing is reported only if it is Teller's, which may not be known yet.
+        # An order that ends unfilled is reported only if Teller placed it, which may not be known yet.
         if order.id not in cursor.records and (order.status is OrderStatus.OPEN or order.filled):
             cursor.records[order.id] = tracked = TrackedRecord(time=order.time or now)
             if tracked.time < began:
@@ -34,7 +34,7 @@ def track_orders(cursor: Cursor, orders: Sequence[Order], began: datetime, now: 
 def note_states(
     cursor: Cursor, orders: Sequence[Order], traded: Collection[str | None], now: datetime
 ) -> list[EndedOrder]:
-    """For after the fills have been counted. `traded` are the ids of the orders that had new ones."""
+    """Call this after counting the fills. `traded` holds the ids of the orders that had new fills."""
     ended = []
     for seen in orders:
         if (tracked := cursor.records.get(seen.id)) is None:

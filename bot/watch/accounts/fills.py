@@ -17,7 +17,7 @@ from exchanges.model import ZERO, Fill, Market, Order, OrderStatus, Side, why_pa
 
 _FURTHEST_BACK = timedelta(days=1)  # On one pair, from the last time that the balances were all explained.
 _DETAILS_SECONDS = 2
-_MOST_LEFT_OUT = 10  # Of the orders that a short list leaves out, so many are asked about in each sync, in turn.
+_MOST_LEFT_OUT = 10  # Each sync asks about this many of the orders that a short list omits, in turn.
 _MOST_UNSTATED_FEE = Decimal("0.005")
 _CLOCK_DOUBT = timedelta(seconds=5)
 
@@ -73,12 +73,12 @@ class TradeReading:
     cancelled: Container[str] = ()  # The ids that Teller has cancelled.
     trades: list[NewFill] = field(default_factory=list)
     endings: list[EndedOrder] = field(default_factory=list)
-    failure: ExchangeError | None = None  # The rest still stands.
+    failure: ExchangeError | None = None  # What was read before the error still counts.
 
     async def run(self, *, with_fills: bool) -> None:
         state, now, lists_fills = self.state, self.now, self.exchange.can(Can.FILLS)
         orders_at = state.cursor(state.orders, self.key)
-        # Fills first, so that the orders have at least those fills in them.
+        # Fills are read first, so that the orders read next include those fills.
         fills = await self._new_fills() if with_fills and lists_fills else []
         read = self._orders_named if lists_open_orders_apart(self.exchange) else self._recent_orders
         are_fills_whole = self.failure is None
@@ -256,7 +256,7 @@ def _key(fill: Fill) -> str:
 def _was_announced(fill: Fill, cursor: Cursor) -> bool:
     if _key(fill) in cursor.records or "/" in fill.symbol:
         return _key(fill) in cursor.records
-    # It may have been told under its pair, before that was delisted.
+    # It may have been reported under its pair, before that was delisted.
     return any(
         key.endswith(f" {fill.side} {fill.id}") and tracked.time == fill.time for key, tracked in cursor.records.items()
     )

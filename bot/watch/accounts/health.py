@@ -1,4 +1,4 @@
-"""Says once that an account cannot be watched, and once that it can again."""
+"""Reports once when an account can no longer be watched, and once when it recovers."""
 
 from datetime import datetime, timedelta
 from enum import StrEnum, auto
@@ -44,13 +44,12 @@ class Health:
         self._seen_since = db.now()
 
     async def note(self, trouble: Trouble | None, error: Exception | None) -> None:
-        """Takes how each poll went."""
         is_first, now = trouble != self._seen, self._db.now()
         if is_first:
             self._seen, self._seen_since = trouble, now
         patience = _LONGEST_RATE_LIMIT if isinstance(error, RateLimited) else OUTAGE
         has_lasted = not is_first and (trouble is Trouble.KEY or now - self._seen_since >= patience)
-        is_covered = (self._reported, trouble) == (Trouble.KEY, Trouble.EXCHANGE)  # The key is no better for it.
+        is_covered = (self._reported, trouble) == (Trouble.KEY, Trouble.EXCHANGE)  # The key may still be bad.
         if trouble != self._reported and (trouble is None or has_lasted) and not is_covered:
             await self._db.write(_report, self._account_id, trouble, str(error))
             self._reported = trouble
@@ -79,7 +78,7 @@ def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str) -> No
 def _tell(tx: Tx, account: Account, about: Trouble, outcome: str, message: Text) -> None:
     places = _concerned(tx, [account.id])
     if about is Trouble.EXCHANGE and PROXY not in account.options:
-        # One outage is told once, however many accounts it takes down. An account's own proxy can fail by itself.
+        # An outage is reported once, however many accounts it affects. An account's own proxy can fail by itself.
         down = tx.session.exec(
             select(Account).join(Watched).where(Account.url == account.url, Watched.trouble == about)
         )

@@ -44,7 +44,7 @@ class PairChooser:
         return self._longest_unread_first(self._likely())[:_MOST_AT_A_SWEEP]
 
     def for_gaps(self, gaps: Mapping[str, datetime]) -> tuple[list[str], bool]:
-        """Pairs that may explain the coins' gaps, given when each opened, and whether more are left to ask about."""
+        """The pairs that may account for unexplained balance changes, and whether more are left to ask about."""
         if not gaps:
             return [], False
 

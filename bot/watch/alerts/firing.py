@@ -51,7 +51,7 @@ def check_balances(tx: Tx, account: Account, balances: Mapping[str, Balance], re
 
 
 def _step(tx: Tx, alert: Alert, value: Decimal, *lines: str) -> bool:
-    """Fires an armed alert, and arms any other. Returns whether it lives on."""
+    """Fires an armed alert, or arms an unarmed one. Returns whether the alert still exists."""
     if not alert.armed:
         alert.armed, alert.rests_until = True, None
         return True

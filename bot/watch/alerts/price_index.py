@@ -1,4 +1,4 @@
-"""One pair's price alerts, in heaps, so that a tick looks only at those that it sets off. It does no I/O."""
+"""One pair's price alerts, in heaps, so that a new price checks only those that it sets off. It does no I/O."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ class Trigger(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Hit:
-    """An armed trigger is to fire, and any other to be armed."""
+    """A trigger that a price has reached. An armed one should fire, and an unarmed one be armed."""
 
     trigger: Trigger
     price: Decimal
@@ -69,7 +69,7 @@ class Extremes:
 
 
 class Moves:
-    """Each waits in a band of prices within which it cannot fire, and is looked at only when the price leaves that."""
+    """Each `moves` alert has a price band in which it cannot fire, and is checked only when the price leaves it."""
 
     def __init__(self, extremes: Extremes) -> None:
         self._extremes = extremes
@@ -143,7 +143,7 @@ class PairIndex:
         return any(heap and heap[0][:2] <= (reached, False) for heap, reached in edges) or self._moves.is_left_by(price)
 
     def tick(self, now: datetime, price: Decimal) -> list[Hit]:
-        """What it returns has left the index."""
+        """Returns the triggers that this price sets off, and removes them from the index."""
         self._extremes.add(now, price)
         while self._resting and self._resting[0][0] <= now:
             self.add(heappop(self._resting)[1])

@@ -43,7 +43,7 @@ class Venue:
 
 
 class PriceAlerts:
-    """A copy of the table, for speed. The table has the last word, when an alert is about to fire."""
+    """Caches the alert table, for speed. The table itself is checked again before an alert fires."""
 
     def __init__(self, desk: Desk) -> None:
         self.venues: defaultdict[str, Venue] = defaultdict(Venue)  # By the exchange's address.

@@ -30,7 +30,7 @@ class Condition(StrEnum):
 
 
 def is_met(condition: str, level: Decimal, value: Decimal) -> bool:
-    """Reaching the level counts. A move is never met by one value."""
+    """Whether the value reaches the alert's level. A single value never meets a `moves` alert."""
     return (condition == Condition.ABOVE and value >= level) or (condition == Condition.BELOW and value <= level)
 
 

@@ -131,7 +131,7 @@ async def test_many_orders_are_cancelled_with_one_call_only_if_the_preview_said_
     for price in range(50000, 50013):
         customer.place("BTC/USDT", Side.BUY, Decimal("0.001"), Decimal(price))
     office.start()
-    preview = await office.ask(OWNER, "/cancel all BTC", "Cancel 13 orders", "with one call", button="Confirm")
+    preview = await office.ask(OWNER, "/cancel all BTC", "Cancel 13 orders", "cancel-all", button="Confirm")
     await office.press(OWNER, preview, "Confirm", "Done")
     assert {order.status for order in customer.orders} == {OrderStatus.CANCELLED}
     assert office.sandbox.calls["cancel"] == 1

@@ -139,7 +139,7 @@ async def test_digits_of_other_scripts_work_in_amounts_counts_ids_and_times(offi
     await office.ask(OWNER, "/unalert ۱", "Removed")
     await office.refused(OWNER, "/buy 1² BTC")
     for typed in (COLD.address.translate(PERSIAN), f"{COLD.address} memo ۱۲۳"):
-        await office.refused(OWNER, f"/address add new USDT TRC20 {typed}", "never rewrites")
+        await office.refused(OWNER, f"/address add new USDT TRC20 {typed}", "will not convert")
 
 
 async def test_a_code_in_such_digits_counts_is_burnt_and_is_not_recorded(office):
