@@ -1,4 +1,4 @@
-"""What an adapter is. The abstract methods are required; whatever else it leaves out raises `Unsupported`."""
+"""The interface of an exchange adapter. Abstract methods are required, and the rest raise `Unsupported` by default."""
 
 import asyncio
 from abc import ABC, abstractmethod
@@ -33,7 +33,7 @@ from exchanges.model import (
 
 
 class Can(Enum):
-    """What callers need to know before they call."""
+    """An exchange's capabilities, which callers check before they call."""
 
     ALL_PRICES = auto()  # `prices` costs one call, however many markets it is asked for.
     GET_ORDER = auto()
@@ -137,7 +137,7 @@ class Exchange(ABC):
         raise Unsupported("giving candles")
 
     async def wallets(self) -> list[str]:
-        """Those that `transfer` takes: one-word, lower-case names, `spot` first."""
+        """The wallets that `transfer` accepts: one-word, lower-case names, `spot` first."""
         return [SPOT]
 
     async def all_wallets(self) -> list[str]:
@@ -156,7 +156,7 @@ class Exchange(ABC):
         raise Unsupported("looking up orders by id")
 
     async def order_by_client_id(self, market: Market, client_id: str) -> Order:
-        raise Unsupported("looking up an order by our own id")
+        raise Unsupported("looking up an order by its client id")
 
     async def past_orders(self, market: Market | None, since: datetime | None = None) -> list[Order]:
         """Orders that are no longer open, by the time they were placed."""
@@ -191,7 +191,7 @@ class Exchange(ABC):
         raise Unsupported("withdrawing")
 
     async def ledger(self, coin: str, since: datetime) -> list[LedgerEntry]:
-        raise Unsupported("listing an account's bills")
+        raise Unsupported("listing balance changes")
 
     async def rebates(self) -> list[Rebate]:
         raise Unsupported("listing rebates")

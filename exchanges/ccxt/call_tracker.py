@@ -25,7 +25,7 @@ from exchanges.http.host import Limit
 from exchanges.http.rate_limits import Bucket, Throttle
 
 T = TypeVar("T")
-Check = Callable[[list[str]], None]  # Is shown each request's values, and raises `NotSent` to stop it.
+Check = Callable[[list[str]], None]  # Sees each request's values, and raises `NotSent` to stop it.
 
 CURRENT_CALL: ContextVar["CallTracker"] = ContextVar("call")
 _PARTS_OF_A_COST = 10  # ccxt's costs have fractions.
@@ -67,7 +67,7 @@ class CallTracker:
     check: Check | None = None
     last_reply: Any = None
     _sent: list[tuple[str, str]] = field(default_factory=list)  # The method and path of each request that left.
-    _refusal: tuple[Exception, ExchangeError] | None = None  # The last error in a reply: ccxt's reading, and ours.
+    _refusal: tuple[Exception, ExchangeError] | None = None  # The last reply's error, as ccxt and Teller read it.
     _loop: asyncio.AbstractEventLoop = field(default_factory=asyncio.get_running_loop)
     _handed_back: list[Future[Any]] = field(default_factory=list)
     _is_over: bool = False
@@ -148,7 +148,7 @@ class CallTracker:
             return stopped_by_ccxt(error, credentials)
         if isinstance(error, ccxt.BaseError) and not self.acts:
             return what_the_exchange_said(self.route.quirks.errors, 200, None, error, credentials)
-        return unexpected_form()  # ccxt tripped over an answer that may have been a yes.
+        return unexpected_form()  # ccxt failed to parse a reply that may have been a success.
 
     def _build(self, library: Library, signed: Mapping[str, Any]) -> httpx.Request:
         address = self.route.link.url

@@ -38,7 +38,7 @@ class ErrorRules:
 
     envelope: str | None = None  # A field of every reply. ccxt reads a reply of the wrong form as an empty one.
     find: Callable[[Any], Reported | None] = lambda reply: None
-    meanings: Mapping[str, Meaning] = field(default_factory=dict)  # By code. They have the last word.
+    meanings: Mapping[str, Meaning] = field(default_factory=dict)  # By code. These override ccxt's reading.
     is_refusal: Callable[[int, str], bool] = lambda status, code: False  # For a code that ccxt has not sorted.
 
 
@@ -82,7 +82,7 @@ _BY_CLASS: tuple[tuple[type[Exception], Meaning], ...] = (
     (ccxt.OperationRejected, NOT_NOW),
 )
 _REGION = r"restricted (location|jurisdiction|region)|(from|in) your (country|region|jurisdiction)"
-# These settle it whatever the code, the first that fits. ccxt files some of the first under invalid orders.
+# The first match decides, whatever the code. ccxt classes some of the first group as invalid orders.
 _BY_WORDS = {
     r"time[ -]?out|timed out|duplicat|internal (\w+ )?error|system (error|busy)|status unknown": UNCLEAR,
     _REGION: BLOCKED_REGION,

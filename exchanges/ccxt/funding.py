@@ -80,7 +80,7 @@ class Funding(Wallets):
         require(self.can(Can.WITHDRAW) and not internal, "such a withdrawal")
         return await self.send_withdrawal(await self.code_to_send(to.coin), to, amount, route)
 
-    # What an exchange may replace. Coins and networks have ccxt's names, and rows are in its unified form.
+    # Methods that a subclass may override. Coins and networks have ccxt's names, and rows are in its unified form.
 
     async def read_movements(self, coin: str | None, since: datetime | None, *, withdrawals: bool) -> list[Movement]:
         require(self.can(Can.FUNDING_RECORDS), "listing deposits and withdrawals")
@@ -153,7 +153,7 @@ def mentions_network(values: list[str], network_id: str, code: str) -> bool:
 def check_withdrawal(to: Address, amount: Decimal, network_id: str, code: str, values: list[str]) -> None:
     """On some exchanges ccxt drops or replaces a network that it has no name for, and it rounds amounts."""
     if not any(to.address in value for value in values):
-        return  # A read on the way there.
+        return  # A preliminary read, not the withdrawal itself.
     if not mentions_network(values, network_id, code):
         raise NotSent(f"ccxt would not name the network {to.network} to the exchange, so nothing was sent.")
     if to.memo and not any(value == to.memo or value.endswith(f":{to.memo}") for value in values):

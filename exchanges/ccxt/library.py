@@ -28,7 +28,7 @@ _CREDENTIALS = {"apiKey", "secret", "password"}
 
 
 class _OverOurTransport:
-    """Comes before ccxt's class."""
+    """A mixin that overrides ccxt's class, so it must come first among the bases."""
 
     counts_calls = False  # Each call's nonce must be higher than the last one that the exchange saw.
     timeout_on_exit = 0  # ccxt otherwise sleeps as it closes.

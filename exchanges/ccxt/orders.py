@@ -85,7 +85,7 @@ class Orders(CcxtPart):
         return [found[order_id] for order_id in wanted if order_id in found]
 
     async def order_by_client_id(self, market: Market, client_id: str) -> Order:
-        require(self.can(Can.CLIENT_IDS), "looking up an order by our own id")
+        require(self.can(Can.CLIENT_IDS), "looking up an order by its client id")
         return self._to_order(await self.read_order_by_client_id(market.id, client_id))
 
     async def place(self, market: Market, order: NewOrder) -> str:
@@ -116,7 +116,7 @@ class Orders(CcxtPart):
                 raise
             await self.cancel_trigger_order(market.id, row)
 
-    # What an exchange may replace. Pairs have ccxt's names, and rows are in its unified form.
+    # Methods that a subclass may override. Pairs have ccxt's names, and rows are in its unified form.
 
     def amend_order(self, row: Row) -> Row:
         return row
@@ -186,7 +186,7 @@ class Orders(CcxtPart):
         """A pair that ccxt does not know may be newly listed, so the markets and the rows are then read again."""
         rows = await read()
         catalog = await self.session.catalog()
-        spot = [row for row in rows if ":" not in (row.get("symbol") or "")]  # That marks a derivative.
+        spot = [row for row in rows if ":" not in (row.get("symbol") or "")]  # That denotes a derivative.
         if unknown := {row.get("symbol") or "" for row in spot} - catalog.library.markets.keys() - catalog.sought:
             await self.session.catalog(afresh=True)
             catalog.sought.update(unknown)

@@ -29,7 +29,6 @@ class RateLimits:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Quirks:
-    # Calls.
     options: Mapping[str, object] = field(default_factory=dict)  # For ccxt.
     mend: Callable[[Library], None] = lambda library: None  # Changes a new ccxt object, where no option will do.
     rate_limits: RateLimits = field(default_factory=RateLimits)
@@ -48,7 +47,7 @@ class Quirks:
 
     # Orders. A list that is not given is described by ccxt's own features.
     any_market: bool | None = None  # Whether orders and fills can be listed without a pair. `None` asks ccxt.
-    all_open_orders: bool = False  # Open orders can, at least.
+    all_open_orders: bool = False  # Open orders can be listed without a pair.
     order_needs_market: bool = False  # One order cannot be read without its pair.
     open_orders: ListCall | None = None
     trigger_orders: Sequence[ListCall] = ()  # Those that the list of open orders leaves out.

@@ -70,7 +70,7 @@ class MarketRow(Structure):
     def to_market(
         self, times_in_force: frozenset[TimeInForce], *, has_steps: bool, takes_market_orders: bool
     ) -> Market:
-        """Without steps, precision is in significant digits, and an order that has too many is stopped unsent."""
+        """An exchange without steps counts significant digits, and an order with too many is refused before sending."""
         price, size, total = (self.precision.get(name) if has_steps else None for name in ("price", "amount", "cost"))
         sizes, totals = (self.limits.get(name) or Range() for name in ("amount", "cost"))
         return Market(
@@ -148,7 +148,7 @@ class Charged(Structure):
 
     @property
     def main_fee(self) -> Fee:
-        """Where there are several, ccxt leaves `fee` empty. All but one are then nothing, as a rule."""
+        """With several fees, ccxt leaves `fee` empty. Usually all but one of them are zero."""
         charged = (fee for fee in (self.fee, *(self.fees or ())) if fee and fee.cost)
         return next(charged, self.fee or Fee())
 
@@ -193,7 +193,7 @@ class OrderRow(Accepted, Charged):
     cost: Number | None = None
     timestamp: Time | None = None
     trigger_price: Number | None = None
-    is_trigger_order: bool = False  # Ours, not ccxt's.
+    is_trigger_order: bool = False  # Added by Teller, not by ccxt.
 
     def to_order(self) -> Order:
         """ccxt does not say whether a market buy was sized by its total, so it shows as the size that it came to."""

@@ -45,7 +45,7 @@ class Wallets(CcxtPart):
         names = self.transfer_wallets()
         await self.send_transfer(code, amount, names[source], names[target], client_id)
 
-    # What an exchange may replace. Coins and wallets have ccxt's names, and rows are in its unified form.
+    # Methods that a subclass may override. Coins and wallets have ccxt's names, and rows are in its unified form.
 
     def transfer_wallets(self) -> Mapping[str, str]:
         if self.quirks.transfer_wallets:
@@ -70,7 +70,7 @@ class Wallets(CcxtPart):
             self.session.keep_coin(currency)
         return currency
 
-    # Parts for those to be built from.
+    # Helpers for those overrides.
 
     async def fetch_balance(self, params: Mapping[str, object]) -> list[Balance]:
         reply = await self.session.read("fetch_balance", dict(params))

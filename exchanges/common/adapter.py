@@ -22,7 +22,7 @@ _LARGEST_BATCH = 100
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """One account's way to its exchange."""
+    """One account's connection to its exchange."""
 
     title: str
     host: Host

@@ -31,7 +31,7 @@ class Meaning(NamedTuple):
 
 
 def vague(sentence: str) -> Meaning:
-    """For a code that does not mean no."""
+    """For an error code that does not prove that the call had no effect."""
     return Meaning(OutcomeUnknown, f"{sentence} Check the account before trying again.", quotes=True)
 
 

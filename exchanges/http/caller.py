@@ -1,4 +1,4 @@
-"""How one account calls its exchange, whatever the protocol: reads are shared and retried, and acts go out once."""
+"""How an account calls its exchange, in any protocol. Reads are shared and retried; calls that move money go once."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Hashable, Sequence
@@ -20,7 +20,7 @@ from exchanges.http.rate_limits import Bucket, Pause, Throttle
 from exchanges.model import Credentials
 
 T = TypeVar("T")
-Attempt = Callable[[timedelta], Awaitable[T]]  # Is told how far the exchange's clock is ahead of ours.
+Attempt = Callable[[timedelta], Awaitable[T]]  # Called with how far the exchange's clock is ahead of this host's.
 
 _DEFAULT_PAUSE_SECONDS = 10
 _CLOCK_LIFE_SECONDS = 3600

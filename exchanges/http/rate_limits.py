@@ -67,7 +67,7 @@ class Bucket:
     def __init__(self, count: int, seconds: float) -> None:
         self._seconds_each, self._seconds = seconds / count, seconds
         self._empty_at = -math.inf
-        self._lines = {False: asyncio.Lock(), True: asyncio.Lock()}  # People's, and the background's.
+        self._lines = {False: asyncio.Lock(), True: asyncio.Lock()}  # For commands, and for background polls.
 
     @asynccontextmanager
     async def slot(self, *, background: bool, weight: int = 1) -> AsyncIterator[None]:

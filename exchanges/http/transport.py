@@ -18,7 +18,7 @@ from httpx_aiohttp import AiohttpTransport
 from exchanges.errors import ExchangeError, NotSent, OutcomeUnknown, RateLimited, RegionBlocked
 from exchanges.http.proxy import PASSWORD_REFUSED, Proxy, ProxyFailed, open_session
 
-OnCall = Callable[[str, str, float], None]  # Is told a request's host, how it ended, and its seconds.
+OnCall = Callable[[str, str, float], None]  # Called with a request's host, outcome and seconds.
 
 _OUTCOMES: dict[type, str] = {
     NotSent: "not sent",

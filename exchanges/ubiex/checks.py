@@ -11,7 +11,7 @@ _MISMATCH = "The exchange's answer does not line up with the orders that were se
 
 
 def lined_up(orders: Sequence[NewOrder], rows: list[replies.PlacedInBatch]) -> list[str]:
-    """The id of each order, found by its terms, since the reply's order is not promised."""
+    """Each order's id, matched by what was ordered, since the reply may list them in any order."""
     unclaimed = {row.id: (row.type, row.price, row.amount) for row in rows}
     ids = []
     for order in orders:

@@ -13,11 +13,11 @@ _BAD_HEADER = Meaning(
 _WEAK_SECURITY = Meaning(
     NotPermitted, f"The account needs two of phone, email and authenticator first. Add them {_ON_SITE}."
 )
-_NO_DEPOSITS = Meaning(NotPermitted, "The exchange is not taking deposits of this coin there. Try another network.")
+_NO_DEPOSITS = Meaning(NotPermitted, "The exchange is not taking deposits of this coin on that network. Try another.")
 _NO_ADDRESS_YET = Meaning(Refused, "The exchange has no deposit address ready yet. Try again in a few minutes.")
 _BAD_ADDRESS = Meaning(InvalidRequest, "The exchange does not accept this address. Check it and its network.")
 _ADDRESS_EXISTS = Meaning(InvalidRequest, "The exchange already has this address. Use the one that it has.")
-_NO_WITHDRAWALS = Meaning(NotPermitted, "Withdrawals of this coin are closed there. Try later, or another network.")
+_NO_WITHDRAWALS = Meaning(NotPermitted, "Withdrawals are closed on that network. Try later, or use another.")
 _QUOTA = Meaning(NotPermitted, "That is over the exchange's daily withdrawal quota. Try less, or wait a day.")
 _REPEATED = vague("The exchange has seen this transfer before, and may have made it then.")
 _TRANSFER_BARRED = Meaning(NotPermitted, f"The exchange does not allow this transfer. Check the account {_ON_SITE}.")

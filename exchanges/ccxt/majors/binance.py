@@ -68,7 +68,7 @@ _QUIRKS = Quirks(
     errors=errors.ErrorRules(
         find=_error_in,
         meanings={
-            # The server failed or was too slow, so it does not know itself.
+            # The server failed or timed out, and does not know the outcome.
             **dict.fromkeys(("-1000", "-1001", "-1004", "-1006", "-1007", "-1008", "-4000"), errors.UNCLEAR),
             **dict.fromkeys(("-1010", "-4027", "-4030", "-5012"), errors.UNCLEAR),  # It may be under way.
             "-2015": errors.BAD_KEY,  # ccxt takes it for a rate limit once the key has worked.

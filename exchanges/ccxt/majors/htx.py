@@ -42,7 +42,7 @@ _CLIENT_IDS_KEPT = timedelta(days=7)
 _NO_FUTURES_ACCOUNT = ("1010", "1220")
 _MAY_HAVE_ACTED = ("base-system-error", "order-update-error", "invalid-client-order-id", "dw-account-transfer-error")
 _REFUSALS = ("order-", "dw-", "base-", "account-", "invalid-", "validation-", "operation-", "forbidden-", "market-")
-_STALE_TIME = "stale-time"  # Ours. HTX gives it the code of a wrong signature.
+_STALE_TIME = "stale-time"  # Teller's own code. HTX reports this as a wrong signature.
 
 
 def _error_in(reply: Any) -> Reported | None:

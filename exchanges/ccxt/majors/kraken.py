@@ -136,7 +136,7 @@ class Kraken(Ccxt):
                 "EAPI:Invalid signature": errors.BAD_KEY,
                 "EFunding:Failed": errors.UNCLEAR,
                 "EFunding:Insufficient funds": errors.NO_FUNDS,
-                "EFunding:Invalid amount": errors.REFUSED,  # It may as well be too small.
+                "EFunding:Invalid amount": errors.REFUSED,  # The amount may also be too small.
                 "EFunding:Unknown withdraw key": errors.NOT_ALLOW_LISTED,
                 "EOrder:Unknown order": errors.NO_ORDER,
                 "EQuery:Unknown asset pair": errors.NO_MARKET,

@@ -37,7 +37,7 @@ from exchanges.model import (
 )
 
 _TRADING = "trading"  # The wallet that KuCoin's site trades from, where the API has a high-frequency one instead.
-_LISTS_ALL_OPEN = "listsAllOpenOrders"  # Ours, among ccxt's options.
+_LISTS_ALL_OPEN = "listsAllOpenOrders"  # Teller's own key among ccxt's options.
 # ccxt would change these too for a unified account, though all accounts share the replies.
 _PUBLIC_CALLS = (
     "fetchCurrencies", "fetchTicker", "fetchTickers", "fetchOrderBook", "fetchTrades", "fetchOHLCV", "watchTickers"
