@@ -1,4 +1,4 @@
-# Two bots and PostgreSQL. One bot acts, and the other takes over if it dies. docs/deployment.md has the steps.
+# Two bots and PostgreSQL. One bot is active, and the other takes over if it dies. docs/deployment.md has the steps.
 name: teller
 
 services:
@@ -12,7 +12,7 @@ services:
       postgres:
         condition: service_healthy
     restart: unless-stopped
-    stop_grace_period: 60s # Long enough to finish what is in flight.
+    stop_grace_period: 60s # Gives exchange calls in progress time to finish.
     environment:
       TELLER_OWNERS: ${TELLER_OWNERS:?Put your Telegram user id in deploy/.env}
       TELLER_WEBHOOK_URL: ${TELLER_WEBHOOK_URL:-}

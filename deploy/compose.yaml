@@ -7,7 +7,7 @@ services:
       context: ..
       dockerfile: deploy/Dockerfile
     restart: unless-stopped
-    stop_grace_period: 60s # Long enough to finish what is in flight.
+    stop_grace_period: 60s # Gives exchange calls in progress time to finish.
     environment:
       TELLER_OWNERS: ${TELLER_OWNERS:?Put your Telegram user id in deploy/.env}
       TELLER_WEBHOOK_URL: ${TELLER_WEBHOOK_URL:-}
