@@ -22,10 +22,13 @@ class Policy:
     approvals: int
     approval_window: timedelta
     address_delay: timedelta
+    large_withdrawal: Decimal | None
     daily_withdraw_limit: Decimal | None
     order_limit: Decimal | None
     daily_order_limit: Decimal | None
     price_band: Decimal | None  # A fraction.
+    loss_alarm: Decimal | None
+    freeze_on_alarm: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +88,12 @@ def _band(typed: str) -> Decimal:
     return percent / 100
 
 
+def _switch(typed: str) -> bool:
+    if typed.lower() not in ("on", OFF):
+        raise Refusal("It should be on or off.")
+    return typed.lower() == "on"
+
+
 KEYS = {
     key.name: key
     for key in (
@@ -105,8 +114,23 @@ KEYS = {
             show_duration,
             more_is_safer=True,
         ),
+        Key(
+            "large-withdrawal",
+            "USDT withdrawn in 24 hours beyond which one more approval is needed",
+            OFF,
+            _limit,
+            plain,
+            can_be_off=True,
+        ),
         Key("daily-withdraw-limit", "USDT that may be withdrawn in any 24 hours", OFF, _limit, plain, can_be_off=True),
-        Key("order-limit", "An order worth more USDT than this needs approval", OFF, _limit, plain, can_be_off=True),
+        Key(
+            "order-limit",
+            "An order, or a transfer out of spot, worth more USDT than this needs approval",
+            OFF,
+            _limit,
+            plain,
+            can_be_off=True,
+        ),
         Key("daily-order-limit", "USDT that may be ordered in any 24 hours", OFF, _limit, plain, can_be_off=True),
         Key(
             "price-band",
@@ -115,6 +139,22 @@ KEYS = {
             _band,
             lambda band: f"{plain(band * 100)}%",
             can_be_off=True,
+        ),
+        Key(
+            "loss-alarm",
+            "USDT that may be lost unexplained in 24 hours before the alarm",
+            "100",
+            _limit,
+            plain,
+            can_be_off=True,
+        ),
+        Key(
+            "freeze-on-alarm",
+            "Whether the alarm also freezes the account",
+            OFF,
+            _switch,
+            lambda is_on: "on" if is_on else OFF,
+            more_is_safer=True,
         ),
     )
 }
