@@ -2,7 +2,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from bot.desk.accounts.connections import Connections
-from bot.desk.markets.reference_price import OtherExchanges, Prices
+from bot.desk.markets.price_reader import OtherExchanges, Prices
 from bot.desk.orders.listing import OrderLister
 from storage.database import Database
 

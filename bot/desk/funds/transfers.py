@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from bot.desk.books.portfolio import balance_of
 from bot.desk.controls.policy import Policy
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.requests.plan import SURELY_ARRIVED, Baseline, Draft, ExchangePlan, Outcome, Prepared, Search, window_of
 from bot.desk.team.access import Role

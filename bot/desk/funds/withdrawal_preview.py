@@ -8,7 +8,7 @@ from bot.desk.books.portfolio import balance_of
 from bot.desk.funds.addresses import Destination
 from bot.desk.funds.withdrawals import WithdrawalPlan, under_way_to
 from bot.desk.markets.pairs import USDT
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
 from bot.desk.requests.states import State

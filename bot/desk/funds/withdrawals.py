@@ -10,7 +10,7 @@ from sqlmodel import col
 from bot.desk.controls import daily_limits
 from bot.desk.controls.policy import Policy, policy_of
 from bot.desk.funds.addresses import Destination
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import RECENT, Baseline, ExchangePlan, Outcome, Prepared, Search, account_of, exchange_time
 from bot.desk.requests.states import UNDER_WAY, State

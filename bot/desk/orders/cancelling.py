@@ -6,7 +6,7 @@ from datetime import datetime
 
 from bot.desk.controls.policy import Policy
 from bot.desk.markets.pairs import market_of
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.orders import lookup
 from bot.desk.orders.wording import describe, progress
 from bot.desk.refusal import Refusal

@@ -12,7 +12,7 @@ from bot.desk.books.portfolio import balance_of
 from bot.desk.controls import daily_limits
 from bot.desk.controls.policy import Policy, policy_of
 from bot.desk.markets.pairs import market_of
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.orders import lookup
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.orders.wording import progress

@@ -8,7 +8,7 @@ from typing import Self
 
 from bot.desk.books.portfolio import balance_of
 from bot.desk.controls.policy import policy_of
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.refusal import Refusal

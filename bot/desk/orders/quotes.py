@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from bot.desk.markets.price_reader import Prices
 from bot.desk.markets.price_routes import Price
-from bot.desk.markets.reference_price import Prices
 from bot.desk.refusal import Refusal
 from bot.desk.text.numbers import show, show_percent
 from exchanges.base import Exchange

@@ -11,7 +11,7 @@ from typing import ClassVar, Self
 from pydantic import BaseModel, ConfigDict
 
 from bot.desk.controls.policy import Policy
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.requests.states import State, summary_of
 from bot.desk.team.access import Member, Role
 from bot.desk.text.message import Text, text

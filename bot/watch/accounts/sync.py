@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.orders.open_order_scan import Scan, held_by
 from bot.desk.requests.states import State
 from bot.watch.accounts.deposits_and_withdrawals import MovementChange, read_movements

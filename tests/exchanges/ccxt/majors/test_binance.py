@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from bot.desk.books.portfolio import read_all_wallets, read_spot, total_value
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from exchanges.ccxt.majors.binance import Binance
 from exchanges.errors import OutcomeUnknown
 from exchanges.model import FUNDING, SPOT, why_partial

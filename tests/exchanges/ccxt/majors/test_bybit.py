@@ -5,7 +5,7 @@ import pytest
 
 from bot.desk.funds.addresses import Destination
 from bot.desk.funds.withdrawal_preview import draft_withdrawal
-from bot.desk.markets.reference_price import Prices
+from bot.desk.markets.price_reader import Prices
 from bot.desk.refusal import Refusal
 from exchanges.errors import NotSent, RateLimited
 from exchanges.model import NewOrder, Side, why_partial

@@ -4,7 +4,7 @@ import pytest
 from rich.cells import cell_len
 
 from bot.desk.funds.addresses import Destination
-from bot.desk.markets import reference_price
+from bot.desk.markets import price_reader
 from exchanges.errors import NotPermitted
 from exchanges.model import ZERO, Balance
 from exchanges.sandbox import Fault
@@ -44,7 +44,7 @@ async def test_an_exchange_with_no_usdt_market(office, pairs, balances, expected
 
 
 async def test_another_exchange_supplies_majors_only_and_a_dead_one_is_not_awaited(office, monkeypatch):
-    monkeypatch.setattr(reference_price, "PATIENCE_SECONDS", 3600)
+    monkeypatch.setattr(price_reader, "PATIENCE_SECONDS", 3600)
     await account_with(office, EUR_ONLY, {"BTC": "1", "EUR": "100", "ODD": "1"})
     await account_with(office, {"BTC/USDT": "60000", "ODD/USDT": "5"}, {}, "upex", "other")
     await office.account("hibt", "dead")
