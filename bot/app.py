@@ -23,7 +23,7 @@ from bot.chat.telegram.flood_limits import FloodLimiter
 from bot.desk.accounts.connections import Connections
 from bot.desk.desk import Desk
 from bot.desk.onboarding import totp_enrolment
-from bot.desk.orders.listing import OrderLister
+from bot.desk.orders.list_orders import OrderLister
 from bot.desk.requests import pipeline
 from bot.desk.requests.sender import Sender
 from bot.desk.team import membership

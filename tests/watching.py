@@ -5,8 +5,8 @@ import pytest
 
 from bot.watch import watcher
 from bot.watch.accounts.poller import Poller
+from bot.watch.alerts.definitions import Kind
 from bot.watch.alerts.price_poller import PriceAlerts
-from bot.watch.alerts.rules import Kind
 from exchanges.ccxt.adapter import Ccxt
 from storage.tables import Account, Alert
 from tests.office import OWNER

@@ -6,8 +6,8 @@ import typer
 
 from bot.cli.common import changing, print_table, reading, warn
 from bot.desk.accounts import accounts
-from bot.desk.changes import resolving
 from bot.desk.controls import freezes, policy
+from bot.desk.guarded_changes import resolving
 from bot.desk.requests import states
 from storage.audit import CLI
 

@@ -4,7 +4,7 @@ import json
 import sys
 from typing import Any
 
-from bot.cli.terminal import hidden_prompts
+from bot.cli.hidden_input import hidden_prompts
 from bot.desk.accounts.credentials import clean_key, clean_secret, from_typed
 from bot.desk.refusal import Refusal
 from bot.text_encodings import decode

@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 
 from bot.desk.accounts.connections import Connections
 from bot.desk.markets.price_reader import OtherExchanges, Prices
-from bot.desk.orders.listing import OrderLister
+from bot.desk.orders.list_orders import OrderLister
 from storage.database import Database
 
 

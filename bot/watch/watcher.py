@@ -15,7 +15,7 @@ from bot.watch.accounts.poller import Poller
 from bot.watch.activity_feed import ActivityFeed
 from bot.watch.alerts.price_poller import PriceAlerts
 from bot.watch.key_expiry import KeyExpiry
-from bot.watch.schedule import PollSchedule
+from bot.watch.poll_schedule import PollSchedule
 from bot.watch.streams import StreamListener
 from exchanges.base import Can
 from storage.tables import Account, Watched

@@ -105,7 +105,7 @@ def at_terminal(monkeypatch):
     prompts = Queue()
     monkeypatch.setattr("sys.stdin", SimpleNamespace(isatty=lambda: True, fileno=lambda: terminal))
     monkeypatch.setattr("typer.echo", lambda text="", **_: text and prompts.put(text))
-    monkeypatch.setattr("bot.cli.terminal._PASTE_PAUSE_SECONDS", 0.05)
+    monkeypatch.setattr("bot.cli.hidden_input._PASTE_PAUSE_SECONDS", 0.05)
 
     def answer(*answers):
         with ThreadPoolExecutor() as pool:

@@ -8,8 +8,8 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
-from bot.desk.changes.controls import AddAddress
 from bot.desk.funds import addresses
+from bot.desk.guarded_changes.controls import AddAddress
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
 from bot.desk.text.message import show_time

@@ -15,8 +15,8 @@ from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted
 from bot.desk.text.numbers import parse_duration, parse_percent, show, show_duration
-from bot.watch.alerts import pausing, rules
-from bot.watch.alerts.rules import Condition, Kind
+from bot.watch.alerts import definitions, pausing
+from bot.watch.alerts.definitions import Condition, Kind
 from storage.tables import Account, Alert
 from storage.transaction import Tx
 
@@ -48,13 +48,13 @@ async def set_alert(call: Call) -> Reply:
         marked_at=call.desk.db.now(),
         marked_value=value,
     )
-    await call.change(rules.add, alert)
+    await call.change(definitions.add, alert)
     already = f"⚠️ It is already {condition} that. The alert waits until it goes back and crosses again."
     return say(
-        bold(f"Alert {alert.id} set: {rules.describe(alert)}"),
+        bold(f"Alert {alert.id} set: {definitions.describe(alert)}"),
         now,
         None if alert.armed else already,
-        f"It repeats, at most every {show_duration(rules.COOLDOWN)}." if repeats else "It fires once.",
+        f"It repeats, at most every {show_duration(definitions.COOLDOWN)}." if repeats else "It fires once.",
         buttons=[Run("Remove it", f"/unalert {alert.id}"), Run("All alerts", "/alerts")],
     )
 
@@ -107,13 +107,13 @@ def _level_or_ask(call: Call, condition: Condition, coin: str, now: str) -> tupl
         choices = [f"in {span}" for span in ("5m", "1h", "24h")] if size else ["2% in 15m", "5% in 1h", "10% in 24h"]
         buttons = [Run(choice, call.with_arguments(*call.arguments, choice)) for choice in choices]
         raise call.guide("How far, and in what time?", buttons, answer=answer, across=3)
-    return parse_percent(size) / 100, rules.window_seconds(parse_duration(window))
+    return parse_percent(size) / 100, definitions.window_seconds(parse_duration(window))
 
 
 async def list_alerts(call: Call) -> Reply:
     call.words.end()
     accounts = {account.id: account for account in call.all_accounts()}
-    alerts = await call.desk.db.read(rules.owned, call.member.id, call.place, accounts)
+    alerts = await call.desk.db.read(definitions.owned, call.member.id, call.place, accounts)
     urls = {accounts[alert.account_id].url for alert in alerts}
     paused = await call.desk.db.read(lambda tx: {url: pausing.paused_on(tx, url) for url in urls})
 
@@ -124,7 +124,7 @@ async def list_alerts(call: Call) -> Reply:
         facts += ["posts to a group"] if alert.chat_id != call.place.chat_id else []
         trouble = paused[account.url].get(alert.subject) or call.desk.price_troubles.get(account.url)
         trouble = trouble if alert.kind == Kind.PRICE else None
-        about = lines(bold(f"{alert.id}. {rules.describe(alert)}"), " · ".join(facts), trouble and f"⚠️ {trouble}")
+        about = lines(bold(f"{alert.id}. {definitions.describe(alert)}"), " · ".join(facts), trouble and f"⚠️ {trouble}")
         return Item(about, Run(f"Remove {alert.id}", f"/unalert {alert.id}"))
 
     above = [] if alerts else ["You have no alerts here."]
@@ -136,7 +136,7 @@ async def remove_alerts(call: Call) -> Reply:
         return await list_alerts(call)
 
     def remove(tx: Tx) -> list[Alert]:
-        owned = rules.owned(tx, call.member.id, call.place, [account.id for account in call.accounts])
+        owned = definitions.owned(tx, call.member.id, call.place, [account.id for account in call.accounts])
         by_id = {str(alert.id): alert for alert in owned}
         wanted = dict.fromkeys(by_id if typed == ["all"] else typed)
         if unknown := [word for word in wanted if word not in by_id]:
@@ -146,7 +146,7 @@ async def remove_alerts(call: Call) -> Reply:
         return [by_id[word] for word in wanted]
 
     removed = await call.change(remove)
-    return say(f"Removed {rules.describe(removed[0]) if len(removed) == 1 else counted(len(removed), 'alert')}.")
+    return say(f"Removed {definitions.describe(removed[0]) if len(removed) == 1 else counted(len(removed), 'alert')}.")
 
 
 TOPIC = Topic(

@@ -11,7 +11,7 @@ from bot.chat.views.reply import Block, File, Reply, Run, blocks_of, bold, lines
 from bot.desk.accounts.parallel_reads import succeeded
 from bot.desk.books import audit_trail
 from bot.desk.books.csv_export import write_csv
-from bot.desk.orders.listing import HISTORY
+from bot.desk.orders.list_orders import HISTORY
 from bot.desk.team.access import Role, parse_user_id
 from bot.desk.text.message import counted
 from storage import audit

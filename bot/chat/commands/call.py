@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Concatenate, ParamSpec, TypeVar
 
 from bot.chat.commands.table import Command, CommandTable
-from bot.chat.parsing import coin_position
+from bot.chat.parsing import coin_argument
 from bot.chat.parsing.words import Words
 from bot.chat.telegram.update import Update
 from bot.chat.views import request_cards
@@ -59,7 +59,7 @@ class Call:
     def __post_init__(self) -> None:
         if not self.command.keeps_digits:
             self.arguments = list(map(ascii_digits, self.arguments))
-        self.words = Words(coin_position.with_coin_marked(self.command.name, self.arguments))
+        self.words = Words(coin_argument.with_coin_marked(self.command.name, self.arguments))
 
     @property
     def member(self) -> Member:
@@ -118,13 +118,13 @@ class Call:
         except SeveralPairs as several:
             if typed not in self.arguments:
                 raise
-            place = [*coin_position.coin_places(self.command.name, self.arguments), self.arguments.index(typed)][0]
+            place = [*coin_argument.coin_places(self.command.name, self.arguments), self.arguments.index(typed)][0]
             choices = [Run(symbol, self._with_pair_at(place, symbol)) for symbol in several.symbols]
             raise Ask(say(str(several), buttons=choices, across=3)) from None
 
     async def _ask_which_is_the_coin(self) -> None:
         """A size may follow the coin, so `/sell all 4` is all of the coin 4, or else 4 of the coin ALL."""
-        places = coin_position.coin_places(self.command.name, self.arguments)
+        places = coin_argument.coin_places(self.command.name, self.arguments)
         if len({self.arguments[place].upper() for place in places}) < 2:
             return
         lists = succeeded(await self.each(lambda account: self.exchange(account).markets()))

@@ -8,7 +8,7 @@ from bot.chat.commands.call import Ask, Call
 from bot.chat.commands.table import Command, Topic
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.accounts import accounts, credentials
-from bot.desk.changes.accounts import Connect, Disconnect
+from bot.desk.guarded_changes.accounts import Connect, Disconnect
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
 from exchanges import registry

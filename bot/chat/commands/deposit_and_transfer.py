@@ -15,7 +15,7 @@ from bot.desk.funds.addresses import parse_coin
 from bot.desk.funds.transfers import draft_transfer
 from bot.desk.funds.wording import describe_movement
 from bot.desk.markets.pairs import USDT
-from bot.desk.orders.listing import cut_short
+from bot.desk.orders.list_orders import cut_short
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
 from bot.desk.text.message import show_time

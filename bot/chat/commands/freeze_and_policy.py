@@ -7,8 +7,8 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, table
 from bot.desk.accounts import accounts
-from bot.desk.changes.controls import LoosenPolicy, Unfreeze
 from bot.desk.controls import freezes, policy
+from bot.desk.guarded_changes.controls import LoosenPolicy, Unfreeze
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
 from storage.tables import Account

@@ -9,7 +9,7 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
-from bot.desk.changes.members import GrantRole
+from bot.desk.guarded_changes.members import GrantRole
 from bot.desk.onboarding import invitations, totp_enrolment
 from bot.desk.requests.plan import Draft
 from bot.desk.team import access, membership, totp

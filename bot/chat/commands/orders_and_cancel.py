@@ -11,8 +11,8 @@ from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, s
 from bot.desk.accounts.parallel_reads import Failure, succeeded, unless_failed
 from bot.desk.markets.pairs import market_of
 from bot.desk.orders.cancelling import draft_cancel
-from bot.desk.orders.listing import HISTORY, Found, markets_for
-from bot.desk.orders.lookup import who_placed
+from bot.desk.orders.list_orders import HISTORY, Found, markets_for
+from bot.desk.orders.queries import who_placed
 from bot.desk.orders.wording import coins_of, describe, pair_trouble, progress
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role

@@ -8,7 +8,7 @@ from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views import request_cards
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, blocks_of, say
-from bot.desk.changes import resolving
+from bot.desk.guarded_changes import resolving
 from bot.desk.onboarding import totp_enrolment
 from bot.desk.refusal import Refusal
 from bot.desk.requests import decisions, pending, states

@@ -3,11 +3,11 @@
 from decimal import Decimal
 
 from bot.chat.commands.call import Call
-from bot.chat.parsing import coin_position
+from bot.chat.parsing import coin_argument
 from bot.chat.views.reply import Run
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.markets.pairs import DOLLARS, USDT, by_prominence, pairs_meant
-from bot.desk.orders.lookup import known_markets
+from bot.desk.orders.queries import known_markets
 from bot.desk.refusal import Refusal
 from bot.desk.text.numbers import parse_amount
 from exchanges.base import Can
@@ -34,14 +34,14 @@ async def pair_or_ask(call: Call, *others: str) -> str:
         markets = {}
 
     def with_pair(pair: str) -> str:
-        return call.with_arguments(*coin_position.with_coin_added(call.command.name, others, pair))
+        return call.with_arguments(*coin_argument.with_coin_added(call.command.name, others, pair))
 
     # What was read as a size or a keyword may have been meant as the coin, as in /sell 4.
     buttons = [
         Run(f"The coin {market.base}", call.with_arguments(*others[:place], market.symbol, *others[place + 1 :]))
         for place, word in enumerate(others)
         for market in pairs_meant(markets, word)[:1]
-        if place in coin_position.coin_places(call.command.name, [*others[:place], "COIN", *others[place + 1 :]])
+        if place in coin_argument.coin_places(call.command.name, [*others[:place], "COIN", *others[place + 1 :]])
     ]
     usual = (market.symbol for market in by_prominence(markets.values())[:_SUGGESTED_PAIRS] if market.active)
     buttons += [Run(symbol, with_pair(symbol)) for symbol in dict.fromkeys([*known[:3], *usual])][:_SUGGESTED_PAIRS]

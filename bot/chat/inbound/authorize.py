@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from bot.chat.commands.table import Command
-from bot.chat.parsing.coin_position import account_place
+from bot.chat.parsing.coin_argument import account_place
 from bot.chat.parsing.words import Words
 from bot.chat.telegram.update import Update
 from bot.desk.accounts import accounts

@@ -9,7 +9,7 @@ from bot.chat.commands.table import Command
 from bot.chat.parsing.words import split
 from bot.chat.telegram.update import Update
 from bot.desk.accounts.credentials import holds_pem, unquoted
-from bot.desk.changes.accounts import Connect
+from bot.desk.guarded_changes.accounts import Connect
 from storage.tables import AuditEvent
 from storage.transaction import Tx
 

@@ -6,7 +6,7 @@ from bot.chat.views import pictures
 from bot.chat.views.reply import Block, Reply, blocks_of, lines
 from bot.desk.desk import Desk
 from bot.desk.markets.pairs import USDT
-from bot.desk.markets.price_routes import ONE
+from bot.desk.markets.reference_price import ONE
 from bot.watch.digest import Digest
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from bot.desk.markets.pairs import USDT
 from bot.desk.markets.price_reader import Prices
-from bot.desk.markets.price_routes import Price
+from bot.desk.markets.reference_price import Price
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError
 from exchanges.model import EARN, SPOT, ZERO, Balance

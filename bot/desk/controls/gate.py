@@ -1,7 +1,7 @@
 """Decides whether a request may go on, and how many approvals it needs."""
 
-from bot.desk.changes.change import Change
 from bot.desk.controls.freezes import refuse_if_frozen
+from bot.desk.guarded_changes.change import Change
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Plan
 from bot.desk.team import access, totp

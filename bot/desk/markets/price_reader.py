@@ -13,7 +13,7 @@ from bot.desk.accounts import accounts
 from bot.desk.accounts.connections import Connections
 from bot.desk.markets.currencies import MAJORS
 from bot.desk.markets.pairs import USDT
-from bot.desk.markets.price_routes import ONE, Price, Routes, is_between_majors
+from bot.desk.markets.reference_price import ONE, Price, Routes, is_between_majors
 from bot.tasks import logged
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, NotFound

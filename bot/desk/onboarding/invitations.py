@@ -4,7 +4,7 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from bot.desk.changes.members import AdmitInvited
+from bot.desk.guarded_changes.members import AdmitInvited
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.team import access, membership, notices

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from sqlmodel import col
 
-from bot.desk.changes.members import Enrol
+from bot.desk.guarded_changes.members import Enrol
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.requests.decisions import Answer

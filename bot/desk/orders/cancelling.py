@@ -7,7 +7,7 @@ from datetime import datetime
 from bot.desk.controls.policy import Policy
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
-from bot.desk.orders import lookup
+from bot.desk.orders import queries
 from bot.desk.orders.wording import describe, progress
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import LATEST_ARRIVAL, Draft, ExchangePlan, Outcome, Prepared, Search
@@ -41,7 +41,7 @@ class CancelPlan(ExchangePlan):
         errors: dict[str, ExchangeError] = {}
         for symbol, ids in self.orders.items():
             try:
-                errors |= await _cancel(exchange, await lookup.market_to_send(exchange, symbol), ids)
+                errors |= await _cancel(exchange, await queries.market_to_send(exchange, symbol), ids)
             except ExchangeError as error:
                 errors |= dict.fromkeys(ids, error)
         found: dict[str, Order] = {}
@@ -64,7 +64,7 @@ class CancelPlan(ExchangePlan):
     async def _read_back(self, exchange: Exchange) -> dict[str, Order]:
         found: dict[str, Order] = {}
         for symbol, ids in self.orders.items():
-            found |= await lookup.orders_by_id(exchange, await market_of(exchange, symbol), ids)
+            found |= await queries.orders_by_id(exchange, await market_of(exchange, symbol), ids)
         return found
 
     def _outcome(self, request: Request, found: Mapping[str, Order], errors: Mapping[str, str]) -> Outcome:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import islice
 
 from bot.desk.markets.pairs import by_prominence
-from bot.desk.orders.lookup import CASH
+from bot.desk.orders.queries import CASH
 from bot.desk.orders.wording import coins_of
 from exchanges.base import Can, Exchange
 from exchanges.errors import NotFound

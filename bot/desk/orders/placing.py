@@ -13,7 +13,7 @@ from bot.desk.controls import daily_limits
 from bot.desk.controls.policy import Policy, policy_of
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
-from bot.desk.orders import lookup
+from bot.desk.orders import queries
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.orders.wording import progress
 from bot.desk.refusal import Refusal
@@ -103,7 +103,7 @@ class OrderPlan(ExchangePlan):
         return Prepared(baseline, self.appraise(quote, policy))
 
     async def send(self, exchange: Exchange, request: Request) -> Outcome:
-        market = await lookup.market_to_send(exchange, self.symbol)
+        market = await queries.market_to_send(exchange, self.symbol)
         orders = [self._new_order(request, index) for index in range(len(self.rungs))]
         if len(orders) > 1 and exchange.can(Can.PLACE_BATCH):
             return self._placed(request, await exchange.place_batch(market, orders))
@@ -143,7 +143,7 @@ class OrderPlan(ExchangePlan):
 
     def remember(self, tx: Tx, request: Request) -> None:
         account = account_of(tx, request)
-        lookup.note_markets(tx, account.id, [self.symbol])
+        queries.note_markets(tx, account.id, [self.symbol])
         for order_id in request.exchange_ids:
             tx.put(PlacedOrder(account_id=account.id, symbol=self.symbol, order_id=order_id, request_id=request.id))
 
@@ -186,7 +186,7 @@ class OrderPlan(ExchangePlan):
             return None if has_history else balance_of(await exchange.balances(), market.base).total
 
         since, orders, held = await asyncio.gather(
-            exchange_time(exchange), lookup.recent_orders(exchange, market, now - RECENT), balance()
+            exchange_time(exchange), queries.recent_orders(exchange, market, now - RECENT), balance()
         )
         alike = [order.id for order in orders if any(self._matches(rung, order) for rung in self.rungs)]
         return Baseline(since=since, ids=alike, balance=held)
@@ -203,7 +203,7 @@ class OrderPlan(ExchangePlan):
         return found
 
     async def _by_likeness(self, exchange: Exchange, market: Market, search: Search) -> list[Order]:
-        orders = {order.id: order for order in await lookup.recent_orders(exchange, market, search.since - RECENT)}
+        orders = {order.id: order for order in await queries.recent_orders(exchange, market, search.since - RECENT)}
         found = []
         for index in self._in_doubt(search.request):
             client_id = self._new_order(search.request, index).client_id

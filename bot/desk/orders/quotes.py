@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from bot.desk.markets.price_reader import Prices
-from bot.desk.markets.price_routes import Price
+from bot.desk.markets.reference_price import Price
 from bot.desk.refusal import Refusal
 from bot.desk.text.numbers import show, show_percent
 from exchanges.base import Exchange

@@ -7,9 +7,9 @@ from datetime import timedelta
 from sqlmodel import col
 
 from bot.desk.accounts import accounts
-from bot.desk.changes.change import Change
 from bot.desk.controls import gate
 from bot.desk.controls.policy import policy_of
+from bot.desk.guarded_changes.change import Change
 from bot.desk.refusal import Refusal
 from bot.desk.requests import approvers, states
 from bot.desk.requests.plan import Draft

@@ -1,11 +1,11 @@
 """Every kind of plan, so that a stored request can be read back."""
 
-from bot.desk.changes.accounts import Connect, Disconnect
-from bot.desk.changes.controls import AddAddress, LoosenPolicy, Unfreeze
-from bot.desk.changes.members import AdmitInvited, Enrol, GrantRole
-from bot.desk.changes.resolving import Resolve
 from bot.desk.funds.transfers import TransferPlan
 from bot.desk.funds.withdrawals import WithdrawalPlan
+from bot.desk.guarded_changes.accounts import Connect, Disconnect
+from bot.desk.guarded_changes.controls import AddAddress, LoosenPolicy, Unfreeze
+from bot.desk.guarded_changes.members import AdmitInvited, Enrol, GrantRole
+from bot.desk.guarded_changes.resolving import Resolve
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.plan import Plan

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from bot.desk.orders import lookup
+from bot.desk.orders import queries
 from bot.watch.accounts.ended_orders import EndedOrder, close, filled_total, note_missing, note_states, track_orders
 from bot.watch.accounts.reconcile import Ledger
 from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, SyncState, TrackedRecord
@@ -138,7 +138,7 @@ class TradeReading:
         if self.market is None:
             return [], followed
         try:
-            recent = await lookup.recent_orders(self.exchange, self.market, self._start(cursor))
+            recent = await queries.recent_orders(self.exchange, self.market, self._start(cursor))
         except NotFound:
             self.market = None
             return [], followed

@@ -7,7 +7,7 @@ from decimal import Context
 from sqlmodel import col
 
 from bot.desk.funds.wording import describe_movement
-from bot.desk.orders import lookup
+from bot.desk.orders import queries
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.wording import coins_of, describe
 from bot.desk.requests import states
@@ -46,15 +46,15 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
     endings = {(ended.symbol, ended.id): ended for ended in findings.endings}
     for trades in _by_order(findings.trades):
         order = (trades[0].symbol, trades[0].order_id or "")
-        request = lookup.placing_request(tx, account.id, *order)
+        request = queries.placing_request(tx, account.id, *order)
         end = endings.pop(order).status if order in endings and endings[order].status else None
         message = _fill(account, trades, end).plus(_who_placed(tx, account, trades[0], request))
         _tell(tx, account, FILL, message, traders, request)
     for ended in endings.values():
-        request = lookup.placing_request(tx, account.id, ended.symbol, ended.id)
+        request = queries.placing_request(tx, account.id, ended.symbol, ended.id)
         placer = f"Placed by {access.name_of(tx, request.author_id)}" if request else "Placed outside Teller"
         _tell(tx, account, ORDER_END, _ending(account, ended, request).plus(placer), traders, request)
-    lookup.note_markets(tx, account.id, (trade.symbol for trade in findings.trades))
+    queries.note_markets(tx, account.id, (trade.symbol for trade in findings.trades))
 
     for movement in findings.movements:
         if not movement.raises_alarm:

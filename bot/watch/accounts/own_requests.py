@@ -9,7 +9,7 @@ from typing import Self
 from sqlmodel import col, select
 
 from bot.desk.funds.withdrawals import WithdrawalPlan
-from bot.desk.orders import lookup
+from bot.desk.orders import queries
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.outcomes import exchange_plan
@@ -127,7 +127,7 @@ def read_own_requests(tx: Tx, account_id: str, since: datetime, skew: timedelta,
     known |= _load(tx, account_id, max((sent.at for sent in known.values()), default=since))
     if len(known) != tx.count(Request, Request.account_id == account_id, col(Request.sent_at) >= since):
         known = _load(tx, account_id, since)  # The clock was set back, so what is new is not the latest.
-    return OwnRequests(sorted(known.values(), key=lambda sent: sent.at), lookup.known_markets(tx, account_id), skew)
+    return OwnRequests(sorted(known.values(), key=lambda sent: sent.at), queries.known_markets(tx, account_id), skew)
 
 
 def orders_being_sent(tx: Tx, account_id: str, before: datetime) -> int:

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from bot.desk.orders.lookup import likely_markets
 from bot.desk.orders.open_order_scan import held_by
+from bot.desk.orders.queries import likely_markets
 from bot.watch.accounts.sync_state import SyncState
 from exchanges.model import Market
 

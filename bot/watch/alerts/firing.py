@@ -11,9 +11,9 @@ from bot.desk.team.access import Place
 from bot.desk.team.notices import Say
 from bot.desk.text.message import text
 from bot.desk.text.numbers import show, show_percent
-from bot.watch.alerts import rules
-from bot.watch.alerts.price_index import Hit, Trigger
-from bot.watch.alerts.rules import COOLDOWN, Condition, Kind
+from bot.watch.alerts import definitions
+from bot.watch.alerts.definitions import COOLDOWN, Condition, Kind
+from bot.watch.alerts.price_matching import Hit, Trigger
 from exchanges.model import ZERO, Balance
 from exchanges.registry import listing
 from storage.tables import Account, Alert
@@ -40,7 +40,7 @@ def balances_due(
     for alert in tx.all(Alert, Alert.account_id == account_id, Alert.kind == Kind.BALANCE, Alert.marked_at <= read_at):
         total = balances[alert.subject].total if alert.subject in balances else ZERO
         is_rested = alert.rests_until is None or alert.rests_until <= tx.now
-        if is_rested and rules.is_met(alert.condition, alert.level, total) == alert.armed:
+        if is_rested and definitions.is_met(alert.condition, alert.level, total) == alert.armed:
             due.append((alert, total))
     return due
 
@@ -56,7 +56,7 @@ def _step(tx: Tx, alert: Alert, value: Decimal, *lines: str) -> bool:
         alert.armed, alert.rests_until = True, None
         return True
     again = f"Repeats until /unalert {alert.id}" if alert.repeats else None
-    say = Say(text=text(f"🔔 {rules.describe(alert)}", *lines, again), or_else_to=alert.user_id)
+    say = Say(text=text(f"🔔 {definitions.describe(alert)}", *lines, again), or_else_to=alert.user_id)
     notices.post(tx, Place(alert.chat_id, alert.thread_id), say, alert.account_id, urgent=False)
     if alert.repeats:
         alert.armed = alert.condition == Condition.MOVES  # A move is measured afresh from here.

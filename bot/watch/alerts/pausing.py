@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from bot.desk.team import notices
 from bot.desk.team.access import Place
 from bot.desk.text.message import listed, text
-from bot.watch.alerts.rules import Kind
+from bot.watch.alerts.definitions import Kind
 from storage.tables import Account, Alert, Setting
 from storage.transaction import Tx
 

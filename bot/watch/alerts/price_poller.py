@@ -12,8 +12,8 @@ from sqlmodel import col
 from bot.desk.desk import Desk
 from bot.desk.markets.new_listings import reload_markets
 from bot.watch.alerts import firing, pausing
-from bot.watch.alerts.price_index import PairIndex, Trigger
-from bot.watch.alerts.rules import Kind
+from bot.watch.alerts.definitions import Kind
+from bot.watch.alerts.price_matching import PairIndex, Trigger
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, InvalidRequest, NotFound
 from exchanges.model import Market

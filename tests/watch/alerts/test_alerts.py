@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from bot.watch.alerts import rules
+from bot.watch.alerts import definitions
 from exchanges.common import adapter
 from exchanges.errors import NotFound
 from exchanges.model import Side
@@ -128,7 +128,7 @@ async def test_bad_input_is_explained(office):
 
 
 async def test_alerts_are_ones_own_limited_in_number_and_end_with_the_role(office, monkeypatch):
-    monkeypatch.setattr(rules, "MOST_EACH", 1)
+    monkeypatch.setattr(definitions, "MOST_EACH", 1)
     await office.account()
     office.hire(VIEWER, TRADER)
     office.start()

@@ -1,6 +1,6 @@
 import pytest
 
-from bot.watch.schedule import PollSchedule
+from bot.watch.poll_schedule import PollSchedule
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Settling an outcome that Teller cannot find out."""
 
-from bot.desk.changes.change import Change
+from bot.desk.guarded_changes.change import Change
 from bot.desk.refusal import Refusal
 from bot.desk.requests import states
 from bot.desk.requests.plan import Draft

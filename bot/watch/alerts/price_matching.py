@@ -10,7 +10,7 @@ from itertools import count
 from operator import gt, itemgetter, lt
 from typing import NamedTuple, Self
 
-from bot.watch.alerts.rules import LONGEST_WINDOW, Condition
+from bot.watch.alerts.definitions import LONGEST_WINDOW, Condition
 from storage.tables import Alert
 
 # With these, a run from one edge of a band to the other is still less than the alert's move.

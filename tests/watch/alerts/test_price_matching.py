@@ -4,7 +4,7 @@ from decimal import Decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.watch.alerts.price_index import PairIndex, Trigger
+from bot.watch.alerts.price_matching import PairIndex, Trigger
 
 START = datetime(2026, 1, 1, tzinfo=UTC)
 prices = st.integers(90, 110).map(Decimal)

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from bot.chat.parsing.coin_position import account_place, with_coin_added, with_coin_marked
+from bot.chat.parsing.coin_argument import account_place, with_coin_added, with_coin_marked
 from bot.chat.parsing.order_syntax import amount_and_pair, read_order
 from bot.chat.parsing.words import Words
 from bot.demo.world import COLD

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Generic, TypeVar
 
 from bot.desk.accounts.connections import Connections
-from bot.desk.orders import lookup
+from bot.desk.orders import queries
 from bot.desk.orders.open_order_scan import Scan, start_scan
 from bot.desk.orders.wording import coins_of
 from bot.desk.team import notices
@@ -59,7 +59,7 @@ class OrderLister:
             orders = await exchange.open_orders(market)
             caveat = cut_short(orders)
         else:
-            known = await self._db.read(lookup.known_markets, account.id)
+            known = await self._db.read(queries.known_markets, account.id)
             scan = await start_scan(exchange, known)
             await scan.run(exchange, _PATIENCE_SECONDS)
             orders, caveat = list(scan.orders), _left_out(scan, known, await exchange.markets())
@@ -89,7 +89,7 @@ class OrderLister:
                         found.setdefault(order.id, order)
 
         markets, placed_in = await asyncio.gather(
-            exchange.markets(), self._db.read(lookup.placed_symbols, account.id, ids)
+            exchange.markets(), self._db.read(queries.placed_symbols, account.id, ids)
         )
         await look_in([markets[symbol] for symbol in placed_in if symbol in markets], may_be_open=True)
         if len(found) < len(ids):
@@ -140,13 +140,13 @@ class OrderLister:
 
     async def _likely_markets(self, account: Account, exchange: Exchange) -> list[Market]:
         markets, known, balances = await asyncio.gather(
-            exchange.markets(), self._db.read(lookup.known_markets, account.id), exchange.balances()
+            exchange.markets(), self._db.read(queries.known_markets, account.id), exchange.balances()
         )
-        return lookup.likely_markets(markets, known, balances)[: max(_FEW_PAIRS, len(known) + len(balances))]
+        return queries.likely_markets(markets, known, balances)[: max(_FEW_PAIRS, len(known) + len(balances))]
 
     async def _note_markets(self, account: Account, orders: Sequence[Order]) -> None:
-        if new := {order.symbol for order in orders} - set(await self._db.read(lookup.known_markets, account.id)):
-            await self._db.write(lookup.note_markets, account.id, new)
+        if new := {order.symbol for order in orders} - set(await self._db.read(queries.known_markets, account.id)):
+            await self._db.write(queries.note_markets, account.id, new)
 
     async def _finish_scan(self, account: Account, scan: Scan, place: Place) -> None:
         shown = len(scan.orders)
@@ -161,7 +161,7 @@ class OrderLister:
         say = Say(text=text(title, result), buttons={"Show orders": f"/orders on {account.name}"} if more else {})
 
         def record(tx: Tx) -> None:
-            lookup.note_markets(tx, account.id, (order.symbol for order in more))
+            queries.note_markets(tx, account.id, (order.symbol for order in more))
             notices.post(tx, place, say, account.id)
 
         await self._db.write(record)
@@ -180,7 +180,7 @@ async def _orders_in(exchange: Exchange, market: Market, ids: Sequence[str], *, 
     with suppress(NotFound):  # Listed, but closed.
         if exchange.can(Can.GET_ORDER) and not may_be_open:
             return await exchange.orders(market, ids)
-        return (await lookup.orders_by_id(exchange, market, ids)).values()
+        return (await queries.orders_by_id(exchange, market, ids)).values()
     return ()
 
 

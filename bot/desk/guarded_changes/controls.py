@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from bot.desk.accounts import accounts
-from bot.desk.changes.change import Change
 from bot.desk.controls import freezes
 from bot.desk.controls.policy import KEYS, Key, policy_of, set_policy
 from bot.desk.funds import addresses
+from bot.desk.guarded_changes.change import Change
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft, account_of
 from bot.desk.team import access, notices

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Self
 
-from bot.desk.changes.change import Change, scope_of
+from bot.desk.guarded_changes.change import Change, scope_of
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
 from bot.desk.team import access, membership, notices, totp

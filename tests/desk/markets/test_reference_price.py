@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from bot.desk.markets.price_routes import Price, Routes
+from bot.desk.markets.reference_price import Price, Routes
 from exchanges.model import Market, Ticker
 
 STEP = Decimal("0.01")

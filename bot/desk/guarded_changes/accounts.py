@@ -6,7 +6,7 @@ from dataclasses import asdict
 from urllib.parse import urlsplit
 
 from bot.desk.accounts import accounts
-from bot.desk.changes.change import Change
+from bot.desk.guarded_changes.change import Change
 from bot.desk.requests.plan import Draft, account_of
 from bot.desk.text.message import Text, text
 from exchanges.model import Credentials
