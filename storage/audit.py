@@ -62,16 +62,23 @@ class AuditChain:
         self._key = key
         self.first_link = self._link("")  # Keyed, or a wiped trail could begin again from row 1.
 
-    def append(self, connection: Connection, records: Iterable[Record]) -> None:
+    def append(self, connection: Connection, head: Head, records: Iterable[Record]) -> Head:
         """Numbers and signs them. Must run under the database's write lock, which is what keeps the chain single."""
-        seq, link = _head(connection) or _new_head(connection)
+        seq, link = head
         rows = []
         for unsigned in records:
             record = unsigned._replace(seq=(seq := seq + 1), detail=_storable(unsigned.detail[:_LONGEST_DETAIL]))
             rows.append(record._asdict() | {"hash": (row_hash := self._hash(link, record))})
             link = self._link(row_hash)
         connection.execute(_ADD, rows)
-        connection.execute(_MOVE_HEAD, {"seq": seq, "link": link})
+        if not connection.execute(_MOVE_HEAD, {"seq": seq, "link": link}).rowcount:
+            # Someone deleted it. The trail goes on, and will not verify past this point.
+            connection.execute(sqlalchemy.insert(AuditHead), {"name": "head", "seq": seq, "link": link})
+        return Head(seq, link)
+
+    def fingerprint(self, secret: str) -> str:
+        """Stands for the secret without showing it, and stays the same when the master key changes."""
+        return self._sign(json.dumps(["fingerprint", secret]))[:32]
 
     def verify(
         self, session: Session, records: Iterable[Record] | None = None, seen_head: str | None = None
@@ -135,13 +142,6 @@ def timestamp(time: datetime) -> str:
 def _head(connection: Connection) -> Head | None:
     row = connection.execute(_READ_HEAD).first()
     return Head(*row) if row else None
-
-
-def _new_head(connection: Connection) -> Head:
-    """Someone deleted it. The trail goes on, and will not verify past this point."""
-    head = Head(connection.scalar(_LAST_SEQ) or 0, "")
-    connection.execute(sqlalchemy.insert(AuditHead), {"name": "head", **head._asdict()})
-    return head
 
 
 def _storable(text: str) -> str:

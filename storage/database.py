@@ -24,7 +24,8 @@ from storage.account_cache import AccountCache
 from storage.audit import AuditChain
 from storage.engines import Sqlite, backend_for, parse_url
 from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
-from storage.tables import AuditHead, Setting, StoredKey
+from storage.integrity import Sealer, Seals
+from storage.tables import AuditHead, Setting, StoredKey, TrustedSetting
 from storage.transaction import Tx
 from storage.vault import KEY_BYTES, Vault
 
@@ -32,7 +33,9 @@ P = ParamSpec("P")
 T = TypeVar("T")
 Clock = Callable[[], datetime]
 
-_AUDIT_KEY = "audit"
+# Version 0.1.0 had no seals, and kept the audit key under the second name. Nobody can give that name back to the row
+# without the master key, so only a copy from before the upgrade can pass for a database that has yet to be sealed.
+_AUDIT_KEY, _AUDIT_KEY_BEFORE_SEALS = "audit-and-seals", "audit"
 _EPOCH = "term"
 
 
@@ -45,6 +48,7 @@ class Database:
         """Creates or migrates the database. With the wrong master key, it changes nothing."""
         self.backend = backend_for(parse_url(url))
         self.vault = Vault(master_key)
+        self.sealer = Sealer(self.vault)
         self.now = now
         self._writer = ThreadPoolExecutor(1, "db-write")
         self._readers = ThreadPoolExecutor(2, "db-read")
@@ -133,10 +137,10 @@ class Database:
     @contextmanager
     def _transaction(self, *, write: bool) -> Iterator[Tx]:
         with self._connection(write=write) as connection, Session(connection) as session:
-            yield Tx(session, connection, self.now(), self.vault, self._chain, self._account_cache)
+            seals = Seals(self.sealer, session, connection)
+            yield Tx(session, connection, self.now(), self.vault, self._chain, seals, self._account_cache)
             if write:
-                session.flush()
-                connection.commit()
+                seals.commit()
             session.expunge_all()
 
     @contextmanager
@@ -155,31 +159,38 @@ class Database:
         """Returns the audit chain's key."""
         with self._connection(write=False) as connection, Session(connection) as session:
             revision = migrations.revision(connection)
-            key = self._audit_key(session) if revision else None
-        if key and revision == migrations.HEAD:
+            key, is_sealed = self._audit_key(session) if revision else (b"", False)
+        if is_sealed and revision == migrations.HEAD:
             return key
         with self._connection(write=True) as connection, Session(connection) as session:
             is_new = migrations.revision(connection) is None
             migrations.upgrade(connection)
+            key, is_sealed = (secrets.token_bytes(KEY_BYTES), False) if is_new else self._audit_key(session)
             if is_new:
-                row = StoredKey(name=_AUDIT_KEY)
-                self.vault.seal(row, key := secrets.token_bytes(KEY_BYTES))
-                session.add_all([row, AuditHead(link=AuditChain(key).first_link)])
-                session.flush()
-            key = self._audit_key(session)
-            connection.commit()
+                session.add(AuditHead(link=AuditChain(key).first_link))
+            elif not is_sealed:
+                session.delete(session.get_one(StoredKey, _AUDIT_KEY_BEFORE_SEALS))
+                for flag in (TrustedSetting.SEALED_ON_TRUST, TrustedSetting.UPGRADE_UNFINISHED):
+                    session.merge(TrustedSetting(key=flag))
+            seals = Seals(self.sealer, session, connection)
+            if not is_sealed:
+                self.vault.seal(row := StoredKey(name=_AUDIT_KEY), key)
+                session.add(row)
+                seals.trust_everything()
+            seals.commit()
             return key
 
     def _check_keys(self, tx: Tx) -> None:
         """The master key may have been rotated, or a backup restored, since this was opened."""
-        if self._audit_key(tx.session) != self._chain_key:
+        if self._audit_key(tx.session)[0] != self._chain_key:
             raise StorageError("A backup was restored into the database after Teller opened it. Start again.")
 
-    def _audit_key(self, session: Session) -> bytes:
-        row = session.get(StoredKey, _AUDIT_KEY)
+    def _audit_key(self, session: Session) -> tuple[bytes, bool]:
+        """And whether the database's rows have been sealed."""
+        row = session.get(StoredKey, _AUDIT_KEY) or session.get(StoredKey, _AUDIT_KEY_BEFORE_SEALS)
         if row is None:
             raise BrokenSeal("The audit chain's key was deleted from the database. Restore a backup.")
         try:
-            return self.vault.open(row)
+            return self.vault.open(row), row.name == _AUDIT_KEY
         except BrokenSeal:
             raise WrongMasterKey from None

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, TypeVar
@@ -8,6 +8,7 @@ from sqlmodel import Session, SQLModel, select
 
 from storage.account_cache import AccountCache
 from storage.audit import AuditChain, Record
+from storage.integrity import AUTHENTICATED, Seals
 from storage.vault import Vault
 
 Row = TypeVar("Row", bound=SQLModel)
@@ -23,6 +24,7 @@ class Tx:
     now: datetime
     vault: Vault
     chain: AuditChain
+    seals: Seals
     account_cache: AccountCache
     topics: set[str] = field(default_factory=set)
 
@@ -52,10 +54,19 @@ class Tx:
         self.session.flush()
 
     def delete_all(self, table: type[SQLModel], *where: Any) -> int:
-        return self.session.exec(delete(table).where(*where)).rowcount
+        if table not in AUTHENTICATED:
+            return self.session.exec(delete(table).where(*where)).rowcount
+        for row in (rows := self.all(table, *where)):  # One by one, so that their seals follow.
+            self.session.delete(row)
+        self.session.flush()
+        return len(rows)
 
     def audit(self, actor: int | str, action: str, account: str | None, outcome: str, detail: str = "") -> None:
-        self.chain.append(self.connection, [Record(0, self.now, str(actor), action, account, outcome, detail, "")])
+        self.audit_all([Record(0, self.now, str(actor), action, account, outcome, detail, "")])
+
+    def audit_all(self, records: Iterable[Record]) -> None:
+        self.seals.expect_writes()
+        self.seals.head = self.chain.append(self.connection, self.seals.head, records)
 
     def wake(self, topic: str) -> None:
         """Once this commits, wakes whatever in this process waits on the topic."""

@@ -41,11 +41,12 @@ class Vault:
                 f"A row of the {row.__tablename__} table was changed outside Teller, so its secret does not open."
             ) from None
 
+    def key_for(self, purpose: str) -> bytes:
+        return HKDF(SHA256(), KEY_BYTES, salt=None, info=f"teller/{purpose}".encode()).derive(self._master_key)
+
     def _cipher(self, table: type[SealedRow]) -> AESGCM:
-        purpose = f"teller/{table.__tablename__}"
-        if purpose not in self._ciphers:
-            key = HKDF(SHA256(), KEY_BYTES, salt=None, info=purpose.encode()).derive(self._master_key)
-            self._ciphers[purpose] = AESGCM(key)
+        if (purpose := str(table.__tablename__)) not in self._ciphers:
+            self._ciphers[purpose] = AESGCM(self.key_for(purpose))
         return self._ciphers[purpose]
 
 

@@ -6,7 +6,7 @@ from sqlalchemy import Connection, inspect
 
 from storage.errors import NewerDatabase
 
-HEAD = "0001"
+HEAD = "0002"
 
 
 def revision(connection: Connection) -> str | None:

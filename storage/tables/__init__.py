@@ -1,10 +1,21 @@
 """Every table. Table models do not validate, so values are checked before they get here."""
 
-from storage.tables.audit import AuditEvent, AuditHead, StoredKey
+from storage.tables.audit import AuditEvent, AuditHead, RowSeal, StoredKey
 from storage.tables.columns import SealedRow
 from storage.tables.messages import InboxEntry, OutboxEntry, PausedChat
-from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request, RequestSecret
-from storage.tables.team import Account, Authenticator, Grant, Invitation, Link, Owner, Person, SavedAddress, Setting
+from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request, RequestSecret, Spend
+from storage.tables.team import (
+    Account,
+    Authenticator,
+    Grant,
+    Invitation,
+    Link,
+    Owner,
+    Person,
+    SavedAddress,
+    Setting,
+    TrustedSetting,
+)
 from storage.tables.watching import Alert, Snapshot, Subscription, Watched
 
 __all__ = [
@@ -28,11 +39,14 @@ __all__ = [
     "PlacedOrder",
     "Request",
     "RequestSecret",
+    "RowSeal",
     "SavedAddress",
     "SealedRow",
     "Setting",
     "Snapshot",
+    "Spend",
     "StoredKey",
     "Subscription",
+    "TrustedSetting",
     "Watched",
 ]

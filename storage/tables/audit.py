@@ -31,6 +31,18 @@ class AuditHead(SQLModel, table=True):
     name: str = Field(default="head", primary_key=True)
     seq: int = 0
     link: str = ""
+    seals_tag: str | None = None  # Authenticates all the row seals, as of this point in the trail.
+
+
+class RowSeal(SQLModel, table=True):
+    """Authenticates one row of another table. See `storage.integrity`."""
+
+    __tablename__ = "row_seal"
+
+    table_name: str = Field(primary_key=True)
+    row_key: str = Field(primary_key=True)
+    row_group: str | None = None
+    digest: str
 
 
 class StoredKey(SealedRow, table=True):

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from sqlalchemy import Index
 from sqlmodel import Field, SQLModel
@@ -18,6 +18,7 @@ class Request(SQLModel, table=True):
     """It outlives its account, so it keeps the account's name and has no foreign key."""
 
     __table_args__ = (Index("ix_request_account_sent", "account_id", "sent_at"),)
+    UNSETTLED: ClassVar = ("previewed", "confirmed", "awaiting approval", "on hold", "cleared", "sending", "unknown")
 
     id: str = Field(primary_key=True)
     kind: str
@@ -30,6 +31,8 @@ class Request(SQLModel, table=True):
     plan: dict[str, Any] = json()
     summary: dict[str, Any] = json()  # What people were shown.
     value: Decimal | None = money(default=None)  # In USDT, for the limits.
+    trade: dict[str, Any] | None = json(default=None)  # An order's prices, for the price band.
+    key_id: str | None = None  # The API key with which it was sent.
     approvals_needed: int = 0
     asked: list[int] = json(default_factory=list)  # The approvers who were sent its card.
     created_at: datetime = moment()
@@ -52,6 +55,16 @@ class RequestSecret(SealedRow, table=True):
 
     def bound_to(self) -> list[object]:
         return [self.request_id]
+
+
+class Spend(SQLModel, table=True):
+    """An order or a withdrawal that was sent in the last day, and counts against the limits of its API key."""
+
+    key_id: str = Field(primary_key=True)
+    request_id: str = Field(primary_key=True)
+    kind: str
+    value: Decimal | None = money(default=None)  # In USDT, if it had a price.
+    time: datetime = moment()
 
 
 class Approval(SQLModel, table=True):

@@ -1,6 +1,7 @@
 """The team: its accounts, people, roles, groups and saved addresses."""
 
 from datetime import datetime
+from typing import ClassVar
 
 from sqlmodel import Field, SQLModel
 
@@ -12,6 +13,17 @@ class Setting(SQLModel, table=True):
     value: str
 
 
+class TrustedSetting(SQLModel, table=True):
+    """A setting that the controls depend on, and which is therefore authenticated."""
+
+    __tablename__ = "trusted_setting"
+    SEALED_ON_TRUST: ClassVar[str] = "sealed-on-trust"  # From an upgrade's sealing until the owners are told of it.
+    UPGRADE_UNFINISHED: ClassVar[str] = "upgrade-unfinished"
+
+    key: str = Field(primary_key=True)
+    value: str = ""
+
+
 class Account(SealedRow, table=True):
     """The secret is the credentials. A name can be used again; an id never is."""
 
@@ -21,6 +33,7 @@ class Account(SealedRow, table=True):
     url: str
     options: dict[str, str] = json(default_factory=dict)
     key_from_chat: bool = False
+    key_id: str | None = None  # Stands for its API key, under whatever name that is connected.
     policy: dict[str, str] = json(default_factory=dict)
     frozen_at: datetime | None = moment(default=None)
     created_at: datetime = moment()
@@ -97,3 +110,4 @@ class SavedAddress(SQLModel, table=True):
     no_memo: bool = False  # Someone stated that it needs none.
     name: str | None = None  # What it is saved as at the exchange.
     usable_at: datetime = moment()
+    signed_by: list[int] | None = json(default=None)  # Its author and approvers, if it was added in chat.
