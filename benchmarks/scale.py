@@ -120,8 +120,7 @@ def _lengthen_trail(office, rows):
     with office.db.writing() as tx:
         for first in range(audit.last_seq(tx.session), rows, 10_000):
             numbers = range(first, min(first + 10_000, rows))
-            tx.chain.append(
-                tx.connection,
+            tx.audit_all(
                 (Record(0, tx.now, str(n % 50), "/balance", "main", "ok", "/balance on main", "") for n in numbers),
             )
 

@@ -21,6 +21,7 @@ from bot.chat.outbound.send import Messenger
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.flood_limits import FloodLimiter
 from bot.desk.accounts.connections import Connections
+from bot.desk.controls import after_upgrade, daily_limits, tampering
 from bot.desk.desk import Desk
 from bot.desk.onboarding import totp_enrolment
 from bot.desk.orders.list_orders import OrderLister
@@ -31,7 +32,7 @@ from bot.service.listener import listening
 from bot.service.logs import Redactor
 from bot.service.metrics import Metrics
 from bot.settings import Settings, key_bytes
-from bot.tasks import first_of, repeat, until_stored
+from bot.tasks import first_of, logged, repeat, until_stored
 from bot.watch import value_history
 from bot.watch.watcher import Watcher
 from exchanges.http.host import Hosts
@@ -129,6 +130,8 @@ class _Bot:
             log.info("No longer active")
 
     async def _work(self, db: Database, stop: asyncio.Event) -> None:
+        tamper_check = tampering.TamperCheck(db)
+        await logged(tamper_check.check_if_due)  # First, since the start puts the owners right.
         await until_stored(lambda: db.write(_start, self.settings))
         confirm_life = timedelta(seconds=self.settings.confirm_seconds)
         orders = OrderLister(db, self.connections)
@@ -154,6 +157,7 @@ class _Bot:
                 self.webhook.feed(db, backlog) if self.webhook else poll(self.api, backlog),
                 send_once_caught_up(),
                 delivery.run(),
+                repeat(tamper_check.check_if_due, lambda: asyncio.sleep(1)),
                 *([watcher.run()] if self.watching else []),
                 repeat(lambda: db.write(_tidy), lambda: db.woken(TIDY_TOPIC, at_latest=_TIDY_SECONDS)),
             )
@@ -172,11 +176,14 @@ class _Bot:
 def _start(tx: Tx, settings: Settings) -> None:
     tx.audit(SYSTEM, "start", None, "done")
     membership.set_owners(tx, SYSTEM, settings.owners)
+    after_upgrade.finish(tx)
+    after_upgrade.announce(tx)
     pipeline.review_waiting(tx)
 
 
 def _tidy(tx: Tx) -> None:
     inbox.prune(tx)
     outbox.prune(tx)
+    daily_limits.prune(tx)
     value_history.prune(tx)
     totp_enrolment.drop_unproven(tx)

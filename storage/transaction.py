@@ -4,11 +4,13 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, delete, func
+from sqlalchemy.orm import class_mapper
 from sqlmodel import Session, SQLModel, select
 
 from storage.account_cache import AccountCache
 from storage.audit import AuditChain, Record
 from storage.integrity import AUTHENTICATED, Seals
+from storage.tables import Account
 from storage.vault import Vault
 
 Row = TypeVar("Row", bound=SQLModel)
@@ -50,6 +52,10 @@ class Tx:
         return self.add(self.session.merge(row))
 
     def delete(self, row: SQLModel) -> None:
+        if isinstance(row, Account):  # The database's own cascade would leave the seals of these rows behind.
+            for table in AUTHENTICATED:
+                if (owner := class_mapper(table).columns.get("account_id")) is not None and owner.foreign_keys:
+                    self.delete_all(table, owner == row.id)
         self.session.delete(row)
         self.session.flush()
 

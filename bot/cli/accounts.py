@@ -2,6 +2,7 @@ import asyncio
 from typing import Annotated
 
 import typer
+from sqlmodel import col
 
 from bot.app import open_connections
 from bot.cli.common import changing, database, print_table, reading, refusals_recorded, warn
@@ -10,6 +11,7 @@ from bot.desk.accounts import accounts
 from bot.desk.accounts.key_permissions import KeyReport
 from bot.desk.controls.policy import policy_of
 from bot.desk.refusal import Refusal
+from bot.desk.requests.states import IN_DOUBT
 from bot.desk.text.message import counted
 from bot.service.logs import configure_logging
 from bot.settings import Settings, load_settings
@@ -20,7 +22,7 @@ from exchanges.registry import Connection
 from storage.audit import CLI
 from storage.database import Database
 from storage.errors import BrokenSeal
-from storage.tables import Account
+from storage.tables import Account, Request
 
 app = typer.Typer(help="Connect and remove exchange accounts.", no_args_is_help=True)
 
@@ -76,8 +78,12 @@ def list_() -> None:
 def remove(name: str) -> None:
     """Forget an account's key, roles, addresses and policy. Its audit trail stays."""
     with changing("account remove", name) as tx:
-        accounts.remove(tx, CLI, accounts.named(tx, name))
+        account = accounts.named(tx, name)
+        unknown = tx.count(Request, Request.account_id == account.id, col(Request.state).in_(IN_DOUBT))
+        accounts.remove(tx, CLI, account)
     typer.echo(f"Removed {name}. Its key still works until you delete it at the exchange.")
+    if unknown:
+        warn(f"It leaves {counted(unknown, 'request')} with an unknown outcome. Adding its key again brings that back.")
 
 
 @app.command()

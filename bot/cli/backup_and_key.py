@@ -7,7 +7,7 @@ import typer
 
 from bot.app import open_database
 from bot.cli.common import database, warn
-from bot.desk.controls import after_restore
+from bot.desk.controls import after_restore, tampering
 from bot.desk.refusal import Refusal
 from bot.desk.text.message import counted
 from bot.settings import key_bytes, load_settings
@@ -28,10 +28,11 @@ def restore(file: Annotated[Path, typer.Argument(help="What `teller backup` wrot
     settings = load_settings()
     with backups.opened(file, key_bytes(settings.master_key)) as source, open_database(settings) as db:
         with source.writing() as tx:
-            verdict = tx.chain.verify(tx.session)
+            verdict, edited = tx.chain.verify(tx.session), tampering.findings(tx)
             ended = after_restore.make_safe(tx, file.name)
         backups.restore(source, db)
     warn(verdict.problem and f"The backup's audit trail is broken. {verdict.problem}")
+    warn(f"The backup was edited outside Teller. {' '.join(edited)} See: teller doctor" if edited else None)
     typer.echo(f"Restored {file}. Every account is frozen, and {counted(ended, 'waiting request')} ended.")
     typer.echo("Check `teller member list`, `address list` and `policy show` for later changes, then: teller unfreeze")
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import typer
 
 from bot.app import open_database
+from bot.desk.controls import after_upgrade
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.team import membership
@@ -22,11 +23,15 @@ def database(settings: Settings | None = None) -> Iterator[Database]:
     settings = settings or load_settings()
     with open_database(settings) as db:
         with db.reading() as tx:
-            lacks_owners = not tx.first(Owner)
+            lacks_owners, is_upgraded = not tx.first(Owner), after_upgrade.is_unfinished(tx)
         # Only `teller run` changes the owners, or a shell with an old .env could bring a removed one back.
         if lacks_owners and settings.owners:
             with db.writing() as tx:
                 membership.set_owners(tx, CLI, settings.owners)
+        if is_upgraded:
+            with db.writing() as tx:
+                after_upgrade.finish(tx)
+            warn(after_upgrade.NOTICE)
         yield db
 
 
@@ -50,7 +55,8 @@ def refusals_recorded(db: Database, action: str, account: str | None) -> Iterato
 def changing(action: str, account: str | None = None) -> Iterator[Tx]:
     """Runs a change in one transaction, and ends the waiting requests that it makes invalid."""
     with database() as db, refusals_recorded(db, action, account), db.writing() as tx:
-        yield tx
+        with tx.seals.by_the_operator():
+            yield tx
         pipeline.review_waiting(tx)
 
 

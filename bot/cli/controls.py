@@ -1,4 +1,4 @@
-"""Policy, and the commands that the operator runs when chat has too few approvers: unfreeze and resolve."""
+"""Policy, and the commands that the operator runs when chat has too few approvers: unfreeze, resolve and repair."""
 
 from typing import Annotated
 
@@ -6,7 +6,7 @@ import typer
 
 from bot.cli.common import changing, print_table, reading, warn
 from bot.desk.accounts import accounts
-from bot.desk.controls import freezes, policy
+from bot.desk.controls import freezes, policy, tampering
 from bot.desk.guarded_changes import resolving
 from bot.desk.requests import states
 from storage.audit import CLI
@@ -23,7 +23,9 @@ def set_(
         found, named = accounts.named(tx, account), policy.key_named(key)
         old, new = named.current(found), named.normalise(value)
         policy.set_policy(tx, CLI, found, named, new)
+        warning = policy.too_few_approvers(tx, found) if named.name in policy.ASK_FOR_APPROVALS else None
     typer.echo(f"{found.name}: {named.name} was {old}, and is now {new}.")
+    warn(warning)
 
 
 @app.command()
@@ -55,3 +57,16 @@ def resolve(
     with changing("resolution") as tx:
         settled = resolving.resolve(tx, CLI, request.strip(), resolving.parse_verdict(outcome))
     typer.echo(f"Settled as {settled.state}: {states.summary_of(settled).title}")
+
+
+def repair() -> None:
+    """Get going again after the database was edited outside Teller. `teller doctor` shows what this will act on."""
+    with changing("repair") as tx:
+        found = tampering.repair(tx)
+        frozen = [account.name for account in accounts.all_accounts(tx) if account.frozen_at]
+    typer.echo("\n".join(found) or "Nothing was edited, so nothing was changed.")
+    if found:
+        typer.echo("Edited roles, codes, addresses, links and approvals were deleted. Add back any that you need.")
+    if found and frozen:
+        typer.echo(f"Frozen: {', '.join(frozen)}. Whatever else was edited now counts as it stands.")
+        typer.echo("Check `teller member list`, `address list` and `policy show`, and then run: teller unfreeze")

@@ -15,7 +15,7 @@ from bot.chat.telegram.api import ChatClosed, TelegramApi, TelegramFailure, tran
 from bot.cli.common import database
 from bot.desk.accounts import accounts
 from bot.desk.accounts.connections import Connections
-from bot.desk.controls import policy
+from bot.desk.controls import after_upgrade, policy, tampering
 from bot.desk.team import access, totp
 from bot.desk.text.message import counted, listed
 from bot.desk.text.numbers import show_duration
@@ -79,6 +79,10 @@ async def _examine(settings: Settings) -> AsyncIterator[Finding]:
             return
         yield Finding(Grade.OK, "Database", "it opens, and the master key matches it.")
         yield await db.read(_audit_trail)
+        for finding in (seals := await db.read(_seals)):
+            yield finding
+        if any(finding.grade is Grade.FAIL for finding in seals):
+            return  # The rest would go by what the edited rows say.
 
         everything = await db.read(accounts.all_accounts)
         if not everything:
@@ -119,13 +123,24 @@ def _audit_trail(tx: Tx) -> Finding:
     return Finding(Grade.OK, "Audit trail", f"intact, with {counted(verdict.rows, 'row')}.")
 
 
+def _seals(tx: Tx) -> list[Finding]:
+    if edited := tampering.findings(tx):
+        fix = "Find out who can write to the database, and keep a copy of it. Then run: teller repair"
+        return [*(Finding(Grade.FAIL, "Seals", edit) for edit in edited), Finding(Grade.FAIL, "Seals", fix)]
+    if after_upgrade.is_unannounced(tx):
+        return [Finding(Grade.WARN, "Seals", after_upgrade.NOTICE)]
+    return [Finding(Grade.OK, "Seals", "no role, address, policy or request was edited outside Teller.")]
+
+
 async def _account(db: Database, connections: Connections, account: Account) -> list[Finding]:
     subject = f"Account {account.name}"
     try:
         exchange = connections.to(account)
         await exchange.balances()
         skew = abs(await exchange.server_time() - db.now())
-    except (KeyRejected, NotPermitted, BrokenSeal) as error:
+    except BrokenSeal as error:  # A new key would be sent to whatever address the row now holds.
+        return [Finding(Grade.FAIL, subject, f"{error} Remove the account, and add it again.")]
+    except (KeyRejected, NotPermitted) as error:
         return [Finding(Grade.FAIL, subject, f"{error} To replace the key: teller account rekey {account.name}")]
     except ExchangeError as error:
         return [Finding(Grade.FAIL, subject, f"{error} Check this host's network, and the exchange's status page.")]

@@ -5,10 +5,11 @@ import typer
 
 from bot.cli.common import changing, print_table, reading, warn
 from bot.desk.accounts import accounts
+from bot.desk.requests import revocation
 from bot.desk.team import access, membership, totp
 from bot.desk.team.access import Role, parse_user_id
 from storage.audit import CLI
-from storage.tables import Person
+from storage.tables import Authenticator, Person
 
 app = typer.Typer(help="Manage the team's members and their roles.", no_args_is_help=True)
 
@@ -66,6 +67,8 @@ def enrol(user_id: UserId) -> None:
     """Enrol someone for one-time codes, replacing any enrolment that they had."""
     with changing("member totp") as tx:
         person = parse_user_id(user_id)
+        if tx.get(Authenticator, person):
+            revocation.void_signatures(tx, person)
         key = totp.enrol(tx, CLI, person, totp.Stage.ACTIVE)
         is_member = bool(access.member(tx, person).roles)
     show_enrolment(key, person)

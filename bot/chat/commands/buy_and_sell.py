@@ -9,7 +9,6 @@ from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, amount_and_pair
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.books.portfolio import balance_of
-from bot.desk.controls.freezes import refuse_if_frozen
 from bot.desk.orders.preview import Sizer
 from bot.desk.team.access import Role
 from bot.desk.text.numbers import plain, round_down, show
@@ -23,7 +22,6 @@ async def order(call: Call) -> Reply:
     side = Side(call.command.name)
     typed = read_order(call.words)
     account, market = await call.market(typed.pair or await pair_or_ask(call, *call.arguments))
-    refuse_if_frozen(account)
     amount, price = typed.sized(market), typed.limit_price(market)
     if amount is None:
         raise await (_ask_amount if typed.price else _ask_price)(call, account, market, typed)
@@ -80,7 +78,6 @@ async def ladder(call: Call) -> Reply:
             [Run(side.title(), call.with_arguments(side, *call.arguments)) for side in Side],
         )
     account, market = await call.market(pair or await pair_or_ask(call, *call.arguments))
-    refuse_if_frozen(account)
     given = {"": amount, "from": first, "to": last, "in": count}
     if not (amount and first and last and count):
         raise _ask_next(call, account, market, side, given)

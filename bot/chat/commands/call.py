@@ -51,6 +51,7 @@ class Call:
     named: Account | None  # The account named with `on ACCOUNT`.
     accounts: Sequence[Account]  # That one, or else all on which the person has the command's role.
     page: int = 1
+    note: str | None = None
     words: Words = field(init=False)
     used: list[Account] = field(default_factory=list)  # For the audit trail, as are the failures.
     failures: list[str] = field(default_factory=list)
@@ -194,7 +195,8 @@ class Call:
 
     def with_arguments(self, *arguments: str | None, on: Account | None = None) -> str:
         account = on or self.named
-        return " ".join([f"/{self.command.name}", *filter(None, arguments), *(["on", account.name] if account else [])])
+        endings = [f"on {account.name}" if account else None, self.note and f"note {self.note}"]
+        return " ".join(filter(None, [f"/{self.command.name}", *arguments, *endings]))
 
     def other(self, command: str) -> str:
         """Returns the text of another command, aimed at the same account."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from bot.chat.commands.call import Ask, Call
 from bot.chat.commands.table import Command, Topic
 from bot.chat.views.reply import Reply, Run, bold, say
-from bot.desk.accounts import accounts, credentials
+from bot.desk.accounts import accounts, api_keys, credentials
 from bot.desk.guarded_changes.accounts import Connect, Disconnect
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
@@ -45,6 +45,7 @@ async def connect(call: Call) -> Reply:
     candidate = await asyncio.to_thread(_examine, listing, url, options)
     typed = await asyncio.to_thread(_credentials, call, name, candidate)  # Checking an RSA key is slow.
     connection = await call.desk.connections.prove(Connection(listing.name, url, options, typed))
+    await call.desk.db.read(api_keys.refuse_if_in_use, connection)
     report = await call.desk.connections.key_report(connection, call.desk.db.now())
     return await call.preview(Connect.draft(name, connection, report.warnings))
 

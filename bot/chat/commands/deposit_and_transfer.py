@@ -10,7 +10,6 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, account_title, by_account, paged, table_items
 from bot.chat.views.reply import Block, Reply, Run, blocks_of, bold, code, joined, lines
-from bot.desk.controls.freezes import refuse_if_frozen
 from bot.desk.funds.addresses import parse_coin
 from bot.desk.funds.transfers import draft_transfer
 from bot.desk.funds.wording import describe_movement
@@ -121,7 +120,6 @@ async def rebates(call: Call) -> Reply:
 
 async def transfer(call: Call) -> Reply:
     account = one_that_can(call, Can.TRANSFER, "moving funds between wallets")
-    refuse_if_frozen(account)
     exchange = call.exchange(account)
     source, target = call.words.after("from"), call.words.after("to")
     amount, coin = call.words.next(), call.words.last()
@@ -138,7 +136,9 @@ async def transfer(call: Call) -> Reply:
         answer = call.with_arguments("{}", "from", source, "to", target, on=account)
         raise call.guide("How much of which coin? Type both, as in: 100 USDT", answer=answer)
     return await call.preview(
-        await draft_transfer(exchange, account, amount_in(parse_coin(coin), amount), parse_coin(coin), source, target)
+        await draft_transfer(
+            exchange, call.desk.prices, account, amount_in(parse_coin(coin), amount), parse_coin(coin), source, target
+        )
     )
 
 

@@ -18,10 +18,14 @@ from storage.transaction import Tx
 async def freeze(call: Call) -> Reply:
     """In an emergency it is safer to freeze too much, so stray words and a group's links do not narrow it."""
     chosen = [call.named] if call.named else call.identity.theirs or call.all_accounts()
-    call.used = [account for account in chosen if account in call.identity.visible]
-    await call.tighten(lambda tx: freezes.freeze(tx, call.member.id, accounts.current(tx, chosen)))
-    unseen = len(chosen) - len(call.used)
-    names = [*(account.name for account in call.used), *([counted(unseen, "other account")] if unseen else [])]
+    seen = [account for account in chosen if account in call.identity.visible]
+    answered_in = call.place if call.place.is_private else None
+    await call.tighten(lambda tx: freezes.freeze(tx, call.member.id, accounts.current(tx, chosen), but_not=answered_in))
+    call.used = list(chosen)
+    if not seen:
+        return say(bold("🧊 Frozen"), "The admins have been told. Write to this bot in private for more.")
+    unseen = len(chosen) - len(seen)
+    names = [*(account.name for account in seen), *([counted(unseen, "other account")] if unseen else [])]
     return say(
         bold(f"🧊 Frozen: {listed(names)}"),
         "No orders, transfers or withdrawals go out, and those that were waiting are stopped.",
@@ -60,10 +64,15 @@ async def show_or_set_policy(call: Call) -> Reply:
     account, old = await call.tighten(set_unless_looser)
     if key.loosens(old, value):
         return await call.preview(LoosenPolicy.draft(account, key, value))
+    warning = (
+        await call.desk.db.read(policy.too_few_approvers, account) if key.name in policy.ASK_FOR_APPROVALS else None
+    )
     if old == value:
         return say(f"{key.name} on {account.name} is already {value}.")
     return say(
-        bold(f"{key.name} on {account.name} is now {value}"), f"It was {old}. Loosening it again needs approval."
+        bold(f"{key.name} on {account.name} is now {value}"),
+        f"It was {old}. Loosening it again needs approval.",
+        warning and f"⚠️ {warning}",
     )
 
 
@@ -83,7 +92,14 @@ def _show_policy(call: Call) -> Reply:
 TOPIC = Topic(
     "Controls",
     [
-        Command("freeze", freeze, Role.VIEWER, "Stop all orders and withdrawals now", ignores_unknown_account=True),
+        Command(
+            "freeze",
+            freeze,
+            Role.VIEWER,
+            "Stop all orders and withdrawals now",
+            in_unlinked_groups=True,
+            ignores_unknown_account=True,
+        ),
         Command("unfreeze", unfreeze, Role.ADMIN, "Lift a freeze", goes_stale=True),
         Command(
             "policy",

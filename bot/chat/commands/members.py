@@ -9,6 +9,8 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
+from bot.desk.accounts import accounts
+from bot.desk.controls import freezes
 from bot.desk.guarded_changes.members import GrantRole
 from bot.desk.onboarding import invitations, totp_enrolment
 from bot.desk.requests.plan import Draft
@@ -43,11 +45,15 @@ async def invite(call: Call) -> Reply:
     role = _role_or_ask(call)
     call.words.end()
     token = await call.change(invitations.invite, call.member.id, role, call.named)
+    lacks_codes = role > Role.VIEWER and not await call.desk.db.read(totp.is_enrolled, call.member.id)
     return say(
         bold(f"Invitation: {role} on {membership.scope(call.named)}"),
         f"https://t.me/{call.bot_name}?start={token}",
         f"It works once, for {show_duration(invitations.LIFE)}. Send it to that person alone.",
-        "They can read as soon as they open it." if role is Role.VIEWER else "Whoever opens it must then be approved.",
+        "They can read as soon as they open it."
+        if role is Role.VIEWER
+        else "You will see who opens it, and confirm them with your code.",
+        f"⚠️ You have no codes yet. {totp.how_to_enrol(call.member.id)}" if lacks_codes else None,
     )
 
 
@@ -60,6 +66,8 @@ async def grant(call: Call) -> Reply:
         membership.refuse_owner(tx, user_id)
         if role > (membership.granted(tx, user_id, call.named) or Role.VIEWER):
             return GrantRole.draft(tx, user_id, role, call.named)
+        if membership.granted(tx, user_id, call.named) is None:
+            freezes.refuse_if_frozen(accounts.current(tx, call.accounts), loosens=True)
         membership.grant(tx, call.member.id, user_id, role, call.named)
         team_role = access.member(tx, user_id).roles.get(None)
         return say(

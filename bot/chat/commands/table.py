@@ -23,6 +23,7 @@ class Command:
     secret: bool = False  # Its arguments stay out of the audit trail.
     key_after: int | None = None  # A message with more arguments than this holds a key, and is deleted.
     verbatim: bool = False  # Its arguments hold an address, whose digits must not be rewritten.
+    takes_note: bool = False  # It may end with `note TEXT`, in which no word is a keyword.
     private_only: bool = False
     in_unlinked_groups: bool = False
     ignores_unknown_account: bool = False  # If what follows `on` is no account, it covers them all.
@@ -37,7 +38,8 @@ class Command:
 
     @property
     def syntax(self) -> str:
-        return " ".join(filter(None, (f"/{self.name}", self.usage, "[on ACCOUNT]" if self.takes_account else "")))
+        endings = ("[on ACCOUNT]" if self.takes_account else "", "[note TEXT]" if self.takes_note else "")
+        return " ".join(filter(None, (f"/{self.name}", self.usage, *endings)))
 
 
 @dataclass(frozen=True, slots=True)

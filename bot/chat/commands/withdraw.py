@@ -8,7 +8,6 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.books.portfolio import balance_of
-from bot.desk.controls.freezes import refuse_if_frozen
 from bot.desk.funds import addresses
 from bot.desk.funds.addresses import Destination, parse_coin
 from bot.desk.funds.withdrawal_preview import draft_withdrawal, with_duplicate_warning
@@ -26,13 +25,14 @@ async def withdraw(call: Call) -> Reply:
     label, internal = call.words.after("to"), call.words.flag("internal")
     amount, coin = call.words.next(), call.words.last()
     account, to = await _destination(call, label, amount, coin, internal)
-    refuse_if_frozen(account)
     if amount is None:
         raise await _ask_amount(call, account, to, internal)
     if coin is None or parse_coin(coin) != to.coin:
         raise NotUnderstood(f"{to.label} is an address for {to.coin}. Name that coin after the amount.")
-    size = amount_in(to.coin, amount)
-    draft = await draft_withdrawal(call.exchange(account), call.desk.prices, account, to, size, internal=bool(internal))
+    size = None if amount.lower() in ("all", "max") else amount_in(to.coin, amount)
+    draft = await draft_withdrawal(
+        call.exchange(account), call.desk.prices, account, to, size, internal=bool(internal), note=call.note
+    )
     return await call.preview(await call.desk.db.read(with_duplicate_warning, draft))
 
 
@@ -80,6 +80,7 @@ async def _ask_amount(call: Call, account: Account, to: Destination, internal: s
     reply = say(
         bold(f"How much {to.coin} to {to.label}? Type an amount."),
         *(f"{name}: {show(value)} {to.coin}" for name, value in facts.items() if value is not None),
+        buttons=[Run("All of it", call.with_arguments("all", to.coin, "to", to.label, internal, on=account))],
         question=call.with_arguments("{}", to.coin, "to", to.label, internal, on=account),
     )
     return Ask(reply)
@@ -93,8 +94,9 @@ TOPIC = Topic(
             withdraw,
             Role.TREASURER,
             "Withdraw to a saved address",
-            "AMOUNT COIN to LABEL [internal]",
-            ("/withdraw 100 USDT to cold",),
+            "AMOUNT|all COIN to LABEL [internal]",
+            ("/withdraw 100 USDT to cold", "/withdraw all USDT to cold note March payroll"),
+            takes_note=True,
             goes_stale=True,
         ),
     ],

@@ -169,10 +169,21 @@ class Router:
         words = Words(split(typed)[1:])
         command = self._command(typed, identity, result)
         result.asked = f"/{command.name}" if command.secret else typed[:_LONGEST_RECORD]
+        note = words.note() if command.takes_note else None
         named, allowed = authorize(command, words, update, identity, self._desk.db.now())
         result.account = named.name if named else None
         call = Call(
-            self._desk, self._table, self._api.username, update, identity, command, words.left, named, allowed, page
+            self._desk,
+            self._table,
+            self._api.username,
+            update,
+            identity,
+            command,
+            words.left,
+            named,
+            allowed,
+            page,
+            note,
         )
         try:
             answer = await command.handler(call)

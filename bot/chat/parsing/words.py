@@ -79,6 +79,18 @@ class Words:
                 return value
         return None
 
+    def note(self) -> str | None:
+        """Takes `note TEXT` off the end. The coin, an address's label or an account may be called note too."""
+        lowered = [word.lower() for word in self.left]
+        for index, word in enumerate(lowered):
+            is_the_coin = index == 1 and lowered[2:3] in ([], ["to"], ["on"], ["internal"])
+            if word == "note" and not is_the_coin and lowered[index - 1 : index] not in (["to"], ["on"]):
+                if not (note := " ".join(self.left[index + 1 :])):
+                    raise Refusal("Write the note after the word note, or leave that word out.")
+                del self.left[index:]
+                return note
+        return None
+
     def rest(self) -> list[str]:
         words, self.left = self.left, []
         return words

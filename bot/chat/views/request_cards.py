@@ -1,6 +1,8 @@
 """A request as a message: what it would do, where it stands, and the buttons that fit."""
 
 from bot.chat.views.reply import Block, Button, Decide, Reply, Run, Shows, blocks_of, code, joined, rows
+from bot.desk.funds.withdrawal_preview import notes_for_approvers
+from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.requests import approvers, states
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WITH_AUTHOR, State
@@ -11,6 +13,7 @@ from storage.transaction import Tx
 
 _STATUS = {
     State.CONFIRMED: "🔑 Waiting for a one-time code",
+    State.ON_HOLD: "⏸️ On hold until an earlier withdrawal to this address is settled",
     State.CLEARED: "⏳ On its way",
     State.SENDING: "⏳ On its way",
     State.UNKNOWN: "❓ Outcome unknown. Do not repeat it.",
@@ -23,10 +26,13 @@ _STATUS = {
 
 
 def card(tx: Tx, request: Request, *, for_approvers: bool) -> Reply:
-    is_shared = for_approvers or plan_of(request).needs_code or not states.place_of(request).is_private
+    plan = plan_of(request)
+    is_being_approved = for_approvers and request.state == State.AWAITING_APPROVAL
+    is_shared = for_approvers or plan.needs_code or not states.place_of(request).is_private
     blocks = [
         *blocks_of(states.summary_of(request)),
         *([f"Asked by {access.name_of(tx, request.author_id)}"] if is_shared else []),
+        *(notes_for_approvers(tx, request, plan) if is_being_approved and isinstance(plan, WithdrawalPlan) else ()),
         *_status(tx, request),
     ]
     buttons = rows(_buttons(request, for_approvers), 2)
@@ -68,6 +74,8 @@ def _buttons(request: Request, for_approvers: bool) -> list[Button]:
         labels = ["Confirm", "Discard"]
     elif request.state == State.AWAITING_APPROVAL:
         labels = ["Approve", "Reject"] if for_approvers else ["Discard"]
+    elif request.state == State.ON_HOLD:
+        labels = ["Reject" if for_approvers else "Discard"]
     elif request.state == State.UNKNOWN:
         return [Run("It happened", f"/resolve {request.id} done"), Run("It did not", f"/resolve {request.id} failed")]
     else:

@@ -6,11 +6,12 @@ import secrets
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
+from bot.desk.accounts import api_keys
 from bot.desk.refusal import Refusal, did_you_mean
 from bot.desk.team import access
 from exchanges.model import Credentials
 from exchanges.registry import Connection
-from storage.tables import Account, Setting
+from storage.tables import Account, TrustedSetting
 from storage.transaction import Tx
 from storage.vault import Vault
 
@@ -59,7 +60,7 @@ def unused_name(tx: Tx, typed: str) -> str:
 
 
 def declare_team_size(tx: Tx, people: int) -> None:
-    tx.put(Setting(key=_ONE_PERSON, value=json.dumps(people == 1)))
+    tx.put(TrustedSetting(key=_ONE_PERSON, value=json.dumps(people == 1)))
 
 
 def add(tx: Tx, actor: int | str, name: str, connection: Connection, *, key_from_chat: bool = False) -> Account:
@@ -72,18 +73,23 @@ def add(tx: Tx, actor: int | str, name: str, connection: Connection, *, key_from
         policy={"approvals": "0"} if _is_one_person(tx) else {},
         created_at=tx.now,
     )
+    api_keys.refuse_if_in_use(tx, connection)
     _seal(tx, account, connection)
+    api_keys.attach(tx, tx.add(account), connection)
     tx.audit(actor, "account add", account.name, "done", f"{account.exchange} at {account.url}")
-    return tx.add(account)
+    return account
 
 
 def rekey(tx: Tx, actor: int | str, account: Account, connection: Connection) -> None:
+    api_keys.refuse_if_in_use(tx, connection, but_not=account)
+    api_keys.attach(tx, account, connection)
     account.key_from_chat = False
     _seal(tx, account, connection)
     tx.audit(actor, "account rekey", account.name, "done", "with its own proxy" if connection.proxy else "")
 
 
 def remove(tx: Tx, actor: int | str, account: Account) -> None:
+    api_keys.detach(tx, account)
     tx.delete(account)
     tx.audit(actor, "account remove", account.name, "done")
 
@@ -108,5 +114,7 @@ def _seal(tx: Tx, account: Account, connection: Connection) -> None:
 
 def _is_one_person(tx: Tx) -> bool:
     """A one-person team must be declared, so that a team still being set up keeps its second approver."""
-    declared = tx.get(Setting, _ONE_PERSON)
-    return bool(declared and json.loads(declared.value)) and len(access.members(tx)) <= 1
+    declared = tx.get(TrustedSetting, _ONE_PERSON)
+    return (
+        bool(declared and tx.seals.is_intact(declared) and json.loads(declared.value)) and len(access.members(tx)) <= 1
+    )

@@ -28,10 +28,13 @@ _ROUTINE = {
     "balance change": "saw balances change",
     "backup": "took a backup",
     "alarm": "raised an alarm",
+    "tampering": "found that the database was edited",
     "health": "checked the connection",
 }
 _CHANGES = {
     "key rotate": "changed the master key",
+    "repair": "repaired the database",
+    "seal": "sealed the database after an upgrade",
     "restore": "restored a backup",
     "digest set": "set the digest's time",
     "code lock": "had their codes locked",
@@ -58,6 +61,7 @@ _STEPS = {
     "awaiting approval": "asked for approval of {}",
     "approved": "approved {}",
     "approval void": "lost their approval of {}",
+    "on hold": "put {} on hold",
     "cleared": "cleared {}",
     "sending": "sent {}",
     "done": "completed {}",

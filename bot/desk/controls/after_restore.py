@@ -3,7 +3,7 @@
 from sqlmodel import col
 
 from bot.desk.accounts import accounts
-from bot.desk.controls import freezes
+from bot.desk.controls import after_upgrade, freezes
 from bot.desk.requests import states
 from bot.desk.text.message import text
 from storage import inbox
@@ -14,6 +14,7 @@ from storage.transaction import Tx
 
 def make_safe(tx: Tx, source: str) -> int:
     """Returns how many waiting requests it ended. One that was being sent is looked up, as after a crash."""
+    after_upgrade.finish(tx)
     tx.audit(CLI, "restore", None, "done", source)
     waiting = tx.all(Request, col(Request.state).in_(states.WAITING))
     for request in waiting:
@@ -27,7 +28,5 @@ def make_safe(tx: Tx, source: str) -> int:
         inbox.finish(tx, entry.id)
     tx.delete_all(Invitation)
     reason = "Restored from a backup. The operator lifts this, after checking the members, addresses and policy."
-    freezes.freeze(tx, CLI, accounts.all_accounts(tx), reason)
-    for account in accounts.all_accounts(tx):  # Someone revoked since then is an admin again.
-        freezes.leave_to_the_operator(tx, account)
+    freezes.freeze_for_the_operator(tx, accounts.all_accounts(tx), reason)  # Someone revoked since is an admin again.
     return len(waiting)

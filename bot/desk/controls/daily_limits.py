@@ -1,43 +1,42 @@
-"""The rolling daily limits."""
+"""Counts what an API key has ordered or withdrawn in the last 24 hours, under whatever name it was connected."""
 
-from datetime import timedelta
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
 from decimal import Decimal
 
-from sqlmodel import col, select
-
-from bot.desk.refusal import Refusal
-from bot.desk.requests.states import UNDER_WAY, State
-from bot.desk.text.numbers import show, show_value
-from storage.tables import Request
+from bot.desk.requests.states import PROMISED
+from storage.tables import Account, Request, Spend
 from storage.transaction import Tx
 
-_DAY = timedelta(hours=24)
+DAY = timedelta(hours=24)
 
 
-def value_for_limit(request: Request, key: str) -> Decimal:
-    if request.value is None:
-        raise Refusal(f"There is no USDT price to check this against the {key}, so it is refused.")
-    return request.value
+@dataclass(frozen=True, slots=True)
+class Usage:
+    """The other requests of one kind."""
+
+    spent: Sequence[Spend] = ()  # Those sent within the day, whether done or unknown.
+    unsettled: Sequence[Request] = ()
+    was_edited: bool = False
+
+    def total(self, asked_by: datetime | None = None) -> Decimal | None:
+        """In USDT, with those that are confirmed and still wait. `None` if any had no price."""
+        waiting = (one for one in self.unsettled if one.state in PROMISED)
+        values = [one.value for one in self.spent]
+        values += [one.value for one in waiting if asked_by is None or one.created_at <= asked_by]
+        return None if None in values else sum(filter(None, values), Decimal(0))
 
 
-def check_daily(tx: Tx, request: Request, key: str, limit: Decimal | None) -> None:
-    """Counts the account's other requests of this kind that wait, are unknown, or were done within 24 hours."""
-    if limit is None:
-        return
-    value = value_for_limit(request, key)
-    alike = (Request.account_id == request.account_id, Request.kind == request.kind, Request.id != request.id)
-    values = select(col(Request.value)).where(*alike)
-    others = [
-        *tx.session.exec(values.where(col(Request.state).in_(UNDER_WAY))),
-        *tx.session.exec(values.where(col(Request.sent_at) > tx.now - _DAY, Request.state == State.DONE)),
-    ]
-    if None in others:
-        raise Refusal(
-            f"An earlier {request.kind} had no USDT price, so the {key} cannot be checked for 24 hours after it."
-        )
-    left = max(Decimal(0), limit - sum(filter(None, others)))
-    if value > left:
-        raise Refusal(
-            f"That is {show_value(value)} USDT, and only {show_value(left)} is left of the {key} "
-            f"of {show(limit)} USDT in 24 hours. Waiting and unknown requests count too."
-        )
+def read_usage(tx: Tx, account: Account, request: Request) -> Usage:
+    spent, spend_edits = tx.seals.read(Spend, account.key_id)
+    unsettled, request_edits = tx.seals.read(Request, account.id)
+    return Usage(
+        [one for one in spent if one.kind == request.kind and one.request_id != request.id and one.time > tx.now - DAY],
+        [one for one in unsettled if one.kind == request.kind and one.id != request.id],
+        bool(spend_edits or request_edits),
+    )
+
+
+def prune(tx: Tx) -> None:
+    tx.delete_all(Spend, Spend.time < tx.now - DAY)

@@ -7,11 +7,14 @@ from decimal import Decimal
 from typing import Any
 
 from bot.desk.refusal import Refusal, did_you_mean
+from bot.desk.team import access
+from bot.desk.text.message import counted
 from bot.desk.text.numbers import parse_amount, parse_duration, parse_percent, plain, show_duration
 from storage.tables import Account
 from storage.transaction import Tx
 
 OFF = "off"
+ASK_FOR_APPROVALS = ("approvals", "large-withdrawal")
 _MOST_APPROVALS = 20
 
 
@@ -179,12 +182,29 @@ def set_policy(tx: Tx, actor: int | str, account: Account, key: Key, value: str)
 def advice(account: Account) -> str | None:
     policy = policy_of(account)
     if policy.daily_order_limit is None:
-        return (
-            "With no daily-order-limit, a stolen trader's Telegram account could trade value away. "
-            "Set it, and order-limit too."
-        )
+        fix = "Set it, and order-limit too." if policy.order_limit is None else "Set it."
+        return f"With no daily-order-limit, a stolen trader's Telegram account could trade value away. {fix}"
     if policy.order_limit is None and policy.approvals:
         return "With no order-limit, one order can use up the daily-order-limit without approval. Set it too."
     if policy.order_limit is not None and not policy.approvals:
         return "With approvals at 0, order-limit stops nothing."
+    return None
+
+
+def too_few_approvers(tx: Tx, account: Account) -> str | None:
+    """A warning, with the way back, if the policy asks for more approvals than the team could give."""
+    policy = policy_of(account)
+    others = max(0, sum(member.may(access.Role.TREASURER, account.id) for member in access.members(tx)) - 1)
+    if policy.approvals > others:
+        return (
+            f"{account.name} needs {counted(policy.approvals, 'approval')}, but only "
+            f"{counted(others, 'other person', 'other people')} could give one. No withdrawal or guarded change can "
+            "pass, so chat cannot undo this. The operator can add a treasurer, or run: "
+            f"teller policy set {account.name} approvals {others}"
+        )
+    if policy.large_withdrawal is not None and policy.approvals == others:
+        return (
+            f"A large withdrawal from {account.name} needs one approval more than the team can give. "
+            "The operator can add a treasurer: teller member add USER_ID treasurer"
+        )
     return None

@@ -111,9 +111,11 @@ def refuse_taken_label(tx: Tx, account: Account, label: str) -> None:
         raise Refusal(f"{account.name} already has an address {label}. Remove it first, or choose another label.")
 
 
-def add(tx: Tx, actor: int | str, account: Account, to: Destination, usable_at: datetime) -> None:
+def add(
+    tx: Tx, actor: int | str, account: Account, to: Destination, usable_at: datetime, signed_by: list[int] | None = None
+) -> None:
     refuse_taken_label(tx, account, to.label)
-    tx.add(SavedAddress(account_id=account.id, usable_at=usable_at, **to.model_dump()))
+    tx.add(SavedAddress(account_id=account.id, usable_at=usable_at, signed_by=signed_by, **to.model_dump()))
     tx.audit(actor, "address add", account.name, "done", to.described(to.coin).one_line())
 
 

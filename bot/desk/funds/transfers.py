@@ -1,26 +1,36 @@
 """The plan for moving funds between an account's own wallets, and its preview."""
 
+import asyncio
 from datetime import datetime
 from decimal import Decimal
 
 from bot.desk.books.portfolio import balance_of
-from bot.desk.controls.policy import Policy
 from bot.desk.markets.price_reader import Prices
 from bot.desk.refusal import Refusal, did_you_mean
-from bot.desk.requests.plan import SURELY_ARRIVED, Baseline, Draft, ExchangePlan, Outcome, Prepared, Search, window_of
+from bot.desk.requests.plan import (
+    SURELY_ARRIVED,
+    Appraisal,
+    AskTheGate,
+    Baseline,
+    Draft,
+    ExchangePlan,
+    Outcome,
+    Prepared,
+    Search,
+    window_of,
+)
 from bot.desk.team.access import Role
 from bot.desk.text.message import text
 from bot.desk.text.numbers import show
 from exchanges.base import Can, Exchange
 from exchanges.errors import Unsupported
-from exchanges.model import SPOT, Balance
+from exchanges.model import FUNDING, SPOT, Balance
 from storage.tables import Account, Request
 
 
 class TransferPlan(ExchangePlan):
     kind = "transfer"
     role = Role.TRADER
-    stops_when_frozen = True
 
     coin: str
     amount: Decimal
@@ -28,15 +38,26 @@ class TransferPlan(ExchangePlan):
     target: str
 
     @property
+    def leaves_spot(self) -> bool:
+        """Where deposits arrive in the funding wallet, they could otherwise go round the spot wallet's limit."""
+        return self.source in (SPOT, FUNDING) and self.target != SPOT
+
+    async def appraise(self, exchange: Exchange, prices: Prices) -> Appraisal:
+        price = await prices.for_gate(exchange, self.coin, is_leaving=True) if self.leaves_spot else None
+        return Appraisal(price.value_of(self.amount) if price else None)
+
+    @property
     def _wallet_to_check(self) -> str:
         """Transfers have no records, so a wallet's balance has to tell. Spot can be read on every exchange."""
         return SPOT if SPOT in (self.source, self.target) else self.source
 
-    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
-        before = await _balance(exchange, self._wallet_to_check, self.coin)
-        return Prepared(Baseline(balance=before.total if before else None))
+    async def prepare(self, exchange: Exchange, prices: Prices, now: datetime) -> Prepared:
+        before, appraisal = await asyncio.gather(
+            _balance(exchange, self._wallet_to_check, self.coin), self.appraise(exchange, prices)
+        )
+        return Prepared(Baseline(balance=before.total if before else None), appraisal)
 
-    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+    async def send(self, exchange: Exchange, request: Request, ask_the_gate: AskTheGate) -> Outcome:
         await exchange.transfer(self.coin, self.amount, self.source, self.target, request.id)
         return Outcome.done(request, "Transferred")
 
@@ -63,7 +84,7 @@ class TransferPlan(ExchangePlan):
 
 
 async def draft_transfer(
-    exchange: Exchange, account: Account, amount: Decimal, coin: str, source: str, target: str
+    exchange: Exchange, prices: Prices, account: Account, amount: Decimal, coin: str, source: str, target: str
 ) -> Draft:
     if not exchange.can(Can.TRANSFER):
         raise Unsupported("moving funds between wallets")
@@ -75,7 +96,8 @@ async def draft_transfer(
             )
     if source == target:
         raise Refusal("Those are the same wallet.")
-    balance = await _balance(exchange, source, coin)
+    plan = TransferPlan(coin=coin, amount=amount, source=source, target=target)
+    balance, appraisal = await asyncio.gather(_balance(exchange, source, coin), plan.appraise(exchange, prices))
     if balance and amount > balance.free:
         raise Refusal(f"Not enough {coin}: that takes {show(amount)}, and {source} has {show(balance.free)} free.")
     summary = text(
@@ -84,7 +106,7 @@ async def draft_transfer(
         if balance
         else f"This exchange's API does not show what {source} holds.",
     )
-    return Draft(TransferPlan(coin=coin, amount=amount, source=source, target=target), summary, account)
+    return Draft(plan, summary, account, appraisal)
 
 
 async def _balance(exchange: Exchange, wallet: str, coin: str) -> Balance | None:

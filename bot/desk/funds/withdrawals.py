@@ -1,69 +1,52 @@
-"""The plan for a withdrawal: checking it, sending it, and finding it again after a lost reply."""
+"""The plan for a withdrawal: sending it, and finding it again after a lost reply."""
 
 import asyncio
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 
-from sqlmodel import col
-
-from bot.desk.controls import daily_limits
-from bot.desk.controls.policy import Policy, policy_of
 from bot.desk.funds.addresses import Destination
 from bot.desk.markets.price_reader import Prices
 from bot.desk.refusal import Refusal
-from bot.desk.requests.plan import RECENT, Baseline, ExchangePlan, Outcome, Prepared, Search, account_of, exchange_time
-from bot.desk.requests.states import UNDER_WAY, State
+from bot.desk.requests.plan import (
+    RECENT,
+    Appraisal,
+    AskTheGate,
+    Baseline,
+    ExchangePlan,
+    Outcome,
+    Prepared,
+    Search,
+    exchange_time,
+)
 from bot.desk.team.access import Role
-from bot.desk.text.message import show_time
 from bot.desk.text.numbers import plain, show
 from exchanges.base import Can, Exchange
 from exchanges.model import ZERO, Movement, MovementStatus
-from storage.tables import Account, Request, SavedAddress
-from storage.transaction import Tx
+from storage.tables import Request
 
 
 class WithdrawalPlan(ExchangePlan):
     kind = "withdrawal"
     role = Role.TREASURER
     needs_code = True
-    stops_when_frozen = True
 
     to: Destination
     amount: Decimal
     route: str
     fee: Decimal | None
     internal: bool = False
-    warned_of: tuple[str, ...] = ()  # The requests to the same address that its preview mentioned.
+    despite_unknown: tuple[str, ...] = ()  # The unknown withdrawals to the same address that its preview warned of.
 
-    def check(self, tx: Tx, request: Request) -> None:
-        account = account_of(tx, request)
-        if account.key_from_chat:
-            raise Refusal(
-                f"Telegram has seen the key of {account.name}, so it cannot withdraw. "
-                f"The operator can give it a new key: teller account rekey {account.name}"
-            )
-        entry = tx.get(SavedAddress, account.id, self.to.label)
-        if entry is None or Destination.model_validate(entry) != self.to:
-            raise Refusal(f"The saved address {self.to.label} was removed or changed.")
-        if entry.usable_at > tx.now:
-            raise Refusal(
-                f"The address {entry.label} is new, and must wait out its delay until {show_time(entry.usable_at)}."
-            )
-        for earlier in under_way_to(tx, account, self.to):
-            if earlier.state == State.UNKNOWN and earlier.id not in self.warned_of:
-                raise Refusal(
-                    "Since the preview, another withdrawal to this address may have gone through. See /pending."
-                )
-        daily_limits.check_daily(tx, request, "daily-withdraw-limit", policy_of(account).daily_withdraw_limit)
+    def goes_where(self, other: Request) -> bool:
+        """Whether the other withdrawal is of the same coin, to the same address."""
+        to = other.plan["to"]
+        return (to["coin"], to["address"].lower()) == (self.to.coin, self.to.address.lower())
 
-    def approvals_needed(self, tx: Tx, request: Request) -> int:
-        return policy_of(account_of(tx, request)).approvals
-
-    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
+    async def prepare(self, exchange: Exchange, prices: Prices, now: datetime) -> Prepared:
         terms, price, since, records = await asyncio.gather(
             exchange.withdrawal_terms(self.to.for_exchange(), internal=self.internal),
-            prices.of(exchange, self.to.coin),
+            prices.for_gate(exchange, self.to.coin, is_leaving=True),
             exchange_time(exchange),
             self._alike(exchange, now),
         )
@@ -72,9 +55,9 @@ class WithdrawalPlan(ExchangePlan):
         if self.fee is not None and (fee := terms.fee_for(self.amount)) is not None and fee > self.fee:
             raise Refusal(f"The fee has risen from {show(self.fee)} to {show(fee)} {self.to.coin}. Ask again.")
         baseline = Baseline(since=since, ids=[record.id for record in records])
-        return Prepared(baseline, None if price is None else self.amount * price.high)
+        return Prepared(baseline, Appraisal(price.value_of(self.amount)))
 
-    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+    async def send(self, exchange: Exchange, request: Request, ask_the_gate: AskTheGate) -> Outcome:
         receipt = await exchange.withdraw(self.to.for_exchange(), self.amount, self.route, internal=self.internal)
         # A receipt's id need not be the one in the exchange's records, so it is shown but not kept.
         reference = f"Exchange's reference: {receipt.id}" if receipt.id else None
@@ -129,13 +112,3 @@ class WithdrawalPlan(ExchangePlan):
             note,
             ids=ids,
         )
-
-
-def under_way_to(tx: Tx, account: Account, to: Destination) -> list[Request]:
-    """The unknown ones come last."""
-    is_under_way = col(Request.state).in_(UNDER_WAY)
-    others = tx.all(Request, is_under_way, Request.account_id == account.id, Request.kind == WithdrawalPlan.kind)
-    under_way = (
-        other for other in others if (other.plan["to"]["coin"], other.plan["to"]["address"]) == (to.coin, to.address)
-    )
-    return sorted(under_way, key=lambda earlier: earlier.state == State.UNKNOWN)

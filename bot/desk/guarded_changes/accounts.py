@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from urllib.parse import urlsplit
 
-from bot.desk.accounts import accounts
+from bot.desk.accounts import accounts, api_keys
 from bot.desk.guarded_changes.change import Change
 from bot.desk.requests.plan import Draft, account_of
 from bot.desk.text.message import Text, text
@@ -32,12 +32,13 @@ class Connect(Change):
         plan = cls(name=name, exchange=connection.exchange)
         return Draft(plan, summary, None, secret=json.dumps(asdict(connection)).encode())
 
-    def check(self, tx: Tx, request: Request) -> None:
+    def check_still_applies(self, tx: Tx, request: Request) -> None:
         accounts.unused_name(tx, self.name)
+        if secret := tx.get(RequestSecret, request.id):  # At the preview it is not stored yet.
+            api_keys.refuse_if_in_use(tx, _connection_in(tx, secret))
 
     def apply(self, tx: Tx, request: Request) -> Text:
-        fields = json.loads(tx.vault.open(tx.session.get_one(RequestSecret, request.id)))
-        connection = Connection(**fields | {"credentials": Credentials(**fields["credentials"])})
+        connection = _connection_in(tx, tx.session.get_one(RequestSecret, request.id))
         accounts.add(tx, request.author_id, self.name, connection, key_from_chat=True)
         return text(
             f"Connected {self.name}", f"To let it withdraw, the operator runs: teller account rekey {self.name}"
@@ -54,8 +55,8 @@ class Disconnect(Change):
     def draft(cls, account: Account) -> Draft:
         summary = text(
             f"Disconnect {account.name} ({listing(account.exchange).title})",
-            "Teller forgets its key, roles, addresses and policy, and stops watching it.",
-            "Its open orders and its audit trail stay.",
+            "Teller forgets its key, roles and addresses, and stops watching it.",
+            "Its open orders and its audit trail stay. Its limits come back if the key is connected again.",
         )
         return Draft(cls(), summary, account)
 
@@ -66,3 +67,8 @@ class Disconnect(Change):
 
     def as_cli(self, request: Request) -> str:
         return f"teller account remove {request.account_name}"
+
+
+def _connection_in(tx: Tx, secret: RequestSecret) -> Connection:
+    fields = json.loads(tx.vault.open(secret))
+    return Connection(**fields | {"credentials": Credentials(**fields["credentials"])})

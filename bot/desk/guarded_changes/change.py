@@ -1,8 +1,5 @@
 from abc import abstractmethod
-from collections.abc import Sequence
 
-from bot.desk.accounts import accounts
-from bot.desk.controls.policy import policy_of
 from bot.desk.requests.plan import Plan
 from bot.desk.team.access import Role
 from bot.desk.text.message import Text
@@ -24,11 +21,8 @@ class Change(Plan):
     def as_cli(self, request: Request) -> str:
         """The command with which the operator can do the same."""
 
-    def touches(self, tx: Tx, request: Request) -> Sequence[Account]:
-        return [account for account in accounts.all_accounts(tx) if request.account_id in (None, account.id)]
-
-    def approvals_needed(self, tx: Tx, request: Request) -> int:
-        return max((policy_of(account).approvals for account in self.touches(tx, request)), default=1)
+    def check_still_applies(self, tx: Tx, request: Request) -> None:
+        """Raises `Refusal` if what it would change is no longer as the preview showed it."""
 
     def without_approvers(self, request: Request) -> str:
         return f"Or the operator runs: {self.as_cli(request)}"

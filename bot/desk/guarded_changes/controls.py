@@ -10,6 +10,7 @@ from bot.desk.controls.policy import KEYS, Key, policy_of, set_policy
 from bot.desk.funds import addresses
 from bot.desk.guarded_changes.change import Change
 from bot.desk.refusal import Refusal
+from bot.desk.requests import approvers
 from bot.desk.requests.plan import Draft, account_of
 from bot.desk.team import access, notices
 from bot.desk.text.message import Text, listed, show_time, text
@@ -33,13 +34,14 @@ class AddAddress(Change):
         )
         return Draft(cls(to=to), summary, account)
 
-    def check(self, tx: Tx, request: Request) -> None:
+    def check_still_applies(self, tx: Tx, request: Request) -> None:
         addresses.refuse_taken_label(tx, account_of(tx, request), self.to.label)
 
     def apply(self, tx: Tx, request: Request) -> Text:
         account = account_of(tx, request)
         usable_at = tx.now + policy_of(account).address_delay
-        addresses.add(tx, request.author_id, account, self.to, usable_at)
+        signers = [request.author_id, *approvers.approved_by(tx, request)]
+        addresses.add(tx, request.author_id, account, self.to, usable_at, signers)
         usable = f"Usable from {show_time(usable_at)}." if usable_at > tx.now else "Usable now."
         warning = self.to.described(f"New {self.to.coin} address on {account.name}").plus(
             f"Added by {access.name_of(tx, request.author_id)}", usable, "If you do not trust it, remove it."
@@ -70,7 +72,7 @@ class LoosenPolicy(Change):
         summary = text(f"Loosen {key.name} on {account.name}", f"From {old} to {value}", f"{key.meaning}.")
         return Draft(cls(key=key.name, old=old, new=value), summary, account)
 
-    def check(self, tx: Tx, request: Request) -> None:
+    def check_still_applies(self, tx: Tx, request: Request) -> None:
         if (now := KEYS[self.key].current(account_of(tx, request))) != self.old:
             raise Refusal(f"{self.key} has since changed from {self.old} to {now}. Ask again.")
 
@@ -94,18 +96,20 @@ class Unfreeze(Change):
         plan = cls(freezes={account.id: account.frozen_at for account in frozen})
         return Draft(plan, summary, frozen[0] if len(frozen) == 1 else None)
 
-    def touches(self, tx: Tx, request: Request) -> Sequence[Account]:
-        return [account for account in accounts.all_accounts(tx) if account.id in self.freezes]
+    @property
+    def stops_when_frozen(self) -> bool:
+        return False
 
-    def check(self, tx: Tx, request: Request) -> None:
-        for account in self.touches(tx, request):
-            if freezes.is_left_to_the_operator(tx, account):
-                raise Refusal(f"{account.name} was restored from a backup, so only `teller unfreeze` lifts its freeze.")
+    def touches(self, account: Account) -> bool:
+        return account.id in self.freezes
+
+    def check_still_applies(self, tx: Tx, request: Request) -> None:
+        for account in filter(self.touches, accounts.all_accounts(tx)):
             if account.frozen_at != self.freezes[account.id]:
                 raise Refusal(f"{account.name} has since been {'frozen again' if account.frozen_at else 'unfrozen'}.")
 
     def apply(self, tx: Tx, request: Request) -> Text:
-        thawed = self.touches(tx, request)
+        thawed = list(filter(self.touches, accounts.all_accounts(tx)))
         freezes.unfreeze(tx, request.author_id, thawed)
         return text(
             f"Unfrozen: {listed([account.name for account in thawed])}", "What was stopped must be asked again."

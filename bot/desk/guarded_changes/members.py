@@ -36,7 +36,7 @@ class GrantRole(Change):
         title = f"Make {access.name_of(tx, self.user_id)} {self.new} on {membership.scope(account)}"
         return text(title, f"From {self.old or 'no role'} to {self.new}", "Go by the id: anyone can take any name.")
 
-    def check(self, tx: Tx, request: Request) -> None:
+    def check_still_applies(self, tx: Tx, request: Request) -> None:
         membership.refuse_owner(tx, self.user_id)
         was_revoked = not set(self.scopes) <= set(access.member(tx, self.user_id).roles)
         if was_revoked or membership.granted(tx, self.user_id, scope_of(tx, request)) != self.old:
@@ -62,17 +62,23 @@ class GrantRole(Change):
 
 
 class AdmitInvited(GrantRole):
-    """Its author is the inviter, who could not know who would use the link, and so has not signed for them."""
+    """Its author is the inviter, who signs for the person only after seeing who opened the link."""
 
     kind = "invitation request"
-    author_signs = False
 
     def _summary(self, tx: Tx, account: Account | None) -> Text:
-        return super()._summary(tx, account).plus("They used an invitation link, which anyone could have passed on.")
+        return (
+            super()
+            ._summary(tx, account)
+            .plus(
+                "They opened an invitation link, which anyone could have passed on.",
+                "Check this id with them outside Telegram.",
+            )
+        )
 
 
 class Enrol(Change):
-    """Someone else must vouch for it whatever the policy says, or a thief would simply enrol."""
+    """Its author has no codes yet, so someone else vouches for it."""
 
     kind = "enrolment request"
     role = Role.VIEWER
@@ -95,12 +101,14 @@ class Enrol(Change):
     def may_approve(self, member: Member, request: Request) -> bool:
         return member.may_anywhere(Role.TREASURER)
 
-    def approvals_needed(self, tx: Tx, request: Request) -> int:
-        return 1
-
-    def check(self, tx: Tx, request: Request) -> None:
+    def check_still_applies(self, tx: Tx, request: Request) -> None:
         authenticator = tx.get(Authenticator, request.author_id)
-        if not authenticator or authenticator.created_at != self.begun_at or authenticator.stage != Stage.UNAPPROVED:
+        is_intact = authenticator is not None and tx.seals.is_intact(authenticator)
+        if (
+            not (authenticator and is_intact)
+            or authenticator.created_at != self.begun_at
+            or authenticator.stage != Stage.UNAPPROVED
+        ):
             raise Refusal("That enrolment has been replaced.")
 
     def apply(self, tx: Tx, request: Request) -> Text:

@@ -26,7 +26,11 @@ class Resolve(Change):
         summary = summary.plus(f"From unknown to {verdict}: {_MEANING[verdict]}.")
         return Draft(cls(request_id=target.id, verdict=verdict), summary, account)
 
-    def check(self, tx: Tx, request: Request) -> None:
+    @property
+    def stops_when_frozen(self) -> bool:
+        return self.verdict is State.FAILED  # That frees part of a limit.
+
+    def check_still_applies(self, tx: Tx, request: Request) -> None:
         unknown_request(tx, self.request_id)
 
     def apply(self, tx: Tx, request: Request) -> Text:

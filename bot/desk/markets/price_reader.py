@@ -1,11 +1,13 @@
 """Reads what the reference price needs, in as few calls and round trips as it can."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Collection, Mapping
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from decimal import Decimal
 from functools import partial
+from statistics import median
 from typing import TypeVar
 from weakref import WeakKeyDictionary, WeakSet
 
@@ -25,11 +27,34 @@ from storage.tables import Account
 T = TypeVar("T")
 ReadTickers = Callable[[Collection[Market]], Awaitable[Mapping[str, Ticker]]]
 Borrow = Callable[[Collection[str], Mapping[str, Market]], Awaitable[Mapping[str, Price]]]
+PastPrice = Callable[[Sequence[Candle], Ticker], Decimal | None]
 
 PATIENCE_SECONDS = 2.0  # For another exchange's price.
 _PATIENCE_WITH_A_PRICE_SECONDS = 0.3  # For a newer or a further one.
 _BORROWED_LIFE = timedelta(minutes=10)
+_CANDLES_LIFE_SECONDS, _NO_CANDLES_LIFE_SECONDS = 300, 5
+# Both ends of the last full hour. Without candles, both ends of the day's range stand in for them.
+_HOUR_AGO: Sequence[PastPrice] = (
+    lambda candles, ticker: candles[-2:][0].open if candles else ticker.high,
+    lambda candles, ticker: candles[-2:][0].close if candles else ticker.low,
+)
 _CANDLES_IN_A_DAY = 25  # Hourly, and the last has only begun.
+
+
+@dataclass(frozen=True, slots=True)
+class GatePrice:
+    """A coin's reference price in USDT, in the forms that someone who moves its market cannot use against the team."""
+
+    now: Price | None
+    counted: Decimal | None = None  # For limits: the higher of now and about an hour ago.
+    fair: Decimal | None = None  # For the band: its price now or, if that is unsure, its median over the last day.
+    has_failed: bool = False  # It may well have a price, which cannot be read just now.
+
+    def value_of(self, amount: Decimal) -> Decimal | None:
+        return None if self.counted is None else amount * self.counted
+
+    def warning(self, coin: str) -> str | None:
+        return replace(self.now, high=self.counted).warning(coin) if self.now and self.counted else None
 
 
 @dataclass(slots=True)
@@ -155,15 +180,33 @@ class Prices:
         self._borrow = others.prices if others else None
         # What the last total of each kind needed: symbols, and coins to borrow.
         self._needed = WeakKeyDictionary[Exchange, dict[object, tuple[set[str], set[str]]]]()
+        self._candles = WeakKeyDictionary[Exchange, dict[str, tuple[float, Sequence[Candle]]]]()  # Each until when.
         self._without_day_figures = WeakSet[Exchange]()
 
     async def of(self, exchange: Exchange, coin: str) -> Price | None:
-        """In USDT, for a limit or the alarm. `None` if there is no price, or any part of it cannot be read now."""
+        """In USDT. `None` if there is no price, or any part of it cannot be read now."""
         if coin == USDT:
             return ONE
         reading = _Reading(exchange, partial(self._full_tickers, exchange), self._borrow)
         price, _ = await reading.answer(lambda routes: routes.price(coin))
         return None if reading.has_failed else price
+
+    async def for_gate(self, exchange: Exchange, coin: str, *, is_leaving: bool = False) -> GatePrice:
+        """Only for a coin that `is_leaving` the account does `counted` look an hour back."""
+        if coin == USDT:
+            return GatePrice(ONE, ONE.value, ONE.value)
+
+        async def tickers_with_history(markets: Collection[Market]) -> dict[str, Ticker]:
+            history = (self._hourly_candles(exchange, market) for market in markets if is_leaving)
+            return (await asyncio.gather(self._full_tickers(exchange, markets), asyncio.gather(*history)))[0]
+
+        reading = _Reading(exchange, tickers_with_history, self._borrow)
+        now, _ = await reading.answer(lambda routes: routes.price(coin))
+        if now is None or reading.has_failed:
+            return GatePrice(None, has_failed=reading.has_failed)
+        earlier = [await self._price_as_of(reading, coin, pick) for pick in (_HOUR_AGO if is_leaving else ())]
+        fair = await self._price_as_of(reading, coin, _day_median) if now.is_unsure else None
+        return GatePrice(now, max(filter(None, (now.high, *earlier))), fair or now.value)
 
     async def for_total(
         self, exchange: Exchange, coins: Awaitable[Collection[str]], currency: str, kind: str
@@ -189,6 +232,30 @@ class Prices:
             return ONE
         found = await self._others.prices([currency]) if self._others else {}
         return found.get(currency) or Routes({}, {}, {currency: None}).price(currency)
+
+    async def _price_as_of(self, reading: _Reading, coin: str, pick: PastPrice) -> Decimal | None:
+        """By the markets that the reading has consulted, each at a price from its past."""
+        assert reading.markets is not None
+        tickers = {symbol: ticker for symbol, ticker in reading.tickers.items() if ticker}
+        markets = {symbol: reading.markets[symbol] for symbol in tickers}
+        histories = await asyncio.gather(*(self._hourly_candles(reading.exchange, one) for one in markets.values()))
+        past: dict[str, Ticker | None] = {}
+        for (symbol, ticker), candles in zip(tickers.items(), histories, strict=True):
+            price = pick(candles, ticker) or ticker.last
+            past[symbol] = Ticker(last=price, low=price, high=price, volume=ticker.volume)
+        found = Routes(markets, past, dict.fromkeys(MAJORS) | reading.borrowed).price(coin)
+        return found.value if found else None
+
+    async def _hourly_candles(self, exchange: Exchange, market: Market) -> Sequence[Candle]:
+        """Of the last day, oldest first, or none if they cannot be read. They are kept for a few minutes."""
+        kept, now = self._candles.setdefault(exchange, {}), asyncio.get_running_loop().time()
+        if market.symbol not in kept or kept[market.symbol][0] < now:
+            try:
+                candles = await exchange.candles(market, "1h", _CANDLES_IN_A_DAY) if "1h" in exchange.intervals else []
+                kept[market.symbol] = now + _CANDLES_LIFE_SECONDS, candles
+            except ExchangeError:
+                kept[market.symbol] = now + _NO_CANDLES_LIFE_SECONDS, []
+        return kept[market.symbol][1]
 
     async def _full_tickers(self, exchange: Exchange, markets: Collection[Market]) -> dict[str, Ticker]:
         """One call for each pair, shared with an order's own read. Candles fill in missing 24-hour figures."""
@@ -224,3 +291,9 @@ def _with_day(ticker: Ticker, candles: Collection[Candle]) -> Ticker:
         high=ticker.high or max(candle.high for candle in candles),
         volume=sum((candle.volume for candle in candles), ZERO) if ticker.volume is None else ticker.volume,
     )
+
+
+def _day_median(candles: Sequence[Candle], ticker: Ticker) -> Decimal:
+    """A few hours of trades cannot move it. The hour that has only begun is left out."""
+    closes = [candle.close for candle in candles[:-1]]
+    return median(closes or [ticker.high or ticker.last, ticker.low or ticker.last])

@@ -4,6 +4,8 @@ import hashlib
 import secrets
 from datetime import timedelta
 
+from bot.desk.accounts import accounts
+from bot.desk.controls import freezes
 from bot.desk.guarded_changes.members import AdmitInvited
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
@@ -18,6 +20,7 @@ LIFE = timedelta(hours=24)
 
 def invite(tx: Tx, inviter_id: int, role: Role, account: Account | None) -> str:
     """Returns the link's token. Only its hash is kept."""
+    freezes.refuse_if_frozen([account] if account else accounts.read_only(tx), loosens=True)
     token = secrets.token_urlsafe(18)
     tx.delete_all(Invitation, Invitation.expires_at <= tx.now)
     tx.add(
@@ -37,7 +40,7 @@ def invite(tx: Tx, inviter_id: int, role: Role, account: Account | None) -> str:
 
 def open_invitation(tx: Tx, token: str) -> Invitation | None:
     invitation = tx.get(Invitation, _hash(token))
-    if invitation and invitation.expires_at > tx.now:
+    if invitation and invitation.expires_at > tx.now and tx.seals.is_intact(invitation):
         return invitation if access.member(tx, invitation.inviter_id).may(Role.ADMIN, invitation.account_id) else None
     return None
 
@@ -51,6 +54,8 @@ def accept(tx: Tx, token: str, user_id: int, name: str) -> Text:
     account = tx.get(Account, invitation.account_id) if invitation.account_id else None
     if access.member(tx, user_id).may(role, invitation.account_id):
         raise Refusal("You already have that role, so the link stays unused. Pass it to the person whom it is for.")
+    if any(one.frozen_at for one in ([account] if account else accounts.read_only(tx))):
+        raise Refusal("Nobody can join while the team's accounts are frozen. The link stays unused, so try it later.")
     tx.delete(invitation)
     membership.person(tx, user_id).name = name
     used = text(f"{access.name_of(tx, user_id)} used your invitation")
@@ -64,7 +69,10 @@ def accept(tx: Tx, token: str, user_id: int, name: str) -> Text:
     except Refusal as refusal:
         notices.tell(tx, inviter, used.plus(*str(refusal).splitlines()), invitation.account_id)
         return text("Your invitation cannot be approved yet", "The person who invited you has been told why.")
-    return text("Thank you. Your invitation now waits for approval", "You will hear from this bot once you are in.")
+    return text(
+        "Thank you. Your invitation now waits for approval",
+        "You will hear from this bot once you are in.",
+    )
 
 
 def _hash(token: str) -> str:

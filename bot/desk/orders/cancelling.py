@@ -4,13 +4,12 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 
-from bot.desk.controls.policy import Policy
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
 from bot.desk.orders import queries
 from bot.desk.orders.wording import describe, progress
 from bot.desk.refusal import Refusal
-from bot.desk.requests.plan import LATEST_ARRIVAL, Draft, ExchangePlan, Outcome, Prepared, Search
+from bot.desk.requests.plan import LATEST_ARRIVAL, AskTheGate, Draft, ExchangePlan, Outcome, Prepared, Search
 from bot.desk.requests.states import State
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, text
@@ -31,17 +30,23 @@ class CancelPlan(ExchangePlan):
     orders: dict[str, tuple[str, ...]]  # Ids by symbol.
 
     @property
+    def stops_when_frozen(self) -> bool:
+        return False
+
+    @property
     def ids(self) -> list[str]:
         return [order_id for ids in self.orders.values() for order_id in ids]
 
-    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
+    async def prepare(self, exchange: Exchange, prices: Prices, now: datetime) -> Prepared:
         return Prepared()
 
-    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+    async def send(self, exchange: Exchange, request: Request, ask_the_gate: AskTheGate) -> Outcome:
         errors: dict[str, ExchangeError] = {}
-        for symbol, ids in self.orders.items():
+        for index, (symbol, ids) in enumerate(self.orders.items()):
             try:
-                errors |= await _cancel(exchange, await queries.market_to_send(exchange, symbol), ids)
+                if index:
+                    await ask_the_gate()
+                errors |= await _cancel(exchange, await queries.market_to_send(exchange, symbol), ids, ask_the_gate)
             except ExchangeError as error:
                 errors |= dict.fromkeys(ids, error)
         found: dict[str, Order] = {}
@@ -110,15 +115,20 @@ def draft_cancel(exchange: Exchange, account: Account, orders: Sequence[Order], 
     return Draft(plan, summary, account)
 
 
-async def _cancel(exchange: Exchange, market: Market, ids: Sequence[str]) -> dict[str, ExchangeError]:
+async def _cancel(
+    exchange: Exchange, market: Market, ids: Sequence[str], ask_the_gate: AskTheGate
+) -> dict[str, ExchangeError]:
     """Returns the error for each order that the exchange did not agree to cancel."""
     if _takes_blanket_call(exchange, ids) and await _are_all_that_is_open(exchange, market, ids):
         await exchange.cancel_all(market)
         return {}
     errors: dict[str, ExchangeError] = {}
     size = _ids_a_call(exchange)
-    for group in (ids[start : start + size] for start in range(0, len(ids), size)):
+    for start in range(0, len(ids), size):
+        group = ids[start : start + size]
         try:
+            if start:
+                await ask_the_gate()
             if len(group) > 1:
                 errors |= await exchange.cancel_batch(market, group)
             else:

@@ -1,4 +1,4 @@
-"""The plan for an order or a ladder: checking it, sending it, and finding it again after a lost reply."""
+"""The plan for an order or a ladder: valuing it, sending it, and finding it again after a lost reply."""
 
 import asyncio
 from collections.abc import Sequence
@@ -9,17 +9,16 @@ from decimal import Decimal
 from pydantic import BaseModel, ConfigDict
 
 from bot.desk.books.portfolio import balance_of
-from bot.desk.controls import daily_limits
-from bot.desk.controls.policy import Policy, policy_of
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
 from bot.desk.orders import queries
-from bot.desk.orders.quotes import Quote, read_quote
+from bot.desk.orders.quotes import Quote, Sweep, read_quote
 from bot.desk.orders.wording import progress
-from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import (
     RECENT,
     SURELY_ARRIVED,
+    Appraisal,
+    AskTheGate,
     Baseline,
     ExchangePlan,
     Outcome,
@@ -29,7 +28,7 @@ from bot.desk.requests.plan import (
     exchange_time,
 )
 from bot.desk.team.access import Role
-from bot.desk.text.numbers import plain, show, show_percent
+from bot.desk.text.numbers import plain, show
 from exchanges.base import Can, Exchange
 from exchanges.errors import NotFound, NotSent, OutcomeUnknown, Refused
 from exchanges.model import ZERO, Market, NewOrder, Order, Side, TimeInForce
@@ -53,7 +52,6 @@ class Rung(BaseModel):
 class OrderPlan(ExchangePlan):
     kind = "order"
     role = Role.TRADER
-    stops_when_frozen = True
 
     symbol: str
     side: Side
@@ -65,44 +63,31 @@ class OrderPlan(ExchangePlan):
     def is_market_order(self) -> bool:
         return self.rungs[0].price is None
 
-    def check(self, tx: Tx, request: Request) -> None:
-        policy = policy_of(account_of(tx, request))
-        daily_limits.check_daily(tx, request, "daily-order-limit", policy.daily_order_limit)
-
-    def approvals_needed(self, tx: Tx, request: Request) -> int:
-        policy = policy_of(account_of(tx, request))
-        is_large = (
-            policy.order_limit is not None and daily_limits.value_for_limit(request, "order-limit") > policy.order_limit
-        )
-        return policy.approvals if is_large else 0
-
-    def appraise(self, quote: Quote, policy: Policy) -> Decimal | None:
-        """Its value in USDT. Raises if it would trade outside the price band."""
-        total = whole_size = ZERO
+    def appraise(self, quote: Quote) -> Appraisal:
+        """What leaves the account counts, so a sale is worth what its coins are, at whatever price it is made."""
+        total = size = ZERO
+        worsts = []
         for rung in self.rungs:
-            sweep = None if rung.price else quote.sweep(self.side, size=rung.size, total=rung.total)
-            worst = sweep.worst_price if sweep else rung.price or ZERO
-            quote.check_band(self.side, worst, policy.price_band)
-            size = sweep.size if sweep else rung.size or ZERO
-            total += rung.total or (sweep.total if sweep else size * worst)
-            whole_size += size
-        cost = total * quote.quote_price.high if quote.quote_price else None
+            if rung.price:
+                sweep = Sweep(rung.size or ZERO, (rung.size or ZERO) * rung.price, rung.price)
+            else:
+                sweep = quote.sweep(self.side, size=rung.size, total=rung.total)
+            total, size = total + (rung.total or sweep.total), size + sweep.size
+            worsts.append(sweep.worst_price)
+        previewed = self.previewed_price if self.is_market_order else None
         if self.side is Side.BUY:
-            return cost
-        # A sale counts as what the coins are worth, or a giveaway price would slip under every limit.
-        return max(cost or ZERO, whole_size * quote.base_price.high) if quote.base_price else None
+            return Appraisal(quote.quote_price.value_of(total), quote.for_the_band(Side.BUY, max(worsts), previewed))
+        return Appraisal(quote.base_price.value_of(size), quote.for_the_band(Side.SELL, min(worsts), previewed))
 
-    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
+    async def prepare(self, exchange: Exchange, prices: Prices, now: datetime) -> Prepared:
         market = await market_of(exchange, self.symbol)
         quote, baseline = await asyncio.gather(
-            read_quote(exchange, prices, market, with_book=self.is_market_order), self._baseline(exchange, market, now)
+            read_quote(exchange, prices, market, self.side, with_book=self.is_market_order),
+            self._baseline(exchange, market, now),
         )
-        drift = -quote.through(self.side, self.previewed_price)
-        if self.is_market_order and policy.price_band is not None and drift > policy.price_band:
-            raise Refusal(f"The price has moved {show_percent(drift)} against you since the preview. Ask again.")
-        return Prepared(baseline, self.appraise(quote, policy))
+        return Prepared(baseline, self.appraise(quote))
 
-    async def send(self, exchange: Exchange, request: Request) -> Outcome:
+    async def send(self, exchange: Exchange, request: Request, ask_the_gate: AskTheGate) -> Outcome:
         market = await queries.market_to_send(exchange, self.symbol)
         orders = [self._new_order(request, index) for index in range(len(self.rungs))]
         if len(orders) > 1 and exchange.can(Can.PLACE_BATCH):
@@ -110,6 +95,8 @@ class OrderPlan(ExchangePlan):
         ids: list[str] = []
         for order in orders:
             try:
+                if ids:
+                    await ask_the_gate()
                 ids.append(await exchange.place(market, order))
             except (Refused, NotSent) as error:
                 if not ids:

@@ -56,7 +56,7 @@ class Sizer:
         if not market.active:
             raise Refusal(f"{exchange.title} is not trading {market.symbol} through its API at present.")
         quote, balances = await asyncio.gather(
-            read_quote(exchange, prices, market, with_book=with_book), exchange.balances()
+            read_quote(exchange, prices, market, side, with_book=with_book), exchange.balances()
         )
         return cls(exchange, account, quote, side, balance_of(balances, _given_up(market, side)).free)
 
@@ -126,7 +126,6 @@ class Sizer:
     def _through_the_book(self, amount: Amount) -> Draft:
         worst = self.quote.sweep(self.side, size=amount.size, total=amount.total).worst_price
         band = policy_of(self.account).price_band
-        self.quote.check_band(self.side, worst, band)
         price = worst * (1 + _STAND_IN_MARGIN)
         if band is not None:
             price = min(price, self.quote.last * (1 + band))
@@ -215,7 +214,7 @@ class Sizer:
             plan,
             text(title, *lines, *self.notes, *self.quote.warnings),
             self.account,
-            plan.appraise(self.quote, policy_of(self.account)),
+            plan.appraise(self.quote),
         )
 
 

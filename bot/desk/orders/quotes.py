@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from bot.desk.markets.price_reader import Prices
-from bot.desk.markets.reference_price import Price
+from bot.desk.controls import price_band
+from bot.desk.controls.price_band import TradePrices
+from bot.desk.markets.price_reader import GatePrice, Prices
 from bot.desk.refusal import Refusal
-from bot.desk.text.numbers import show, show_percent
+from bot.desk.text.numbers import show
 from exchanges.base import Exchange
 from exchanges.model import ZERO, Book, Level, Market, Side
 
@@ -27,13 +28,13 @@ class Quote:
     market: Market
     last: Decimal
     book: Book
-    base_price: Price | None  # The reference prices of the pair's two coins.
-    quote_price: Price | None
+    base_price: GatePrice  # The reference prices of the pair's two coins.
+    quote_price: GatePrice
 
     @property
     def warnings(self) -> list[str | None]:
         coins = ((self.market.base, self.base_price), (self.market.quote, self.quote_price))
-        return [price.warning(coin) for coin, price in coins if price]
+        return [price.warning(coin) for coin, price in coins]
 
     def sweep(self, side: Side, *, size: Decimal | None = None, total: Decimal | None = None) -> Sweep:
         """Up to the size or, without one, up to the total."""
@@ -50,29 +51,38 @@ class Quote:
             "so the price of this order cannot be estimated. Use a smaller size, or a limit order."
         )
 
-    def through(self, side: Side, price: Decimal) -> Decimal:
-        """How much worse than the last price this is for us, as a fraction. Negative if it is better."""
-        return (price - self.last) / self.last * (1 if side is Side.BUY else -1)
-
     def distance(self, price: Decimal) -> str:
-        if price == self.last:
-            return "at the market"
-        return f"{show_percent(abs(price - self.last) / self.last)} {'above' if price > self.last else 'below'} market"
+        return "at the market" if price == self.last else f"{price_band.distance(price, self.last)} market"
 
-    def check_band(self, side: Side, price: Decimal, band: Decimal | None) -> None:
-        if band is not None and self.through(side, price) > band:
-            raise Refusal(
-                f"That would {side} as far as {show(price)} {self.market.quote}, {self.distance(price)} "
-                f"({show(self.last)}). The account's price-band allows {show_percent(band)}."
-            )
+    def for_the_band(self, side: Side, worst: Decimal, previewed: Decimal | None) -> TradePrices:
+        base, quote, market = self.base_price, self.quote_price, self.market
+        given, got, coin = (quote, base, market.base) if side is Side.BUY else (base, quote, market.quote)
+        why_no_cross = None
+        if base.has_failed or quote.has_failed:
+            why_no_cross = "The reference prices cannot be read just now."
+        elif given.fair and not got.fair:
+            why_no_cross = f"{coin} has no reference price."
+        return TradePrices(
+            side=side,
+            quote_coin=market.quote,
+            price_step=market.price_step,
+            worst=worst,
+            last=self.last,
+            previewed=previewed,
+            cross=base.fair / quote.fair if base.fair and quote.fair else None,
+            why_no_cross=why_no_cross,
+        )
 
 
-async def read_quote(exchange: Exchange, prices: Prices, market: Market, *, with_book: bool) -> Quote:
+async def read_quote(exchange: Exchange, prices: Prices, market: Market, side: Side, *, with_book: bool) -> Quote:
     async def book() -> Book:
         return await exchange.depth(market) if with_book else Book(bids=(), asks=())
 
     ticker, depth, base, quote = await asyncio.gather(
-        exchange.ticker(market), book(), prices.of(exchange, market.base), prices.of(exchange, market.quote)
+        exchange.ticker(market),
+        book(),
+        prices.for_gate(exchange, market.base, is_leaving=side is Side.SELL),
+        prices.for_gate(exchange, market.quote, is_leaving=side is Side.BUY),
     )
     if ticker.last <= 0:
         raise Refusal(f"{market.symbol} has no last price to check an order against.")

@@ -15,15 +15,18 @@ def eligible(tx: Tx, request: Request, plan: Plan) -> list[int]:
 
 
 def approved_by(tx: Tx, request: Request) -> list[int]:
-    return [approval.user_id for approval in tx.all(Approval, Approval.request_id == request.id)]
+    if not request.approvals_needed:
+        return []
+    return [approval.user_id for approval in tx.seals.intact(tx.all(Approval, Approval.request_id == request.id))]
+
+
+def valid_approvals(tx: Tx, request: Request, plan: Plan) -> set[int]:
+    return set(given).intersection(eligible(tx, request, plan)) if (given := approved_by(tx, request)) else set()
 
 
 def drop_void_approvals(tx: Tx, request: Request, plan: Plan) -> None:
-    if request.approvals_needed and (given := approved_by(tx, request)):
-        for user_id in set(given) - set(eligible(tx, request, plan)):
-            tx.delete_all(Approval, Approval.request_id == request.id, Approval.user_id == user_id)
-            states.record(tx, request, user_id, "approval void")
-            states.refresh_cards(tx, request)
+    for user_id in set(approved_by(tx, request)) - valid_approvals(tx, request, plan):
+        states.void_approval(tx, request, user_id)
 
 
 def require_enough(tx: Tx, request: Request, plan: Plan) -> None:
@@ -43,7 +46,8 @@ def require_enough(tx: Tx, request: Request, plan: Plan) -> None:
 
 
 def ask(tx: Tx, request: Request, plan: Plan) -> None:
-    groups = [Place(link.chat_id, link.thread_id) for link in tx.all(Link, Link.account_id == request.account_id)]
+    links = tx.seals.intact(tx.all(Link, Link.account_id == request.account_id))
+    groups = [Place(link.chat_id, link.thread_id) for link in links]
     request.asked = eligible(tx, request, plan)
     _send_cards(tx, request, [*map(Place, request.asked), *groups])
     warn_if_out_of_reach(tx, request, plan)

@@ -62,7 +62,7 @@ def approve(tx: Tx, request: Request, user_id: int) -> Answer:
 
 def reject(tx: Tx, request: Request, user_id: int) -> Answer:
     _require_approver(tx, request, user_id)
-    if request.state != State.AWAITING_APPROVAL:
+    if request.state not in (State.AWAITING_APPROVAL, State.ON_HOLD):
         return _too_late(request)
     result = text("Rejected; nothing was done", states.summary_of(request).title, f"By {access.name_of(tx, user_id)}")
     states.move(tx, request, State.REJECTED, user_id, result=result)
@@ -71,7 +71,7 @@ def reject(tx: Tx, request: Request, user_id: int) -> Answer:
 
 def give_code(tx: Tx, user_id: int, code: str) -> Answer:
     authenticator = tx.get(Authenticator, user_id)
-    if authenticator is None or authenticator.stage != totp.Stage.ACTIVE:
+    if authenticator is None or not totp.is_enrolled(tx, user_id):
         raise Refusal(f"You are not enrolled for codes, or not approved yet. {totp.how_to_enrol(user_id)}")
     prompt = _open_prompt(tx, user_id)
     if prompt is None:
@@ -89,7 +89,8 @@ def give_code(tx: Tx, user_id: int, code: str) -> Answer:
             "If you mean that one, press again and send your next code. If it is not yours, send /freeze now.",
         )
         return Answer(mix_up, refused=True)
-    if not pipeline.revalidate(tx, request):
+    awaited = State.CONFIRMED if user_id == request.author_id else State.AWAITING_APPROVAL
+    if request.state != awaited or not pipeline.revalidate(tx, request):
         return _too_late(request)
     if user_id == request.author_id:
         return _confirmed(tx, request)
@@ -104,7 +105,7 @@ def _confirmed(tx: Tx, request: Request) -> Answer:
 
 
 def _approved(tx: Tx, request: Request, user_id: int) -> Answer:
-    tx.add(Approval(request_id=request.id, user_id=user_id))
+    tx.put(Approval(request_id=request.id, user_id=user_id))
     states.record(tx, request, user_id, "approved")
     pipeline.advance(tx, request, user_id)
     return _progress(request, "Approved")
@@ -113,10 +114,8 @@ def _approved(tx: Tx, request: Request, user_id: int) -> Answer:
 def _progress(request: Request, verb: str) -> Answer:
     if request.state == State.FAILED:
         return _too_late(request)
-    waits = request.state == State.AWAITING_APPROVAL
-    return Answer(
-        text(f"{verb}. It now waits for approval." if waits else f"{verb}.", states.summary_of(request).title)
-    )
+    waits = {State.AWAITING_APPROVAL: " It now waits for approval.", State.ON_HOLD: " It is on hold for now."}
+    return Answer(text(f"{verb}.{waits.get(State(request.state), '')}", states.summary_of(request).title))
 
 
 def _ask_for_code(tx: Tx, request: Request, user_id: int, verb: str) -> Answer:
@@ -166,6 +165,7 @@ def _too_late(request: Request) -> Answer:
         State.PREVIEWED: "Its author has not confirmed this yet.",
         State.CONFIRMED: "Its author has not confirmed this yet.",
         State.AWAITING_APPROVAL: "This is already confirmed, and waits for approval.",
+        State.ON_HOLD: "This is approved, and on hold until an earlier withdrawal is settled.",
         State.CLEARED: "This is already on its way.",
         State.SENDING: "This is already on its way.",
         State.UNKNOWN: "This was already sent, and its outcome is unknown. Do not repeat it.",

@@ -9,9 +9,19 @@ from itertools import chain
 from sqlalchemy import ColumnElement
 from sqlmodel import and_, col, func, select
 
+from bot.desk.controls import gate
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests import pipeline, states
-from bot.desk.requests.plan import LATEST_ARRIVAL, Baseline, ExchangePlan, Outcome, Prepared, Search, window_of
+from bot.desk.requests.plan import (
+    LATEST_ARRIVAL,
+    Baseline,
+    ExchangePlan,
+    Outcome,
+    Prepared,
+    Search,
+    account_of,
+    window_of,
+)
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import IN_DOUBT, WAITING, State
 from bot.desk.team import notices
@@ -63,27 +73,35 @@ def take_due(tx: Tx) -> list[Job]:
     return _jobs(tx, unknown)
 
 
-def begin_sending(tx: Tx, request_id: str, prepared: Prepared) -> bool:
+def begin_sending(tx: Tx, job: Job, prepared: Prepared) -> bool:
     """True for exactly one caller, once `sending` is committed. Only that caller may call the exchange."""
-    request = tx.session.get_one(Request, request_id)
+    request = tx.session.get_one(Request, job.request.id)
     if request.state != State.CLEARED:
         return False
-    request.value = prepared.value
-    if not pipeline.revalidate(tx, request):
+    prepared.appraisal.store_in(request)
+    if not pipeline.may_go(tx, request):
         return False
-    if not pipeline.is_approved(tx, request):
-        pipeline.stop(tx, request, "It now needs an approval that it does not have. Ask again.")
-        return False
-    request.sent_at, request.baseline = tx.now, prepared.baseline.model_dump(mode="json")
+    request.sent_at, request.key_id = tx.now, account_of(tx, request).key_id
+    request.baseline = prepared.baseline.model_dump(mode="json")
     states.move(tx, request, State.SENDING, request.author_id)
+    states.note_spend(tx, request)
     return True
+
+
+def why_to_stop(tx: Tx, job: Job) -> str | None:
+    """For a request that is being sent in several calls."""
+    request = tx.session.get_one(Request, job.request.id)
+    if not tx.seals.is_intact(request):
+        return gate.EDITED
+    verdict = pipeline.ask_the_gate(tx, request, job.plan)
+    return None if verdict.is_go else verdict.refusal or "The rest now needs an approval that it does not have."
 
 
 def stop_unsent(tx: Tx, request_id: str, reason: str) -> None:
     """For the one caller that could have sent it, and did not. A commit that seemed to fail may have gone through."""
     request = tx.session.get_one(Request, request_id)
     if request.state in (State.CLEARED, State.SENDING):
-        pipeline.stop(tx, request, reason)
+        states.stop(tx, request, reason)
 
 
 def settle(tx: Tx, request_id: str, outcome: Outcome) -> None:
@@ -98,11 +116,12 @@ def settle(tx: Tx, request_id: str, outcome: Outcome) -> None:
         states.move(tx, request, State.UNKNOWN, request.author_id, until=tx.now, result=warning)
     else:
         states.move(tx, request, outcome.state, request.author_id, result=outcome.text)
+        pipeline.release_on_hold(tx)
 
 
 def recover(tx: Tx) -> None:
     """At the start: whatever was being sent when the last process died may or may not have arrived."""
-    for request in tx.all(Request, Request.state == State.SENDING):
+    for request in tx.seals.intact(tx.all(Request, Request.state == State.SENDING)):
         settle(tx, request.id, Outcome.unknown(request, "Teller stopped while it was being sent."))
 
 
@@ -140,6 +159,7 @@ def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
     _schedule_next_lookup(request, search.age)  # A slow look-up may have stood in the way of the next.
     if outcome.state is not State.UNKNOWN:
         states.move(tx, request, outcome.state, SYSTEM, result=outcome.text)
+        pipeline.release_on_hold(tx)
     elif search.age >= LATEST_ARRIVAL and not request.doubt_reported:
         request.doubt_reported = True
         doubt = _ask_to_resolve(request, outcome.text)
@@ -161,7 +181,8 @@ def _is_due(tx: Tx) -> ColumnElement[bool]:
 
 
 def _jobs(tx: Tx, requests: Iterable[Request]) -> list[Job]:
-    found = ((request, tx.get(Account, request.account_id)) for request in requests)
+    """An edited request gets no job, and is ended at its deadline or by the next review."""
+    found = ((request, tx.get(Account, request.account_id)) for request in tx.seals.intact(requests))
     return [Job(request, exchange_plan(request), account) for request, account in found if account]
 
 

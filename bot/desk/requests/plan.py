@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -10,7 +10,7 @@ from typing import ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from bot.desk.controls.policy import Policy
+from bot.desk.controls.price_band import TradePrices
 from bot.desk.markets.price_reader import Prices
 from bot.desk.requests.states import State, summary_of
 from bot.desk.team.access import Member, Role
@@ -26,6 +26,8 @@ SURELY_ARRIVED = 3 * LATEST_ARRIVAL  # Whatever shows up later than this is some
 _LONGEST_SENDING = timedelta(minutes=10)  # Beyond this, Teller was down rather than sending.
 _CLOCK_SLACK = timedelta(seconds=5)
 
+AskTheGate = Callable[[], Awaitable[None]]  # Raises `NotSent`, with the reason, if the request may no longer go on.
+
 
 class Plan(BaseModel):
     model_config = ConfigDict(frozen=True)
@@ -34,13 +36,14 @@ class Plan(BaseModel):
     role: ClassVar[Role]  # What the author needs.
     needs_code: ClassVar[bool] = False
     author_signs: ClassVar[bool] = True  # Whether a code is needed from the author as well as from approvers.
-    stops_when_frozen: ClassVar[bool] = False
 
-    def check(self, tx: Tx, request: Request) -> None:
-        """Raises `Refusal` if the request may not go on. Runs at every step."""
+    @property
+    def stops_when_frozen(self) -> bool:
+        return True
 
-    def approvals_needed(self, tx: Tx, request: Request) -> int:
-        return 0
+    def touches(self, account: Account) -> bool:
+        """For a team-wide plan."""
+        return True
 
     def may_ask(self, member: Member, request: Request) -> bool:
         return member.may(self.role, request.account_id)
@@ -54,11 +57,26 @@ class Plan(BaseModel):
 
 
 @dataclass(frozen=True, slots=True)
+class Appraisal:
+    """What the gate needs to know about prices. It is taken at the preview, and again just before sending."""
+
+    value: Decimal | None = None  # In USDT, of what would leave the account.
+    trade: TradePrices | None = None
+
+    @classmethod
+    def of(cls, request: Request) -> Self:
+        return cls(request.value, TradePrices.model_validate(request.trade) if request.trade else None)
+
+    def store_in(self, request: Request) -> None:
+        request.value, request.trade = self.value, self.trade.model_dump(mode="json") if self.trade else None
+
+
+@dataclass(frozen=True, slots=True)
 class Draft:
     plan: Plan
     summary: Text
     account: Account | None
-    value: Decimal | None = None  # In USDT.
+    appraisal: Appraisal = field(default_factory=Appraisal)
     secret: bytes | None = field(default=None, repr=False)  # Sealed, and kept only while the request waits.
 
 
@@ -76,7 +94,7 @@ class Baseline(BaseModel):
 @dataclass(frozen=True, slots=True)
 class Prepared:
     baseline: Baseline = field(default_factory=Baseline)
-    value: Decimal | None = None
+    appraisal: Appraisal = field(default_factory=Appraisal)
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,12 +157,15 @@ class ExchangePlan(Plan):
     """A plan that an exchange carries out."""
 
     @abstractmethod
-    async def prepare(self, exchange: Exchange, prices: Prices, policy: Policy, now: datetime) -> Prepared:
-        """The live checks just before sending. Raises `Refusal` if one fails."""
+    async def prepare(self, exchange: Exchange, prices: Prices, now: datetime) -> Prepared:
+        """Reads the exchange just before sending. Raises `Refusal` if the plan can no longer be carried out."""
 
     @abstractmethod
-    async def send(self, exchange: Exchange, request: Request) -> Outcome:
-        """Runs at most once. An `ExchangeError` that escapes stands for the whole request."""
+    async def send(self, exchange: Exchange, request: Request, ask_the_gate: AskTheGate) -> Outcome:
+        """Runs at most once. An `ExchangeError` that escapes stands for the whole request.
+
+        The gate has just passed its first call. It asks again before each further one.
+        """
 
     @abstractmethod
     async def look_up(self, exchange: Exchange, search: Search) -> Outcome:

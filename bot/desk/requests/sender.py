@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 
-from bot.desk.controls.policy import policy_of
 from bot.desk.desk import Desk
+from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.refusal import Refusal
 from bot.desk.requests import outcomes, states
 from bot.desk.requests.outcomes import Job
-from bot.desk.requests.plan import Outcome
+from bot.desk.requests.plan import AskTheGate, Outcome
 from bot.desk.team.access import Place
 from bot.desk.text.message import Text, text
 from bot.tasks import KeyedTasks, logged, repeat, until_stored
@@ -51,7 +52,9 @@ class Sender:
     async def _start_due(self) -> None:
         cleared, is_more_due = await self._db.read(lambda tx: (outcomes.cleared(tx), outcomes.is_anything_due(tx)))
         for job in cleared:
-            self._sending.start(job.request.id, self._send, job)
+            # One withdrawal at a time from an account, so that the gate knows how the one before it ended.
+            lane = job.account.id if isinstance(job.plan, WithdrawalPlan) else job.request.id
+            self._sending.start(lane, self._send, job)
         for job in await self._db.write(outcomes.take_due) if is_more_due else ():
             self._looking.start(job.request.id, self._look_up, job)
 
@@ -59,8 +62,8 @@ class Sender:
         request = job.request
         try:
             exchange = self._connections.to(job.account)
-            prepared = await job.plan.prepare(exchange, self._prices, policy_of(job.account), self._db.now())
-            may_send = await self._db.write(outcomes.begin_sending, request.id, prepared)
+            prepared = await job.plan.prepare(exchange, self._prices, self._db.now())
+            may_send = await self._db.write(outcomes.begin_sending, job, prepared)
         except (Refusal, ExchangeError, BrokenSeal) as error:
             await self._stop(job, str(error))
         except Unavailable as error:
@@ -72,8 +75,16 @@ class Sender:
             await self._stop(job, "Teller met an error of its own, and has logged it.")
         else:
             if may_send:
-                outcome = await _call(job, exchange)
+                outcome = await _call(job, exchange, partial(self._ask_the_gate, job))
                 await until_stored(lambda: self._db.write(outcomes.settle, request.id, outcome))
+
+    async def _ask_the_gate(self, job: Job) -> None:
+        try:
+            reason = await self._db.read(outcomes.why_to_stop, job)
+        except Unavailable:
+            reason = "Teller cannot read its database, so it sent no more."
+        if reason:
+            raise NotSent(reason)
 
     async def _stop(self, job: Job, reason: str) -> None:
         await until_stored(lambda: self._db.write(outcomes.stop_unsent, job.request.id, reason))
@@ -87,9 +98,9 @@ class Sender:
         await self._db.write(outcomes.conclude, search, outcome)
 
 
-async def _call(job: Job, exchange: Exchange) -> Outcome:
+async def _call(job: Job, exchange: Exchange, ask_the_gate: AskTheGate) -> Outcome:
     try:
-        return await job.plan.send(exchange, job.request)
+        return await job.plan.send(exchange, job.request, ask_the_gate)
     except (Refused, NotSent) as error:
         return Outcome.failed(job.request, str(error))
     except OutcomeUnknown as error:

@@ -3,7 +3,8 @@
 previewed → confirmed → awaiting approval → cleared → sending → done | failed | unknown → done | failed
 
 `confirmed` waits for the author's code, and `cleared` for the last live checks; a request skips what it does not
-need. Until `sending` it can also end as discarded, rejected, expired or failed.
+need. A withdrawal is `on hold` while an earlier one to its address may have gone through.
+Until `sending` it can also end as discarded, rejected, expired or failed.
 """
 
 from datetime import datetime
@@ -11,8 +12,9 @@ from enum import StrEnum
 
 from bot.desk.team import notices
 from bot.desk.team.access import Place
-from bot.desk.text.message import Text
-from storage.tables import Card, CodePrompt, Request, RequestSecret
+from bot.desk.text.message import Text, text
+from storage.audit import SYSTEM
+from storage.tables import Approval, Card, CodePrompt, Request, RequestSecret, Spend
 from storage.transaction import Tx
 
 TOPIC = "requests"
@@ -22,6 +24,7 @@ class State(StrEnum):
     PREVIEWED = "previewed"
     CONFIRMED = "confirmed"
     AWAITING_APPROVAL = "awaiting approval"
+    ON_HOLD = "on hold"
     CLEARED = "cleared"
     SENDING = "sending"
     UNKNOWN = "unknown"
@@ -33,10 +36,11 @@ class State(StrEnum):
 
 
 WITH_AUTHOR = (State.PREVIEWED, State.CONFIRMED)
-WAITING = (*WITH_AUTHOR, State.AWAITING_APPROVAL, State.CLEARED)
+PROMISED = (State.AWAITING_APPROVAL, State.ON_HOLD, State.CLEARED)  # Confirmed, and not yet sent.
+WAITING = (*WITH_AUTHOR, *PROMISED)
 IN_DOUBT = (State.SENDING, State.UNKNOWN)
 UNSETTLED = (*WAITING, *IN_DOUBT)
-UNDER_WAY = (State.AWAITING_APPROVAL, State.CLEARED, *IN_DOUBT)  # Unsettled, and out of its author's hands.
+UNDER_WAY = (*PROMISED, *IN_DOUBT)  # Unsettled, and out of its author's hands.
 
 _NEXT: dict[str, set[State]] = {
     **{
@@ -47,7 +51,8 @@ _NEXT: dict[str, set[State]] = {
     State.UNKNOWN: {State.DONE, State.FAILED},
 }
 _NEXT[State.AWAITING_APPROVAL].add(State.REJECTED)
-_NEXT[State.CLEARED] |= {State.SENDING, State.DONE}  # A guarded change is done without being sent anywhere.
+_NEXT[State.ON_HOLD].add(State.REJECTED)
+_NEXT[State.CLEARED] |= {State.ON_HOLD, State.SENDING, State.DONE}  # A guarded change is done without being sent.
 
 
 def summary_of(request: Request) -> Text:
@@ -76,6 +81,8 @@ def move(
         raise RuntimeError(f"Request {request.id} cannot go from {request.state} to {state}")
     if request.state in (State.CONFIRMED, State.AWAITING_APPROVAL):  # No other asks for a code.
         tx.delete_all(CodePrompt, CodePrompt.request_id == request.id)
+    if request.state in IN_DOUBT and state is State.FAILED:
+        tx.delete_all(Spend, Spend.request_id == request.id)
     request.state, request.deadline = state, until
     if state not in WAITING:
         tx.delete_all(RequestSecret, RequestSecret.request_id == request.id)
@@ -86,6 +93,24 @@ def move(
         report(tx, request, actor, result)
     else:
         record(tx, request, actor, state)
+
+
+def stop(tx: Tx, request: Request, reason: str) -> None:
+    result = text("Stopped; nothing was done", summary_of(request).title, reason)
+    move(tx, request, State.FAILED, SYSTEM, result=result)
+
+
+def void_approval(tx: Tx, request: Request, user_id: int) -> None:
+    tx.delete_all(Approval, Approval.request_id == request.id, Approval.user_id == user_id)
+    record(tx, request, user_id, "approval void")
+    refresh_cards(tx, request)
+
+
+def note_spend(tx: Tx, request: Request) -> None:
+    """From its sending, it counts against the daily limits for a day, unless it turns out to have failed."""
+    if request.key_id and request.sent_at and request.kind in ("order", "withdrawal"):
+        key_id, time = request.key_id, request.sent_at
+        tx.add(Spend(key_id=key_id, request_id=request.id, kind=request.kind, value=request.value, time=time))
 
 
 def report(tx: Tx, request: Request, actor: int | str, result: Text) -> None:
@@ -99,6 +124,12 @@ def tell_author(tx: Tx, request: Request, message: Text) -> None:
     buttons = {"📋 Open orders": f"/orders on {request.account_name}"} if has_orders else {}
     say = notices.Say(text=message, buttons=buttons, or_else_to=request.author_id)
     notices.post(tx, place_of(request), say, request.account_id)
+
+
+def show_author(tx: Tx, request: Request) -> None:
+    notices.post(
+        tx, place_of(request), notices.ShowCard(request_id=request.id, for_approvers=False), request.account_id
+    )
 
 
 def record(tx: Tx, request: Request, actor: int | str, outcome: str, result: Text | None = None) -> None:

@@ -19,7 +19,7 @@ _LARGEST_ID = 2**52
 
 # Every update runs these, so they are built once.
 _AS_OWNER = select(Owner.user_id).where(Owner.user_id == bindparam("user_id"))
-_GRANTS = select(Grant.account_id, Grant.role).where(Grant.user_id == bindparam("user_id"))
+_GRANTS = select(Grant.id, Grant.user_id, Grant.role, Grant.account_id).where(Grant.user_id == bindparam("user_id"))
 
 
 class Role(IntEnum):
@@ -82,23 +82,29 @@ def parse_user_id(typed: str) -> int:
 
 
 def member(tx: Tx, user_id: int) -> Member:
+    """A row that was edited in the database gives no role."""
     tx.session.flush()
     connection, who = tx.connection, {"user_id": user_id}
-    if connection.execute(_AS_OWNER, who).first():
+    if (owner := connection.execute(_AS_OWNER, who).first()) and tx.seals.is_intact(owner, Owner):
         return _owner(user_id)
-    return Member(user_id, {account_id: Role.named(role) for account_id, role in connection.execute(_GRANTS, who)})
+    grants = [grant for grant in connection.execute(_GRANTS, who) if tx.seals.is_intact(grant, Grant)]
+    highest = (
+        Role.ADMIN if not grants or tx.seals.are_current else Role.VIEWER
+    )  # A revoked role may have been put back.
+    return Member(user_id, {grant.account_id: min(Role.named(grant.role), highest) for grant in grants})
 
 
 def members(tx: Tx) -> list[Member]:
-    owners = [owner.user_id for owner in tx.all(Owner, order_by=Owner.user_id)]
+    owners = [owner.user_id for owner in tx.seals.intact(tx.all(Owner, order_by=Owner.user_id))]
     roles: defaultdict[int, dict[str | None, Role]] = defaultdict(dict)
-    for grant in tx.all(Grant, order_by=Grant.id):
+    for grant in tx.seals.intact(tx.all(Grant, order_by=Grant.id)):
         roles[grant.user_id][grant.account_id] = Role.named(grant.role)
     return [*map(_owner, owners), *(Member(user_id, held) for user_id, held in roles.items() if user_id not in owners)]
 
 
 def linked_account_ids(tx: Tx, place: Place) -> set[str]:
-    return {link.account_id for link in tx.all(Link, Link.chat_id == place.chat_id, Link.thread_id == place.thread_id)}
+    links = tx.all(Link, Link.chat_id == place.chat_id, Link.thread_id == place.thread_id)
+    return {link.account_id for link in tx.seals.intact(links)}
 
 
 def may_read(tx: Tx, place: Place, account_id: str | None) -> bool:

@@ -20,7 +20,7 @@ def link(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> None:
         tx.put(Link(chat_id=place.chat_id, thread_id=place.thread_id, account_id=account.id))
         tx.audit(actor, "group link", account.name, "done", describe(place))
     undo = {"Unlink it": f"/unlink {as_typed(place)}"}
-    for admin, theirs in notices.other_admins(tx, actor, accounts).items():
+    for admin, theirs in notices.admins_of(tx, accounts, but_not=Place(actor)).items():
         message = text(
             f"A group can now see {listed(theirs)}", f"{access.name_of(tx, actor)} linked {describe(place)}."
         )
@@ -49,13 +49,15 @@ def linked_places(tx: Tx, accounts: Sequence[Account]) -> dict[Place, list[str]]
 
 def follow(tx: Tx, old_chat_id: int, new_chat_id: int) -> None:
     """A group that becomes a supergroup gets a new id, and its old messages can no longer be edited."""
-    links = tx.all(Link, Link.chat_id == old_chat_id)
+    links = tx.seals.intact(tx.all(Link, Link.chat_id == old_chat_id))
     for old in links:
         tx.put(Link(chat_id=new_chat_id, thread_id=old.thread_id, account_id=old.account_id))
         tx.delete(old)
     tx.delete_all(Card, Card.chat_id == old_chat_id)
     names_a_message = col(OutboxEntry.body)["message_id"].as_integer().is_not(None)
     tx.delete_all(OutboxEntry, OutboxEntry.chat_id == old_chat_id, names_a_message)
+    for request in tx.all(Request, Request.chat_id == old_chat_id, col(Request.state).in_(Request.UNSETTLED)):
+        request.chat_id = new_chat_id  # One by one, so that their seals follow.
     for table in (OutboxEntry, Request, Alert, Subscription):
         tx.session.exec(update(table).where(col(table.chat_id) == old_chat_id).values(chat_id=new_chat_id))
     if links:

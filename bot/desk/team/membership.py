@@ -3,29 +3,35 @@
 from collections.abc import Collection
 
 from bot.desk.refusal import Refusal
-from bot.desk.team import access
+from bot.desk.team import access, notices
 from bot.desk.team.access import Role
+from bot.desk.text.message import text
 from storage.tables import Account, Alert, Grant, Invitation, Owner, Person, Subscription
 from storage.transaction import Tx
 
 
 def set_owners(tx: Tx, actor: str, user_ids: Collection[int]) -> None:
     before = {owner.user_id for owner in tx.all(Owner)}
+    with tx.seals.by_the_operator():  # The settings say who the owners are, whatever the database says.
+        for owner in tx.all(Owner):
+            if owner.user_id not in user_ids or not tx.seals.is_intact(owner):
+                tx.delete(owner)
+        for user_id in user_ids:
+            tx.put(Owner(user_id=user_id))
     for user_id in set(user_ids) - before:
-        tx.add(Owner(user_id=user_id))
         tx.audit(actor, "owner add", None, "done", f"user {user_id}")
     for user_id in before - set(user_ids):
         # Any lesser role goes too: taking an owner off the list is how a stolen owner is shut out.
-        tx.delete_all(Owner, Owner.user_id == user_id)
         tx.delete_all(Grant, Grant.user_id == user_id)
         _drop_what_needed_a_role(tx, user_id)
         tx.audit(actor, "owner remove", None, "done", f"user {user_id}")
+        _tell_admins(tx, actor, f"{access.name_of(tx, user_id)} is no longer an owner", [None])
 
 
 def grant(tx: Tx, actor: int | str, user_id: int, role: Role, account: Account | None) -> None:
     """Replaces the role that the person had on that account or, with none, on the whole team."""
     refuse_owner(tx, user_id)
-    account_id = account.id if account else None
+    account_id, before = account.id if account else None, granted(tx, user_id, account)
     tx.delete_all(Grant, Grant.user_id == user_id, Grant.account_id == account_id)
     tx.add(Grant(user_id=user_id, role=str(role), account_id=account_id))
     tx.audit(
@@ -35,11 +41,15 @@ def grant(tx: Tx, actor: int | str, user_id: int, role: Role, account: Account |
         "done",
         f"user {user_id} is {role} on {scope(account)}",
     )
+    if before and role < before:
+        _drop_what_needed_a_role(tx, user_id)
+        _tell_admins(tx, actor, f"{access.name_of(tx, user_id)} is now only {role} on {scope(account)}", [account_id])
 
 
 def revoke(tx: Tx, actor: int | str, user_id: int, account: Account | None) -> None:
     """Takes away the role on that account or, with none, every role."""
     refuse_owner(tx, user_id)
+    concerned = [account.id] if account else [*access.member(tx, user_id).roles]
     on_account = [Grant.account_id == account.id] if account else []
     if not tx.delete_all(Grant, Grant.user_id == user_id, *on_account):
         if account and granted(tx, user_id, None):
@@ -47,12 +57,13 @@ def revoke(tx: Tx, actor: int | str, user_id: int, account: Account | None) -> N
         raise Refusal(f"User {user_id} has no role on {account.name if account else 'any account'}.")
     _drop_what_needed_a_role(tx, user_id)
     tx.audit(actor, "member revoke", account.name if account else None, "done", f"user {user_id} on {scope(account)}")
+    _tell_admins(tx, actor, f"Revoked {access.name_of(tx, user_id)} on {scope(account)}", concerned)
 
 
 def granted(tx: Tx, user_id: int, account: Account | None) -> Role | None:
     """The role that `grant` would replace."""
     found = tx.first(Grant, Grant.user_id == user_id, Grant.account_id == (account.id if account else None))
-    return Role.named(found.role) if found else None
+    return Role.named(found.role) if found and tx.seals.is_intact(found) else None
 
 
 def person(tx: Tx, user_id: int) -> Person:
@@ -68,6 +79,15 @@ def refuse_owner(tx: Tx, user_id: int) -> None:
 
 def scope(account: Account | None) -> str:
     return account.name if account else "all accounts"
+
+
+def _tell_admins(tx: Tx, actor: int | str, title: str, account_ids: Collection[str | None]) -> None:
+    """`account_ids` are where the person had the role, with `None` for all accounts."""
+    message = text(title, f"By {access.actor_name(tx, actor)}", "Whatever they had under way in that role is void.")
+    for admin in access.members(tx):
+        scopes = admin.roles if None in account_ids else account_ids
+        if admin.id != actor and any(admin.may(Role.ADMIN, account_id) for account_id in scopes):
+            notices.tell(tx, access.Place(admin.id), message, None)
 
 
 def _drop_what_needed_a_role(tx: Tx, user_id: int) -> None:

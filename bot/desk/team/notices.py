@@ -81,11 +81,20 @@ def admin_places(tx: Tx, account_id: str | None) -> list[Place]:
     return [Place(member.id) for member in access.members(tx) if member.may(Role.ADMIN, account_id)]
 
 
-def other_admins(tx: Tx, actor: int | str, accounts: Sequence[Account]) -> dict[Place, list[str]]:
+def admins_of(tx: Tx, accounts: Sequence[Account], but_not: Place | None) -> dict[Place, list[str]]:
     """Each with the names of those of the accounts that are theirs, so that they get one message for all."""
-    others = (member for member in access.members(tx) if member.id != actor)
-    names = {Place(one.id): [account.name for account in accounts if one.may(Role.ADMIN, account.id)] for one in others}
-    return {place: theirs for place, theirs in names.items() if theirs}
+    members = access.members(tx)
+    names = {
+        Place(one.id): [account.name for account in accounts if one.may(Role.ADMIN, account.id)] for one in members
+    }
+    return {place: theirs for place, theirs in names.items() if theirs and place != but_not}
+
+
+def tell_all_admins(tx: Tx, text: Text) -> None:
+    """Those of single accounts too."""
+    for member in access.members(tx):
+        if member.may_anywhere(Role.ADMIN):
+            tell(tx, Place(member.id), text, None)
 
 
 def tell_admins(tx: Tx, text: Text, account_id: str | None, *, but_not: Place | None = None) -> None:

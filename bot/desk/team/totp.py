@@ -59,7 +59,7 @@ def delete_qr_message(tx: Tx, authenticator: Authenticator) -> None:
 
 def is_enrolled(tx: Tx, user_id: int) -> bool:
     authenticator = tx.get(Authenticator, user_id)
-    return authenticator is not None and authenticator.stage == Stage.ACTIVE
+    return authenticator is not None and authenticator.stage == Stage.ACTIVE and tx.seals.is_intact(authenticator)
 
 
 def how_to_enrol(user_id: int) -> str:

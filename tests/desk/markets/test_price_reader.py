@@ -97,6 +97,7 @@ async def test_pushing_a_thin_market_down_does_not_shrink_an_order(office, excha
     office.sandbox.add_market("THIN/USDT", Decimal(2), level_size=Decimal(1))
     office.sandbox.markets["THIN/USDT"].last_day()
     office.sandbox.set_price("THIN/USDT", Decimal("0.1"))
+    office.set_policy("price-band", "off")
     office.set_policy("daily-order-limit", "1000")
     office.start()
     await office.refused(OWNER, "/sell 1000 THIN at 0.1", "daily-order-limit")

@@ -26,7 +26,7 @@ NEIGHBOURS = [  # Each with the ids that it claims, its fingerprints that look a
 ]
 
 
-@pytest.fingerprint.both_databases
+@pytest.mark.both_databases
 async def test_each_kind_of_neighbour(office):
     store(office, order("ours", 0, State.UNKNOWN, ["1"]))
     for neighbour, claimed, lookalikes, is_alone in NEIGHBOURS:

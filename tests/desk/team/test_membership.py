@@ -49,6 +49,11 @@ async def test_an_invitation_above_viewer_needs_someone_other_than_the_inviter(o
     await office.treasury()
     office.start()
     await office.ask(STRANGER, await invitation(office, "admin"), "waits for approval")
+    opened = await office.api.expect(OWNER.id, f"Stranger ({STRANGER.id})", button="Confirm")
+    forged = opened.button("Confirm").data.replace("confirm", "approve")
+    await office.ask(TREASURER, "/pending")
+    assert "not confirmed" in await office.popup(TREASURER, office.api.messages(TREASURER.id)[-1], data=forged)
+    await office.sign(OWNER, opened, "Confirm")
     card = await office.api.expect(TREASURER.id, str(STRANGER.id), "From no role to admin", button="Approve")
     assert "their own" in await office.popup(
         OWNER, await office.api.expect(OWNER.id, button="Discard"), data=card.button("Approve").data

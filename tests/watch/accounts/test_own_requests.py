@@ -21,7 +21,7 @@ async def test_a_later_reading_loads_only_the_latest_requests(office):
     assert (later, sorted(loaded)) == (read(office, OwnRequests()), ["new", "old 49"])
 
 
-@pytest.tracked.both_databases
+@pytest.mark.both_databases
 async def test_a_request_in_doubt_is_followed_to_its_end(office):
     store(office, order("ladder", 0, State.SENDING), order("later", 1, ids=["9"]))
     own_requests = read(office, OwnRequests())
@@ -36,7 +36,7 @@ async def test_a_request_in_doubt_is_followed_to_its_end(office):
         )
 
 
-@pytest.tracked.parametrize("second", [5, 10], ids=["after the clock was set back", "in the same instant"])
+@pytest.mark.parametrize("second", [5, 10], ids=["after the clock was set back", "in the same instant"])
 async def test_a_request_that_is_not_the_latest_by_its_time_is_not_missed(office, second):
     store(office, order("first", 10, ids=["1"]))
     earlier = read(office, OwnRequests())

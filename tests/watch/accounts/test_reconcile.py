@@ -16,7 +16,7 @@ def after_a_buy_and_a_sell_that_the_balance_does_not_show_yet():
     return ledger
 
 
-@pytest.tracked.parametrize(("change", "is_explained"), [("-3.67", True), ("-9", True), ("-10", False)])
+@pytest.mark.parametrize(("change", "is_explained"), [("-3.67", True), ("-9", True), ("-10", False)])
 def test_trades_that_nearly_cancel_out_still_explain_the_next_balance(change, is_explained):
     ledger = after_a_buy_and_a_sell_that_the_balance_does_not_show_yet()
     ledger.observe("USDT", Decimal(change))
@@ -24,7 +24,7 @@ def test_trades_that_nearly_cancel_out_still_explain_the_next_balance(change, is
     assert (ledger.gaps == {}) == is_explained
 
 
-@pytest.tracked.parametrize("meanwhile", ["0", "-3.67"])
+@pytest.mark.parametrize("meanwhile", ["0", "-3.67"])
 def test_they_explain_nothing_after_that(meanwhile):
     ledger = after_a_buy_and_a_sell_that_the_balance_does_not_show_yet()
     for change in (meanwhile, "-1"):

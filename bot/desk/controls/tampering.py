@@ -1,0 +1,108 @@
+"""Tells the admins when the database has been edited outside Teller, and lets the operator repair it."""
+
+import asyncio
+import logging
+from collections.abc import Sequence
+
+from sqlalchemy import delete, tuple_
+from sqlalchemy.orm import class_mapper
+
+from bot.desk.accounts import accounts
+from bot.desk.controls import freezes
+from bot.desk.requests import pipeline
+from bot.desk.requests.states import WAITING
+from bot.desk.team import notices
+from bot.desk.text.message import text
+from storage.audit import CLI, SYSTEM
+from storage.database import Database
+from storage.integrity import Edit, name_of
+from storage.tables import Account, Approval, Authenticator, Grant, Invitation, Link, Owner, Request, SavedAddress
+from storage.transaction import Tx
+
+log = logging.getLogger(__name__)
+
+SEALS_EDITED = (
+    "The seals in the row_seal table are not those that Teller wrote last, "
+    "so rows were added, deleted or put back from an older copy along with their seals."
+)
+_GIVE_RIGHTS = (Owner, Grant, Authenticator, Invitation, Link, SavedAddress, Approval)
+_CHECK_SECONDS = 15
+_MOST_LISTED = 10
+
+
+class TamperCheck:
+    """What it has reported is kept in memory, since anything in the database could be forged to silence it."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._reported: set[str] = set()
+        self._due = 0.0
+
+    async def check_if_due(self) -> None:
+        """Every so often, and as soon as any transaction has met an edited row."""
+        now = asyncio.get_running_loop().time()
+        if now < self._due and not self._db.sealer.has_doubts:
+            return
+        found = await self._db.read(findings)
+        self._db.sealer.has_doubts, self._due = False, now + _CHECK_SECONDS
+        if new := [finding for finding in found if finding not in self._reported]:
+            log.error("The database was edited outside Teller. %s", " ".join(new))
+            await self._db.write(_report, new)
+        self._reported = set(found)
+
+
+def findings(tx: Tx) -> list[str]:
+    """A sentence for each edited row."""
+    found = [_describe(edit) for edit in tx.seals.all_edits()]
+    return found if tx.seals.are_current else [SEALS_EDITED, *found]
+
+
+def repair(tx: Tx) -> list[str]:
+    """Deletes the edited rows that give a right, and trusts the rest as they stand. Returns the findings.
+
+    An edited policy or freeze cannot be put right by Teller, so then every account is frozen for the operator to check.
+    """
+    found, edits = findings(tx), tx.seals.all_edits()
+    needs_a_check = not tx.seals.are_current or any(edit.table not in _GIVE_RIGHTS for edit in edits)
+    for edit in edits:
+        if edit.how == "made unreadable":
+            key = tuple_(*class_mapper(edit.table).primary_key)
+            tx.connection.execute(delete(edit.table).where(key.in_([edit.row])))
+        elif edit.row and edit.table in _GIVE_RIGHTS:
+            tx.delete(edit.row)
+    for request in tx.seals.read(Request)[0]:
+        if request.state in WAITING and not (tx.seals.are_current and tx.seals.is_intact(request)):
+            pipeline.stop_edited(tx, request)
+    if found:
+        tx.seals.trust_everything()
+        tx.audit(CLI, "repair", None, "done", " ".join(found))
+        notices.tell_all_admins(tx, text("The operator has repaired the database", *_shortened(found)))
+    if needs_a_check:
+        reason = "The database was edited. The operator lifts this, after checking the members, addresses and policy."
+        freezes.freeze_for_the_operator(tx, accounts.all_accounts(tx), reason)
+    return found
+
+
+def _report(tx: Tx, found: Sequence[str]) -> None:
+    tx.audit(SYSTEM, "tampering", None, "seen", " ".join(found))
+    advice = "Whatever depends on that is stopped. The operator should find out who did it, and run: teller doctor"
+    message = text("🚨 Teller's database was edited outside Teller", *_shortened(found), advice)
+    notices.tell_all_admins(tx, message)
+
+
+def _describe(edit: Edit) -> str:
+    match edit.row:
+        case Account(name=name):
+            about = f" (account {name})"
+        case Grant(user_id=user_id):
+            about = f" (a role of user {user_id})"
+        case SavedAddress(label=label):
+            about = f" (the address {label})"
+        case _:
+            about = ""
+    return f"Row {edit.key[:80]} of the {name_of(edit.table)} table{about[:60]} was {edit.how}."
+
+
+def _shortened(found: Sequence[str]) -> list[str]:
+    more = len(found) - _MOST_LISTED
+    return [*found[:_MOST_LISTED], *([f"There are {more} more."] if more > 0 else [])]

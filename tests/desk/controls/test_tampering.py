@@ -1,0 +1,136 @@
+"""Someone who can write to the database, but has no master key."""
+
+from contextlib import contextmanager
+
+import pytest
+from sqlalchemy import text
+from sqlmodel import SQLModel
+
+from bot.demo.world import COLD
+from bot.desk.controls import tampering
+from tests.office import ADMIN, OWNER, STRANGER, TRADER, TREASURER
+
+ELSEWHERE = "TEkxiTehnzSmSe2XqrBj4w32RUN966rdz8"
+WAITING = "state = 'awaiting approval'"
+REDIRECT = f"replace(CAST(plan AS TEXT), '{COLD.address}', '{ELSEWHERE}')"
+EDITS = {
+    "address": (
+        f"UPDATE saved_address SET address = '{ELSEWHERE}'",
+        "saved_address table (the address cold) was changed",
+    ),
+    "plan": (f"UPDATE request SET plan = {REDIRECT} WHERE {WAITING}", "request table was changed"),
+    "nonsense plan": (
+        f"UPDATE request SET plan = '{{}}', summary = '{{}}' WHERE {WAITING}",
+        "request table was changed",
+    ),
+    "state": (
+        f"UPDATE request SET state = 'cleared', approvals_needed = 0 WHERE {WAITING}",
+        "request table was changed",
+    ),
+    "policy": ('UPDATE account SET policy = \'{"approvals": "0"}\'', "account table (account main) was changed"),
+    "spend": ("DELETE FROM spend", "spend table was deleted"),
+    "aged spend": ("UPDATE spend SET time = '2001-01-01 00:00:00'", "spend table was changed"),
+    "approver": (f"UPDATE role_grant SET role = 'admin' WHERE user_id = {TREASURER.id}", f"user {TREASURER.id}"),
+    "used codes": (f"UPDATE authenticator SET used_steps = '[]' WHERE user_id = {TREASURER.id}", "authenticator table"),
+}
+
+
+@contextmanager
+def raw(office):
+    with office.db.backend.engine.connect() as connection:
+        office.db.backend.begin(connection, write=True)
+        yield connection
+        connection.commit()
+
+
+def found(office):
+    with office.db.reading() as tx:
+        return tampering.findings(tx)
+
+
+@pytest.mark.parametrize("edit", EDITS)
+async def test_an_edit_sends_nothing_is_told_and_named_and_can_be_repaired(office, operator, edit):
+    customer = await office.treasury(unthrottled=True)
+    office.hire(ADMIN, on="main")
+    office.start()
+    await office.carry_out("/withdraw 50 USDT to cold", "Withdrawal accepted")
+    card = await office.request("/withdraw 100 USDT to cold")
+    await office.press(TREASURER, card, "Approve", "Send your code")
+    code, (statement, named) = office.code(TREASURER), EDITS[edit]
+    with raw(office) as connection:
+        connection.execute(text(statement.replace(":", r"\:")))
+    await office.ask(TREASURER, f"/code {code}")
+    await office.ask(OWNER, "/freeze", "Frozen")  # Writing over the row must not make it trusted.
+    await office.api.expect(ADMIN.id, "database was edited", named)
+    await office.pass_time(minutes=2)
+    assert [one.amount for one in customer.withdrawals] == [50]
+    report = (await operator("doctor", ok=False)).out
+    assert (named in report, "teller repair" in report) == (True, True)
+    await office.stop()
+    assert named in (await operator("repair")).out
+    assert found(office) == []
+
+
+async def test_forged_rows_give_no_role_and_no_approval(office):
+    customer = await office.treasury()
+    office.hire(TRADER)
+    office.start()
+    await office.request("/withdraw 100 USDT to cold")
+    with raw(office) as connection:
+        connection.execute(text(f"INSERT INTO owner VALUES ({STRANGER.id})"))
+        connection.execute(text(f"INSERT INTO role_grant (user_id, role) VALUES ({TRADER.id}, 'admin')"))
+        connection.execute(text(f"INSERT INTO approval SELECT id, {TREASURER.id} FROM request"))
+    await office.ask(STRANGER, "/members", "private bot")
+    await office.refused(TRADER, "/members", "admin role")
+    await office.ask(OWNER, "/policy order-limit 5", "is now 5")
+    await office.api.expect(OWNER.id, "owner table was added", "approval table was added")
+    await office.settle()
+    assert (customer.withdrawals, office.requests()[0].state) == ([], "awaiting approval")
+
+
+@pytest.mark.both_databases
+@pytest.mark.parametrize("kept", [("audit_event", "audit_head"), ("audit_event",), ()], ids=["rows", "head", "all"])
+@pytest.mark.parametrize("restarts", [False, True])
+async def test_an_older_copy_put_back_with_its_seals_lifts_no_freeze(office, operator, kept, restarts):
+    if restarts and not kept:
+        kept = ("audit_event", "row_seal")  # A whole database rolled back can be noticed only by a running process.
+    customer = await office.treasury()
+    tables = [table for table in SQLModel.metadata.sorted_tables if table.name not in (*kept, "setting")]
+    with raw(office) as connection:
+        copy = {table: connection.execute(table.select()).mappings().all() for table in tables}
+    office.start()
+    await office.ask(TREASURER, "/freeze", "Frozen")
+    await office.settle()
+    await office.stop()
+    with raw(office) as connection:
+        for table in reversed(tables):
+            connection.execute(table.delete())
+        for table in filter(copy.get, tables):
+            connection.execute(table.insert(), list(map(dict, copy[table])))
+    if restarts:
+        office.db.sealer.recent.clear()
+        office.db.sealer.highest_seq = 0
+    office.start()
+    await office.api.expect(OWNER.id, "database was edited")
+    await office.refused(OWNER, "/buy 0.01 BTC at 58000", "edited")
+    assert "Frozen: main" in (await operator("repair")).out
+    await office.refused(OWNER, "/unfreeze", "teller unfreeze")
+    await operator("unfreeze")
+    await office.do(OWNER, "/buy 0.01 BTC at 58000", "Order placed")
+    assert len(customer.orders) == 1
+
+
+async def test_the_operator_can_put_one_row_right_but_cannot_rotate_over_an_edit(office, operator, environment):
+    await office.treasury()
+    with raw(office) as connection:
+        connection.execute(text("UPDATE saved_address SET usable_at = 'soon'"))
+        connection.execute(text("UPDATE role_grant SET role = 'king'"))
+    environment.setenv("TELLER_NEW_MASTER_KEY", "A" * 43)
+    assert "repair it first" in (await operator("key", "rotate", ok=False)).err
+    await operator("member", "add", str(TREASURER.id), "treasurer")
+    [unreadable] = found(office)
+    assert "saved_address table was made unreadable" in unreadable
+    assert "Frozen" not in (await operator("repair")).out
+    await operator("key", "rotate")
+    environment.setenv("TELLER_MASTER_KEY", "A" * 43)
+    assert "Nothing was edited" in (await operator("repair")).out
