@@ -39,4 +39,5 @@ def read_usage(tx: Tx, account: Account, request: Request) -> Usage:
 
 
 def prune(tx: Tx) -> None:
-    tx.delete_all(Spend, Spend.time < tx.now - DAY)
+    for spend in tx.seals.intact(tx.all(Spend, Spend.time < tx.now - DAY)):
+        tx.delete(spend)

@@ -3,9 +3,9 @@
 import secrets
 from base64 import b32encode
 from datetime import timedelta
+from operator import attrgetter
 
 from pydantic import ValidationError
-from sqlmodel import col
 
 from bot.desk.accounts import accounts
 from bot.desk.controls import gate, team_state
@@ -101,7 +101,8 @@ def review_waiting(tx: Tx) -> None:
     The newest go first, so that under a lowered limit the earliest requests keep their place.
     """
     revocation.drop_addresses_of_former_treasurers(tx)
-    for request in tx.all(Request, col(Request.state).in_(WAITING), order_by=col(Request.created_at).desc()):
+    waiting = (request for request in tx.seals.read(Request)[0] if request.state in WAITING)
+    for request in sorted(waiting, key=attrgetter("created_at"), reverse=True):
         if revalidate(tx, request) and request.state == State.AWAITING_APPROVAL:
             approvers.follow_the_team(tx, request, plan_of(request))
     release_on_hold(tx)

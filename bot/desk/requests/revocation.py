@@ -40,7 +40,7 @@ def drop_addresses_of_former_treasurers(tx: Tx) -> None:
 
 
 def _drop_delayed_addresses(tx: Tx, is_void: Callable[[int, str], bool], why: str) -> None:
-    for saved in tx.seals.intact(tx.all(SavedAddress, SavedAddress.usable_at > tx.now)):
+    for saved in tx.seals.intact(one for one in tx.seals.read(SavedAddress)[0] if one.usable_at > tx.now):
         if signer := next((one for one in saved.signed_by or () if is_void(one, saved.account_id)), None):
             account = tx.session.get_one(Account, saved.account_id)
             addresses.remove(tx, SYSTEM, account, saved.label)
