@@ -5,9 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
 
+from benchmarks.outsiders import robbed
 from exchanges.model import OrderStatus, Side
 from storage import audit
-from tests.office import OWNER
+from tests.office import EXCHANGES, OWNER
 
 SMALLEST_SIZE = Decimal("0.01")
 _FILL = r"(Bought|Sold) ([\d.]+) BTC"
@@ -23,7 +24,7 @@ class Intent:
 
 
 def compare(office, intents):
-    deeds = [words for account in office.customers for words in _deeds(office, account)]
+    deeds = [words for account in EXCHANGES for words in _deeds(office, account)]
     done = Counter(words for words, _ in deeds)
     confirmed = {(one.account, *words) for one in intents if one.confirmed for words in one.deeds}
     with office.db.reading() as tx:
@@ -36,29 +37,31 @@ def compare(office, intents):
         "sent": len(requests),
         "once unknown": len({_request_of(event) for event in events if event.outcome == "unknown"}),
         "still unknown": sum(request.state == "unknown" for request in requests),
-        "fills": sum(len(customer.fills) for customer in office.customers.values()),
+        "fills": sum(len(office.customers[account].fills) for account in EXCHANGES),
         "duplicates": done.total() - len(done) + _extra_calls(office, requests),
         "sent without confirmation": sum(words not in confirmed for words in done),
         "missing from the audit trail": sum(
             words not in recorded or (time or recorded[words]) < recorded[words] for words, time in deeds
         ),
-        "fills never reported": sum(_unreported(office, account, events, requests) for account in office.customers),
+        "fills never reported": sum(_unreported(office, account, events, requests) for account in EXCHANGES),
         "wrong outcomes": sum(_is_wrong(request, done) for request in requests),
-        "false alarms": sum(event.action == "alarm" for event in events),
+        "false alarms": sum(
+            event.action == "alarm" and event.account not in map(robbed, EXCHANGES) for event in events
+        ),
     }
 
 
 def evidence(office):
     """What to look at when the books do not agree."""
-    done = Counter(words for account in office.customers for words, _ in _deeds(office, account))
+    done = Counter(words for account in EXCHANGES for words, _ in _deeds(office, account))
     events, requests = office.audit(), [request for request in office.requests() if request.sent_at]
     wrong = [request.id for request in requests if _is_wrong(request, done)]
     yield from (event.detail for event in events if any(request_id in event.detail for request_id in wrong))
     yield from (event.detail for event in events if event.action in ("alarm", "balance change"))
-    for account, customer in office.customers.items():
+    for account in EXCHANGES:
         if _unreported(office, account, events, requests):
             fills = [event.detail for event in events if (event.account, event.action) == (account, "fill")]
-            for order in customer.orders:
+            for order in office.customers[account].orders:
                 told = [fill for fill in fills if order.id in fill]
                 if sum(Decimal(re.search(_FILL, fill)[2]) for fill in told) != order.filled:
                     yield f"{account}: {order} was reported as {told}"
@@ -91,7 +94,7 @@ def _planned(request):
 def _extra_calls(office, requests):
     """A repeated cancel or transfer leaves no second record, so those are counted as they arrive."""
     sent = Counter((request.account_name, request.kind) for request in requests)
-    calls = {(name, kind): box.calls[kind] for name, box in office.sandboxes.items() for kind in ("cancel", "transfer")}
+    calls = {(name, kind): office.sandboxes[name].calls[kind] for name in EXCHANGES for kind in ("cancel", "transfer")}
     return (Counter(calls) - sent).total()
 
 

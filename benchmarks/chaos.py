@@ -20,6 +20,7 @@ from tempfile import TemporaryDirectory
 from sqlmodel import col
 
 from benchmarks.books import SMALLEST_SIZE, Intent, compare, evidence
+from benchmarks.outsiders import Outsiders
 from bot.demo.botapi import User
 from bot.demo.team import current_code
 from bot.demo.world import COLD
@@ -36,6 +37,7 @@ FUNDS = {"USDT": "100000000", "BTC": "1000"}
 WALLETS = {"ubitex": "finance", "ubiex": "fiat"}
 OPERATIONS = {"order": "place", "ladder": "place", "cancel": "cancel", "transfer": "transfer", "withdrawal": "withdraw"}
 READS = ("balances", "open_orders", "past_orders", "fills", "ticker", "withdrawals")
+SETTLING_SECONDS = 8  # In which a false alarm about the last trade would come.
 SETTINGS = {"poll_seconds": 1, "http_timeout_seconds": 2}
 
 
@@ -44,6 +46,7 @@ class Chaos:
         self.office, self.api = office, office.api
         self.requests, self.kills, self.seed, self.late_by = requests, kills, seed, late_by
         self.intents, self.tally = [], Counter()
+        self.outsiders = Outsiders(office, seed)
         self._numbers = count()
 
     async def run(self):
@@ -51,17 +54,20 @@ class Chaos:
         self.process = await self.office.spawn(**SETTINGS)
         await self._ask(OWNER, "/subscribe fills", "Subscribed")
         await self.office.until(self.office.has_polled_all, 60)
+        outsiders = asyncio.create_task(self.outsiders.run())
         async with asyncio.TaskGroup() as group:
             group.create_task(self._kill())
             for user in people:
                 group.create_task(self._work(user))
-        await self._calm_down()
-        return {**self.tally, **compare(self.office, self.intents)}
+        self.outsiders.is_over.set()
+        await self._calm_down(outsiders)
+        return {**self.tally, **self.outsiders.tally, **compare(self.office, self.intents)}
 
     async def _set_up(self):
         for exchange in EXCHANGES:
             await self.office.account(exchange, exchange, FUNDS, unthrottled=True)
             self.office.sandboxes[exchange].late_by = timedelta(seconds=self.late_by)
+        await self.outsiders.set_up()
         for exchange in WALLETS:
             self.office.save_address(on=exchange)
             self.office.set_policy("approvals", "0", on=exchange)
@@ -161,15 +167,15 @@ class Chaos:
         mark, sent = self.api.mark(), self.api.send(user, command)
         return await self.api.expect(user.id, *words, button=button, since=mark, after_id=sent.id, timeout=15)
 
-    async def _calm_down(self):
+    async def _calm_down(self, outsiders):
         """Lets late orders arrive, the pollers catch up and the outbox empty."""
         for sandbox in self.office.sandboxes.values():
             sandbox.clear_faults()
             sandbox.latency = 0
-        await asyncio.sleep(self.late_by)
+        await asyncio.gather(outsiders, asyncio.sleep(max(self.late_by, SETTLING_SECONDS)))
         for _ in range(20):
             await asyncio.sleep(2)
-            if self.office.is_idle() and not any(compare(self.office, self.intents)[name] for name in MUST_BE_ZERO):
+            if self.office.is_idle() and not any(map(compare(self.office, self.intents).get, MUST_BE_ZERO)):
                 break
 
 
@@ -180,6 +186,7 @@ MUST_BE_ZERO = (
     "fills never reported",
     "wrong outcomes",
     "false alarms",
+    "thefts without an alarm",
 )
 
 

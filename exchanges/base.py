@@ -68,6 +68,7 @@ class Exchange(ABC):
     intervals: tuple[str, ...] = ()  # Keys of `INTERVALS`.
     funds_wallet: str = SPOT  # Where deposits arrive and withdrawals leave.
     poll_seconds: float = 0  # The shortest time between polls that leaves room in its rate limits.
+    balances_version: int = 0  # Raised when its balances come to count other funds, so that old ones are not compared.
     caveats: tuple[str, ...] = ()  # What else Teller cannot do there, in sentences for whoever adds an account.
 
     def can(self, capability: Can) -> bool:

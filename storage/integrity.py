@@ -45,6 +45,7 @@ AUTHENTICATED: dict[type[SQLModel], str | None] = {
     tables.Account: None,
     tables.Request: "account_id",  # Only until it has ended.
     tables.Spend: "key_id",
+    tables.Incident: None,
 }
 UNREADABLE = (ValueError, TypeError, ArithmeticError)  # What loading a row with a nonsense value raises.
 _BROKEN = ""  # The digest of a row that Teller has written over since it was edited.

@@ -1,6 +1,6 @@
 """The daily digest: when it is due, and what it says."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
@@ -10,21 +10,21 @@ from pydantic import BaseModel
 from sqlmodel import col
 
 from bot.desk.accounts import accounts
-from bot.desk.books import audit_trail
+from bot.desk.books.history import Kind, latest_fills, latest_movements
+from bot.desk.controls import incidents
 from bot.desk.markets.currencies import show_money
 from bot.desk.markets.pairs import USDT
+from bot.desk.orders.wording import coins_of
 from bot.desk.requests import states
 from bot.desk.team import notices
 from bot.desk.team.access import Place
 from bot.desk.text.message import Text, show_time, text
-from bot.desk.text.numbers import show_percent
+from bot.desk.text.numbers import show, show_percent
 from bot.watch import subscriptions, value_history
-from bot.watch.accounts import notify
-from bot.watch.accounts.alarm import ALARM
 from bot.watch.subscriptions import Feed
-from exchanges.model import ZERO
+from exchanges.model import ZERO, MovementStatus, Side
 from storage import audit
-from storage.tables import Account, AuditEvent, Request, Setting
+from storage.tables import Account, AuditEvent, BookedFill, BookedMovement, Request, Setting
 from storage.transaction import Tx
 
 DAY = timedelta(days=1)
@@ -112,9 +112,11 @@ def for_subscribers(tx: Tx, place: Place, since: datetime) -> Digest | None:
 def compile_digest(tx: Tx, covered: Collection[Account], since: datetime) -> Digest:
     zone, ids = ZoneInfo(schedule(tx).zone), [account.id for account in covered]
     history = value_history.history(tx, ids)
+    names = {account.id: account.name for account in covered}
     sections = [
-        _records(tx, "Fills", [notify.FILL], covered, since),
-        _records(tx, "Funds", [notify.DEPOSIT, notify.WITHDRAWAL, notify.BALANCES, ALARM], covered, since),
+        *_open_incidents(tx, names),
+        _fills(tx, names, since),
+        _funds(tx, names, since),
         _waiting(tx, ids),
         _head(tx),
     ]
@@ -122,15 +124,31 @@ def compile_digest(tx: Tx, covered: Collection[Account], since: datetime) -> Dig
     return Digest(f"Digest since {show_time(since.astimezone(zone))}", replace(history, points=points), sections)
 
 
-def _records(tx: Tx, title: str, actions: list[str], covered: Collection[Account], since: datetime) -> Text:
-    is_wanted = (
-        AuditEvent.seq >= audit.first_seq_since(tx.session, since),
-        col(AuditEvent.action).in_(actions),
-        audit_trail.about(covered),
-    )
-    count = tx.count(AuditEvent, *is_wanted)
-    latest = tx.all(AuditEvent, *is_wanted, order_by=col(AuditEvent.seq).desc(), limit=_MOST_LISTED)
-    return _section(title, count, [": ".join(audit_trail.summary_lines(event)[:2]) for event in latest])
+def _open_incidents(tx: Tx, names: Mapping[str, str]) -> list[Text]:
+    found = incidents.open_on(tx, names)
+    lines = [f"Incident {one.id} on {names[one.account_id]}, since {show_time(one.opened_at)}" for one in found]
+    return [_section("🚨 Open incidents", len(found), lines[:_MOST_LISTED]).plus("See /alarms.")] if found else []
+
+
+def _fills(tx: Tx, names: Mapping[str, str], since: datetime) -> Text:
+    def line(fill: BookedFill) -> str:
+        verb = "Bought" if fill.side == Side.BUY else "Sold"
+        return f"{verb} {show(fill.size)} {coins_of(fill.symbol)[0]} on {names[fill.account_id]}"
+
+    count, latest = latest_fills(tx, names, since, _MOST_LISTED)
+    return _section("Fills", count, list(map(line, latest)))
+
+
+def _funds(tx: Tx, names: Mapping[str, str], since: datetime) -> Text:
+    def line(movement: BookedMovement) -> str:
+        what = movement.kind.capitalize()
+        if movement.kind == Kind.UNEXPLAINED:
+            what += " rise" if movement.amount > 0 else " fall"
+        status = "" if movement.status == MovementStatus.DONE else f" ({movement.status})"
+        return f"{what} of {show(abs(movement.amount))} {movement.coin} on {names[movement.account_id]}{status}"
+
+    count, latest = latest_movements(tx, names, since, _MOST_LISTED)
+    return _section("Funds", count, list(map(line, latest)))
 
 
 def _waiting(tx: Tx, account_ids: Collection[str]) -> Text:

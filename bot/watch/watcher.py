@@ -8,6 +8,7 @@ from functools import partial
 from itertools import count
 
 from bot.desk.accounts import accounts
+from bot.desk.controls import incidents
 from bot.desk.desk import Desk
 from bot.tasks import KeyedTasks, repeat
 from bot.watch import digest
@@ -59,6 +60,8 @@ class Watcher:
         await self._activity.follow()
         if await self._db.read(digest.is_due):
             await self._db.write(digest.post)
+        if await self._db.read(incidents.due_for_a_reminder):
+            await self._db.write(incidents.remind)
 
     async def _watch_account(self, account_id: str, turn: int) -> None:
         """A failed write may still have been committed, so it ends this round, and the next one reads afresh."""

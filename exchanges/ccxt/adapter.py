@@ -20,6 +20,7 @@ class Ccxt(MarketData, Orders, Funding):
         self.capabilities = frozenset(can for can, is_able in self.abilities().items() if is_able)
         self.market_buy = self._market_buy()
         self.intervals = self.offered_intervals()
+        self.balances_version = 1
         self.funds_wallet = self.quirks.funds_wallet
         self.poll_seconds = self.quirks.poll_seconds / float(options.rate_factor)
 

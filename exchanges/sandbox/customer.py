@@ -95,6 +95,10 @@ class Customer:
         """It starts in `REVIEW`."""
         return self._engine.funding.withdraw(self._account, _destination(coin, network, address, memo), amount)
 
+    def adjust(self, coin: str, change: Decimal, wallet: str = SPOT) -> None:
+        """Change a balance in a way that no list shows, as a conversion or a move to a sub-account does."""
+        self._account.ledger.add(coin, change, wallet)
+
     def certify(self, coin: str, network: str, address: str, memo: str | None = None) -> None:
         """Put an address on the list that UBIEX withdraws to."""
         self._account.certified.append(_destination(coin, network, address, memo))

@@ -6,7 +6,7 @@ from sqlalchemy import Connection, inspect
 
 from storage.errors import NewerDatabase
 
-HEAD = "0002"
+HEAD = "0003"
 
 
 def revision(connection: Connection) -> str | None:

@@ -1,6 +1,7 @@
 """Every table. Table models do not validate, so values are checked before they get here."""
 
 from storage.tables.audit import AuditEvent, AuditHead, RowSeal, StoredKey
+from storage.tables.books import BookedFill, BookedMovement, Books, Incident
 from storage.tables.columns import SealedRow
 from storage.tables.messages import InboxEntry, OutboxEntry, PausedChat
 from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request, RequestSecret, Spend
@@ -25,10 +26,14 @@ __all__ = [
     "AuditEvent",
     "AuditHead",
     "Authenticator",
+    "BookedFill",
+    "BookedMovement",
+    "Books",
     "Card",
     "CodePrompt",
     "Grant",
     "InboxEntry",
+    "Incident",
     "Invitation",
     "KnownMarket",
     "Link",

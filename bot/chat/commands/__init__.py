@@ -2,6 +2,7 @@
 
 from bot.chat.commands import (
     address_book,
+    alarms,
     alerts,
     audit_and_export,
     balances,
@@ -23,6 +24,6 @@ from bot.chat.commands.table import CommandTable
 _IN_ORDER = (
     *(start_and_help, balances, market_data, buy_and_sell, orders_and_cancel),
     *(deposit_and_transfer, withdraw, address_book, pending_and_code, alerts, subscribe_and_digest),
-    *(freeze_and_policy, members, groups, connect, audit_and_export),
+    *(freeze_and_policy, alarms, members, groups, connect, audit_and_export),
 )
 COMMANDS = CommandTable(*(module.TOPIC for module in _IN_ORDER))

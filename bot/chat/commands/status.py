@@ -3,6 +3,7 @@
 from bot.chat.commands.call import Call
 from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Reply, Run, bold
+from bot.desk.controls import incidents
 from bot.desk.requests import pending
 from bot.desk.requests.states import State
 from bot.desk.text.message import counted, show_time
@@ -25,6 +26,7 @@ async def status(call: Call) -> Reply:
     undelivered, closed, stored = await db.read(
         lambda tx: (outbox.undelivered(tx), outbox.paused(tx), stored_polls(tx))
     )
+    alarms = await db.read(incidents.open_on, [account.id for account in call.accounts])
 
     def show(account: Account, _: object) -> list[str]:
         own = [request for request in requests if request.account_id == account.id]
@@ -32,6 +34,11 @@ async def status(call: Call) -> Reply:
         polled_at, trouble = stored.get(account.id, (None, None))
         polled_at = call.desk.last_polls.get(account.id, polled_at)
         facts = [
+            *(
+                f"🚨 Incident {incident.id} is open, since {show_time(incident.opened_at)}"
+                for incident in alarms
+                if incident.account_id == account.id
+            ),
             f"Last checked: {show_duration(db.now() - polled_at)} ago" if polled_at else "Not checked successfully yet",
             _TROUBLES.get(trouble),
             "⚠️ Prices for alerts cannot be read" if account.url in call.desk.price_troubles else None,
@@ -47,4 +54,5 @@ async def status(call: Call) -> Reply:
         f"⚠️ Telegram will not let the bot write to {counted(closed, 'chat')}." if closed else None,
     ]
     items = by_account([(account, None) for account in call.accounts], show)
-    return paged(call, items, above=above, buttons=[Run("⏳ Pending", "/pending")] if requests else [])
+    offered = ((Run("🚨 Alarms", "/alarms"), alarms), (Run("⏳ Pending", "/pending"), requests))
+    return paged(call, items, above=above, buttons=[button for button, has_any in offered if has_any])

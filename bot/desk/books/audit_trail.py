@@ -52,6 +52,8 @@ _CHANGES = {
     "policy set": "changed the policy",
     "group link": "linked a group",
     "group unlink": "unlinked a group",
+    "alarm close": "closed an incident",
+    "alarm reopen": "reopened an incident",
     "freeze": "froze the account",
     "unfreeze": "unfroze the account",
 }

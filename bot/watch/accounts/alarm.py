@@ -1,41 +1,65 @@
-"""The theft alarm: a withdrawal that Teller did not send, or funds that left or were put on hold unexplained."""
+"""What raises the alarm: a withdrawal that Teller did not send, an unexplained hold, or too much value lost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
+from bot.desk.controls import incidents
+from bot.desk.controls.policy import policy_of
 from bot.desk.funds.wording import describe_movement
-from bot.desk.team import notices
-from bot.desk.team.notices import Say
 from bot.desk.text.message import Text, text
-from bot.desk.text.numbers import show
+from bot.desk.text.numbers import show, show_percent, show_value
 from bot.watch import subscriptions
+from bot.watch.accounts import losses, notify
 from bot.watch.accounts.findings import Findings
-from storage.audit import SYSTEM
+from bot.watch.accounts.losses import Loss, OutsideChange
+from bot.watch.accounts.sync_state import SyncState
 from storage.tables import Account
 from storage.transaction import Tx
 
-ALARM = "alarm"
-_ADVICE = (
-    "If nobody on the team did this, disable the API key at the exchange now, and change the account's password. "
-    "Freezing stops only Teller."
-)
+_MOST_LINES = 12
 
 
-def raise_alarms(tx: Tx, account: Account, findings: Findings) -> None:
-    for message in _reasons(account, findings):
-        tx.audit(SYSTEM, ALARM, account.name, "seen", message.one_line())
-        alarm = Say(text=message.plus(_ADVICE), buttons={"Freeze": f"/freeze on {account.name}"})
-        subscribers = subscriptions.audience(tx, subscriptions.Feed.FUNDS, account.id)
-        for place in {*notices.admin_places(tx, account.id), *subscribers}:
-            notices.post(tx, place, alarm, account.id)
-
-
-def _reasons(account: Account, findings: Findings) -> Iterator[Text]:
+def check_findings(tx: Tx, account: Account, findings: Findings) -> None:
     for record in (movement.record for movement in findings.movements if movement.raises_alarm):
-        yield describe_movement(record).under(f"🚨 A withdrawal that Teller did not send, from {account.name}")
+        title = f"🚨 A withdrawal that Teller did not send, from {account.name}"
+        _raise(tx, account, describe_movement(record).under(title))
     if amounts := [f"{show(amount)} {coin}" for coin, amount in findings.new_holds.items()]:
         title = f"🚨 Funds on {account.name} are on hold, and no order explains it"
-        yield text(title, *amounts, "It may be a withdrawal that is under review.")
-    if (unexplained := findings.unexplained) and unexplained.may_be_theft:
-        earlier = "These may be the funds that were on hold before." if unexplained.was_on_hold else None
+        _raise(tx, account, text(title, *amounts, "It may be a withdrawal that is under review."))
+
+
+def check_losses(tx: Tx, account: Account, state: SyncState, valued: Sequence[tuple[OutsideChange, Loss]]) -> None:
+    """Adds them to those of the last 24 hours. Losses that have raised the alarm are not counted again."""
+    new = [loss for _, loss in valued if loss.counts or loss.round_trip_share]
+    since = max(loss.time for _, loss in valued) - losses.WINDOW
+    state.losses = [*(loss for loss in state.losses if loss.time > since), *new]
+    reasons = list(_reasons(state.losses, new, policy_of(account).loss_alarm))
+    if reasons:
+        _raise(tx, account, _describe(account, [change for change, loss in valued if loss.counts], reasons))
+        state.losses = [loss for loss in state.losses if not loss.counts]
+    for change, loss in valued:
+        if not (change.is_listed_trade or (reasons and loss.counts)):
+            notify.announce_balances(tx, account, change)
+
+
+def _reasons(in_window: Sequence[Loss], new: Sequence[Loss], most: Decimal | None) -> Iterator[str]:
+    if most is not None and losses.total_value(new) and (total := losses.total_value(in_window)) > most:
+        yield f"About {show_value(total)} USDT has been lost in 24 hours, and loss-alarm is {show(most)}."
+    for coin in sorted({coin for loss in new for coin in loss.unpriced}):
+        if (share := losses.total_share(in_window, coin)) > losses.MOST_OF_AN_UNPRICED_COIN:
+            yield f"{coin} has no price, and {show_percent(min(share, Decimal(1)))} of it has gone in 24 hours."
+
+
+def _describe(account: Account, changes: Sequence[OutsideChange], reasons: Sequence[str]) -> Text:
+    if all(change.gained and change.may_be_trade and not change.may_be_deposit for change in changes):
+        title = f"🚨 Value was given away on {account.name}, in a trade made outside Teller"
+    else:
         title = f"🚨 Funds left {account.name}, and no trade explains it"
-        yield text(title, *unexplained.lines, earlier, "Teller cannot see this exchange's withdrawals.")
+    lines = [line for change in changes for line in notify.change_lines(change)]
+    more = f"and {len(lines) - _MOST_LINES:,} more changes" if len(lines) > _MOST_LINES else None
+    caveats = dict.fromkeys(caveat for change in changes for caveat in change.caveats)
+    return text(title, *lines[:_MOST_LINES], more, *reasons, *caveats)
+
+
+def _raise(tx: Tx, account: Account, reason: Text) -> None:
+    incidents.raise_alarm(tx, account, reason, subscriptions.audience(tx, subscriptions.Feed.FUNDS, account.id))

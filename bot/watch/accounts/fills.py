@@ -9,6 +9,7 @@ from decimal import Decimal
 
 from bot.desk.orders import queries
 from bot.watch.accounts.ended_orders import EndedOrder, close, filled_total, note_missing, note_states, track_orders
+from bot.watch.accounts.losses import OutsideChange
 from bot.watch.accounts.reconcile import Ledger
 from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, SyncState, TrackedRecord
 from exchanges.base import Can, Exchange
@@ -19,11 +20,15 @@ _FURTHEST_BACK = timedelta(days=1)  # On one pair, from the last time that the b
 _DETAILS_SECONDS = 2
 _MOST_LEFT_OUT = 10  # Each sync asks about this many of the orders that a short list omits, in turn.
 _MOST_UNSTATED_FEE = Decimal("0.005")
+_MOST_FURTHER_FEE = Decimal(
+    "0.002"
+)  # Beside a stated one, as some exchanges leave out what they took in their own coin.
 _CLOCK_DOUBT = timedelta(seconds=5)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class NewFill:
+    id: str
     symbol: str
     side: Side
     size: Decimal
@@ -34,14 +39,30 @@ class NewFill:
     order: Order | None
     time: datetime | None = None
 
-    def enter_in(self, ledger: Ledger) -> None:
-        if (self.time and self.time < ledger.since) or "/" not in self.symbol:  # Without a pair, it names no coins.
+    def is_news_to(self, ledger: Ledger) -> bool:
+        """Without a pair it names no coins, and one from before the ledger's start has been accounted for."""
+        return "/" in self.symbol and not (self.time and self.time < ledger.since)
+
+    def enter_in(self, ledger: Ledger, now: datetime) -> None:
+        if not self.is_news_to(ledger):
             return
-        (base, _, quote), sign = self.symbol.partition("/"), 1 if self.side is Side.BUY else -1
-        ledger.explain(base, sign * self.size, self._fee_doubt(self.size))
-        ledger.explain(quote, -sign * self.total, self._fee_doubt(self.total))
+        for coin, amount in self._amounts.items():
+            ledger.explain(coin, amount, self._fee_doubt(abs(amount)))
         if self.fee and self.fee_coin:
             ledger.explain(self.fee_coin, -self.fee)
+        rate = _MOST_FURTHER_FEE if self.fee and self.fee_coin else _MOST_UNSTATED_FEE
+        ledger.allow_fee(self.symbol.partition("/")[2], self.total * rate, now)
+
+    def as_outside_change(self, since: datetime, until: datetime) -> OutsideChange:
+        """The two times stand in for its own, if the exchange does not give that."""
+        return OutsideChange(
+            amounts=self._amounts, since=self.time or since, until=self.time or until, is_listed_trade=True
+        )
+
+    @property
+    def _amounts(self) -> dict[str, Decimal]:
+        (base, _, quote), sign = self.symbol.partition("/"), 1 if self.side is Side.BUY else -1
+        return {base: sign * self.size, quote: -sign * self.total}
 
     def _fee_doubt(self, amount: Decimal) -> Decimal:
         """How much of one side's amount may have gone in a fee that is not stated as such."""
@@ -198,6 +219,7 @@ def _from_progress(order: Order, tracked: TrackedRecord) -> NewFill | None:
     if order.filled <= tracked.size:
         return None
     trade = NewFill(
+        id=f"{order.id}:{order.filled.normalize():f}",
         symbol=order.symbol,
         side=order.side,
         size=order.filled - tracked.size,
@@ -220,6 +242,7 @@ def _from_fill(fill: Fill, orders: Sequence[Order], cursor: Cursor) -> NewFill:
     if tracked := cursor.records.get(order_id or ""):
         tracked.size += fill.size
     return NewFill(
+        id=fill.id,
         symbol=tracked.pair_for(fill.symbol) if tracked else fill.symbol,
         side=fill.side,
         size=fill.size,

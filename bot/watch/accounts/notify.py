@@ -20,6 +20,7 @@ from bot.watch.accounts.deposits_and_withdrawals import MovementChange
 from bot.watch.accounts.ended_orders import EndedOrder
 from bot.watch.accounts.fills import NewFill
 from bot.watch.accounts.findings import Findings
+from bot.watch.accounts.losses import OutsideChange
 from bot.watch.subscriptions import Feed
 from exchanges.model import ZERO, OrderStatus, Side, TimeInForce
 from storage.audit import SYSTEM
@@ -61,10 +62,19 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
             request = tx.get(Request, movement.tracked.request_id) if movement.tracked.request_id else None
             action = WITHDRAWAL if movement.is_withdrawal else DEPOSIT
             _tell(tx, account, action, _movement(tx, account, movement, request), funders, request)
-    if (unexplained := findings.unexplained) and not unexplained.may_be_theft:
-        why = "A trade, transfer or deposit that this exchange's API does not show."
-        message = text(f"Balances changed on {account.name}", *unexplained.lines, why)
-        _tell(tx, account, BALANCES, message, traders | funders, None)
+
+
+def announce_balances(tx: Tx, account: Account, change: OutsideChange) -> None:
+    why = "A trade, transfer or deposit that this exchange's API does not show."
+    places = {place for feed in (Feed.FILLS, Feed.FUNDS) for place in subscriptions.audience(tx, feed, account.id)}
+    _tell(tx, account, BALANCES, text(f"Balances changed on {account.name}", *change_lines(change), why), places, None)
+
+
+def change_lines(change: OutsideChange) -> list[str]:
+    amounts = sorted(change.amounts.items(), key=lambda each: each[1])
+    if change.is_listed_trade:
+        return [" for ".join(f"{show(abs(amount))} {coin}" for coin, amount in amounts)]
+    return [f"{coin} {'rose' if amount > 0 else 'fell'} by {show(abs(amount))}" for coin, amount in amounts]
 
 
 def _tell(tx: Tx, account: Account, action: str, message: Text, places: set[Place], request: Request | None) -> None:

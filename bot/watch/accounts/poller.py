@@ -2,21 +2,24 @@
 
 import asyncio
 import logging
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from bot.desk.books.portfolio import read_holdings, watched_balances
+from bot.desk.books.portfolio import Holding, read_holdings, watched_balances
 from bot.desk.desk import Desk
 from bot.desk.requests.outcomes import orders_topic
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import value_history
-from bot.watch.accounts import alarm, notify
+from bot.watch.accounts import alarm, bookkeeping, notify
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
+from bot.watch.accounts.losses import Loss, OutsideChange
 from bot.watch.accounts.own_requests import OwnRequests, orders_being_sent, read_own_requests
 from bot.watch.accounts.reconcile import Ledger, changed_coins
 from bot.watch.accounts.sync import AccountSync
 from bot.watch.accounts.sync_state import SyncState
 from bot.watch.accounts.unexplained_holds import HoldCheck
+from bot.watch.accounts.valuation import Valuation
 from bot.watch.alerts import firing
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError
@@ -53,11 +56,14 @@ class Poller:
         self._own_requests = OwnRequests()
         self._holds = HoldCheck()
         self._snapshot_hour = 0
+        self._fresh_starts = 0
 
     async def poll(self) -> None:
         try:
             exchange = self._desk.connections.to(self.account, background=True)
             failure = await (self._catch_up(exchange, self._state) if self._state else self._first_sync(exchange))
+            if self._state and self._state.unvalued:
+                failure = await self._value_changes(exchange, self._state) or failure
             if self._state and not exchange.can(Can.FUNDING_RECORDS):
                 await self._check_holds(exchange, self._state)
         except (ExchangeError, BrokenSeal) as error:
@@ -83,6 +89,7 @@ class Poller:
             started, now = self._db.now(), await self._time_at(exchange)
             began = now.replace(microsecond=0)
             state = SyncState(began=began, synced_at=started, balances=balances, ledger=Ledger(since=began))
+            state.balances_version = exchange.balances_version
             state.unexplained_holds = None if any(balance.held for balance in balances.values()) else {}
             findings = await (await self._new_sync(exchange, state, now)).run_first()
             balances = await watched_balances(exchange)
@@ -110,12 +117,39 @@ class Poller:
         self._unread = findings.failure or (None if sweeps else self._unread)
         sync.state.synced_at = max(state.synced_at, started - _REQUESTS_KEPT_UNREAD) if self._unread else started
         alerts = await self._db.read(firing.balances_due, self.account.id, balances, started)
-        has_changed = changed or sync.state.open_orders.keys() != state.open_orders.keys()
+        is_fresh_start = sync.state.balances_version != state.balances_version
+        must_start_again = is_fresh_start and await self._has_moved_during_fresh_start(exchange, sync.state)
+        if must_start_again:
+            sync.state.balances_version = state.balances_version
+        has_changed = (
+            changed
+            or is_fresh_start
+            or sync.state.open_orders.keys() != state.open_orders.keys()
+            or sync.state.wallets.keys() != state.wallets.keys()
+        )
         if has_changed or findings.has_changes or alerts or started - self._saved_at > _SAVE_AT_LEAST:
             await self._save(sync.state, findings, started)
-        self._state = sync.state
-        self._must_sweep = False
+        else:
+            self._state = sync.state
+        self._must_sweep = must_start_again
         return findings.failure
+
+    async def _has_moved_during_fresh_start(self, exchange: Exchange, state: SyncState) -> bool:
+        """As at the first sync, balances and records must show one moment."""
+        self._fresh_starts += 1
+        has_moved = changed_coins(state.balances, await watched_balances(exchange))
+        return bool(has_moved) and self._fresh_starts < _FIRST_SYNC_TRIES
+
+    async def _value_changes(self, exchange: Exchange, state: SyncState) -> ExchangeError | None:
+        """This follows the sync's own commit, so that no message about a fill waits for a price."""
+        state = state.model_copy(deep=True)
+        if valued := await Valuation(exchange, self._desk.prices, state, await self._time_at(exchange)).run():
+            if not exchange.can(Can.FILLS):
+                state.lost_coins |= {coin for change, loss in valued if loss.counts for coin in change.lost}
+            self._state = await self._db.write(_commit_losses, self.account.id, state, valued)
+        return (
+            ExchangeError("Prices cannot be read, so the alarm cannot value a change yet.") if state.unvalued else None
+        )
 
     async def _has_been_woken(self, topic: str) -> bool:
         """Since this last asked. It does not wait."""
@@ -143,7 +177,7 @@ class Poller:
             )
             return self._own_requests
 
-        return AccountSync(exchange, self._desk.prices, state, await exchange.markets(), own_requests, now)
+        return AccountSync(exchange, state, await exchange.markets(), own_requests, now)
 
     async def _time_at(self, exchange: Exchange) -> datetime:
         return await exchange_time(exchange) or self._db.now()
@@ -151,8 +185,8 @@ class Poller:
     async def _save(self, state: SyncState, findings: Findings, read_at: datetime) -> None:
         if findings.trades or findings.endings:
             await self._wait_for_order_ids()
-        await self._db.write(_commit, self.account.id, state, findings, read_at)
-        self._state, self._saved_at = state, read_at
+        self._state = await self._db.write(_commit, self.account.id, self._state or state, state, findings, read_at)
+        self._saved_at = read_at
 
     async def _wait_for_order_ids(self) -> None:
         """A market order can fill before the answer to placing it has come, and would pass for somebody else's."""
@@ -172,15 +206,52 @@ class Poller:
             holdings = await read_holdings(self._desk.prices, exchange)
         except ExchangeError:
             return
-        await self._db.write(value_history.take, self.account.id, holdings)
-        self._snapshot_hour = hour
+        state = self._state
+        is_explained = state is not None and not (state.ledger.gaps or state.unvalued)
+        priced = await self._db.write(_commit_value, self.account.id, holdings, state if is_explained else None)
+        self._state, self._snapshot_hour = priced or state, hour
 
 
-def _commit(tx: Tx, account_id: str, state: SyncState, findings: Findings, read_at: datetime) -> None:
+# Each of these returns the state that it stored. That is a copy, since a transaction can fail after changing it.
+
+
+def _commit(
+    tx: Tx, account_id: str, before: SyncState, state: SyncState, findings: Findings, read_at: datetime
+) -> SyncState:
     if account := tx.get(Account, account_id):
-        watched = tx.get(Watched, account_id) or tx.add(Watched(account_id=account_id))
-        watched.memory, watched.polled_at = state.model_dump(mode="json", exclude_defaults=True), read_at
+        since = before.explained_at or before.synced_at
+        outside = [trade for trade in bookkeeping.book(tx, account, findings) if trade.is_news_to(before.ledger)]
+        unvalued = [*state.unvalued, *(trade.as_outside_change(since, tx.now) for trade in outside)]
+        state = state.model_copy(update={"unvalued": unvalued})
+        _store(tx, account, state).polled_at = read_at
         if findings.has_changes:
             notify.announce(tx, account, findings)
-            alarm.raise_alarms(tx, account, findings)
+            alarm.check_findings(tx, account, findings)
         firing.check_balances(tx, account, state.balances, read_at)
+    return state
+
+
+def _commit_losses(
+    tx: Tx, account_id: str, state: SyncState, valued: Sequence[tuple[OutsideChange, Loss]]
+) -> SyncState:
+    state = state.model_copy()
+    if account := tx.get(Account, account_id):
+        alarm.check_losses(tx, account, state, valued)
+        _store(tx, account, state)
+    return state
+
+
+def _commit_value(tx: Tx, account_id: str, holdings: Sequence[Holding], state: SyncState | None) -> SyncState | None:
+    """Given the state, it keeps the prices in it too, as ones from before whatever happens next."""
+    value_history.take(tx, account_id, holdings)
+    if state and (account := tx.get(Account, account_id)):
+        prices = {holding.coin: holding.price for holding in holdings if holding.price}
+        state = state.model_copy(update={"prices": prices, "priced_at": tx.now})
+        _store(tx, account, state)
+    return state
+
+
+def _store(tx: Tx, account: Account, state: SyncState) -> Watched:
+    watched = tx.get(Watched, account.id) or tx.add(Watched(account_id=account.id))
+    watched.memory = state.model_dump(mode="json", exclude_defaults=True)
+    return watched

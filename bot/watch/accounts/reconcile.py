@@ -11,6 +11,7 @@ from exchanges.model import ZERO, Balance
 GRACE = timedelta(seconds=5)  # An exchange's lists can lag behind its balances.
 PATIENCE = timedelta(minutes=5)  # With an account that never rests, or lists that cannot be read.
 _LEEWAY_LIFE = timedelta(minutes=1)
+_INTEREST_BOOKED_EVERY = timedelta(hours=1)
 _CLOCK_DOUBT = timedelta(seconds=2)
 _ROUNDING, _DUST = Decimal("1e-4"), Decimal("1e-8")
 _USUAL_INTEREST = Decimal("0.001")  # The share of an Earn balance that one payment of interest stays under.
@@ -42,6 +43,13 @@ class Ledger(BaseModel):
     gaps: dict[str, Gap] = {}
     leeway: dict[str, Decimal] = {}  # What the gaps that closed in the last sync may yet show, in the next one only.
     leeway_until: datetime | None = None
+    fee_room: dict[datetime, dict[str, Decimal]] = {}  # What each sync's trades may have cost in fees in other coins.
+    interest: dict[str, Decimal] = {}  # Earned since `interest_since`, and not in the books yet.
+    interest_since: datetime | None = None
+
+    @property
+    def open_gaps(self) -> dict[str, Gap]:
+        return {coin: gap for coin, gap in self.gaps.items() if not gap.is_closed}
 
     def observe(self, coin: str, change: Decimal) -> None:
         self.gaps.setdefault(coin, Gap()).amount += change
@@ -49,7 +57,10 @@ class Ledger(BaseModel):
     def observe_balances(self, before: Mapping[str, Balance], after: Mapping[str, Balance]) -> dict[str, Decimal]:
         """Returns how each coin's total changed. An Earn or staked form counts as its coin."""
         changes: dict[str, Decimal] = {}
-        for name in changed_coins(before, after):
+        changed = changed_coins(before, after)
+        for name in (before.keys() & after.keys()) - set(changed):
+            self._earn(after[name].form_of or name, after[name].total - before[name].total)
+        for name in changed:
             old, new = before.get(name), after.get(name)
             form_of = (new or before[name]).form_of
             if change := (new.total if new else ZERO) - (old.total if old else ZERO):
@@ -59,6 +70,19 @@ class Ledger(BaseModel):
                 if form_of:  # Redeeming can pay out interest that the form did not show yet.
                     self.gaps[coin].interest += max(change, -change * _USUAL_INTEREST)
         return {coin: change for coin, change in changes.items() if change}
+
+    def observe_wallet(self, coin: str, change: Decimal, before: Decimal, *, earns_interest: bool) -> None:
+        """For a wallet that is not read at every poll."""
+        if earns_interest and 0 < change <= before * _USUAL_INTEREST and coin not in self.open_gaps:
+            self._earn(coin, change)
+            return
+        self.observe(coin, change)
+        if earns_interest:
+            self.gaps[coin].interest += max(change, -change * _USUAL_INTEREST)
+
+    def allow_fee(self, coin: str, amount: Decimal, now: datetime) -> None:
+        room = self.fee_room.setdefault(now, {})
+        room[coin] = room.get(coin, ZERO) + amount
 
     def explain(self, coin: str, change: Decimal, give_or_take: Decimal = ZERO) -> None:
         self.observe(coin, -change)
@@ -85,15 +109,39 @@ class Ledger(BaseModel):
         for gap in self.gaps.values():
             if gap.since is None or gap.is_loss != (gap.amount < 0):
                 gap.since, gap.is_loss = now, gap.amount < 0
+        oldest = min((gap.since or now for gap in self.gaps.values()), default=now)
+        self.fee_room = {time: room for time, room in self.fee_room.items() if oldest - time <= _LEEWAY_LIFE}
 
-    def write_off(self, now: datetime, unsure: Collection[str]) -> dict[str, Decimal]:
-        """Takes out the gaps that no record is going to close. `unsure` are the coins for which one still might."""
-        ages = {coin: now - (gap.since or now) for coin, gap in self.gaps.items()}
-        is_settled = all(age >= GRACE and coin not in unsure for coin, age in ages.items())
-        due = {coin: self.gaps.pop(coin) for coin, age in ages.items() if is_settled or age >= PATIENCE}
-        if due:
-            self.since = max(self.since, now - _CLOCK_DOUBT)
-        return {coin: gap.amount for coin, gap in due.items() if not 0 < gap.amount <= gap.interest + gap.slack}
+    def is_due(self, now: datetime, unsure: Collection[str]) -> bool:
+        """Whether it is time to give up on the gaps. `unsure` are the coins for which a record may still come."""
+        ages = {coin: now - (gap.since or now) for coin, gap in self.open_gaps.items()}
+        if not ages:
+            return False
+        youngest, oldest = min(ages.values()), max(ages.values())
+        return oldest >= 2 * PATIENCE or (youngest >= GRACE and (oldest >= PATIENCE or ages.keys().isdisjoint(unsure)))
+
+    def write_off(self, now: datetime) -> dict[str, Gap]:
+        """Takes out all the gaps together, as two may be the sides of one trade. Returns all but interest."""
+        gaps, self.gaps, self.since = self.gaps, {}, max(self.since, now - _CLOCK_DOUBT)
+        for coin in [coin for coin, gap in gaps.items() if 0 < gap.amount <= gap.interest + gap.slack]:
+            self._earn(coin, gaps.pop(coin).amount)
+        return gaps
+
+    def take_fee_room(self) -> dict[str, Decimal]:
+        rooms, self.fee_room = list(self.fee_room.values()), {}
+        return {coin: sum((room.get(coin, ZERO) for room in rooms), ZERO) for coin in set().union(*rooms)}
+
+    def take_interest(self, now: datetime) -> dict[str, Decimal]:
+        """Some exchanges pay every minute, so it is handed over only once an hour."""
+        self.interest_since = (self.interest_since or now) if self.interest else None
+        if self.interest_since is None or now - self.interest_since < _INTEREST_BOOKED_EVERY:
+            return {}
+        earned, self.interest, self.interest_since = self.interest, {}, None
+        return earned
+
+    def _earn(self, coin: str, amount: Decimal) -> None:
+        if amount:
+            self.interest[coin] = self.interest.get(coin, ZERO) + amount
 
 
 def changed_coins(before: Mapping[str, Balance], after: Mapping[str, Balance]) -> list[str]:

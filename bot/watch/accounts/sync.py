@@ -9,16 +9,14 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import TypeVar
 
-from bot.desk.markets.price_reader import Prices
 from bot.desk.orders.open_order_scan import Scan, held_by
-from bot.desk.requests.states import State
 from bot.watch.accounts.deposits_and_withdrawals import MovementChange, read_movements
+from bot.watch.accounts.explaining import Explaining
 from bot.watch.accounts.fills import TradeReading, lists_open_orders_apart
-from bot.watch.accounts.findings import Findings, Unexplained
+from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.own_requests import OwnRequests
 from bot.watch.accounts.pairs_to_read import PairChooser
-from bot.watch.accounts.reconcile import Ledger
-from bot.watch.accounts.sync_state import ALL, OVERLAP, SyncState, TrackedRecord
+from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, SyncState, TrackedRecord
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, NotFound
 from exchanges.model import Balance, Market, Order, OrderStatus, why_partial
@@ -28,7 +26,8 @@ T = TypeVar("T")
 _ROUNDING = Decimal("1e-6")
 _SCAN_SECONDS = 3
 _OLDEST_UNDER_WAY = timedelta(days=7)
-_FAIR_TRADE = Decimal("0.8")  # Gains and losses this close in value may be the two sides of a trade.
+_OTHER_COINS_AT_A_SWEEP = 2
+_OTHER_COINS_LOOK_BACK = timedelta(days=7)
 
 
 @dataclass(slots=True)
@@ -36,7 +35,6 @@ class AccountSync:
     """It changes `state`, so give it a copy, and keep that only once the findings are committed with it."""
 
     exchange: Exchange
-    prices: Prices
     state: SyncState
     markets: Mapping[str, Market]
     read_own_requests: Callable[[], Awaitable[OwnRequests]]
@@ -55,10 +53,7 @@ class AccountSync:
             self._read_coins([ALL] if self.exchange.can(Can.ANY_COIN) else coins, self.now - _OLDEST_UNDER_WAY),
         )
         await self._claim_withdrawals()
-        self.state.ledger = Ledger(since=self.now)
-        for movement in self.findings.movements:
-            has_left = movement.is_withdrawal and self.state.held(movement.record.coin) < movement.record.amount
-            movement.tracked.is_in_balance = has_left or not movement.tracked.is_open
+        await self._explaining.start_afresh()
         self._own = await self.read_own_requests()
         placed = self._own.order_ids()
         self.findings.endings = [ended for ended in self.findings.endings if ended.id in placed]
@@ -96,7 +91,15 @@ class AccountSync:
                 coins |= {*balances, *state.withdrawals}
             forms = {coin for coin, balance in balances.items() if balance.form_of}
             await asyncio.gather(trades, self._read_coins(coins - forms - {ALL}))
-        await self._reconcile(doubts, just_moved=changes, has_more_pairs=has_more_pairs)
+            await self._read_coins_never_held(everywhere=everywhere)
+        state.lost_coins = set()
+        await self._claim_withdrawals()
+        self._drop_our_cancels()
+        if state.balances_version == self.exchange.balances_version:
+            await self._explain(doubts, changes, has_more_pairs=has_more_pairs, everywhere=everywhere)
+        else:
+            await self._explaining.start_afresh()
+            state.balances_version = self.exchange.balances_version
         self._keep_movements(lambda movement: movement.has_changes)
         return self.findings
 
@@ -190,7 +193,7 @@ class AccountSync:
             self.findings.endings += reading.endings
             self.findings.failure = reading.failure or self.findings.failure
             for trade in reading.trades:
-                trade.enter_in(self.state.ledger)
+                trade.enter_in(self.state.ledger, self.now)
 
         await asyncio.gather(*map(read, with_fills))
 
@@ -222,6 +225,25 @@ class AccountSync:
         funded = sorted(coins) if self.exchange.can(Can.FUNDING_RECORDS) else []
         await asyncio.gather(*(self._read_movements(coin, side, since) for coin in funded for side in (True, False)))
 
+    async def _read_coins_never_held(self, *, everywhere: bool) -> None:
+        """A coin that is bought or deposited, and withdrawn before the next poll, never shows in the balances."""
+        state = self.state
+        if not (self.exchange.can(Can.FUNDING_RECORDS) and (everywhere or state.lost_coins)):
+            return
+        pairs = [{market.base, market.quote} for market in self.markets.values()]
+        unread = set().union(*pairs) - state.withdrawals.keys()
+        coins = {coin for pair in pairs if pair & state.lost_coins for coin in pair & unread}
+        if everywhere and unread:
+            in_turn = sorted(unread, key=lambda coin: (coin <= state.last_coin_checked, coin))[:_OTHER_COINS_AT_A_SWEEP]
+            coins, state.last_coin_checked = coins.union(in_turn), in_turn[-1]
+        since = max(state.began, (state.explained_at or self.now) - _OTHER_COINS_LOOK_BACK)
+        state.withdrawals |= {coin: Cursor(since=since) for coin in coins}
+        await asyncio.gather(*(self._read_movements(coin, withdrawals=True) for coin in coins))
+        withdrawn = coins & {movement.record.coin for movement in self.findings.movements}
+        await asyncio.gather(*(self._read_movements(coin, withdrawals=False) for coin in withdrawn))
+        for coin in coins - withdrawn:
+            del state.withdrawals[coin]  # Or every sweep would ask about it.
+
     async def _read_movements(self, coin: str, withdrawals: bool, since: datetime | None = None) -> None:
         read = read_movements(self.exchange, coin, self.state, self.now, withdrawals=withdrawals, since=since)
         found, caveat = await self._try(read, ([], None), is_withdrawals=withdrawals)
@@ -244,26 +266,24 @@ class AccountSync:
             self._misses_withdrawals |= is_withdrawals
             return otherwise
 
-    # Explaining.
+    # Handing on what was read.
 
-    async def _reconcile(
-        self, doubts: Mapping[str, Decimal], just_moved: Collection[str], *, has_more_pairs: bool
+    @property
+    def _explaining(self) -> Explaining:
+        return Explaining(self.exchange, self.state, self._own, self.findings, self.now)
+
+    async def _explain(
+        self, doubts: Mapping[str, Decimal], just_moved: Collection[str], *, has_more_pairs: bool, everywhere: bool
     ) -> None:
-        """Enters the movements in the ledger, and judges what that leaves. `doubts` are the gaps before this sync."""
-        await self._claim_withdrawals()
-        ledger = self.state.ledger
-        self._drop_our_cancels()
-        for movement in self.findings.movements:
-            movement.enter_in(ledger, self.now)
-        self._enter_unlisted()
-        ledger.drop_closed_gaps(self.now)
-        # Records that waited for the rate limit can be well ahead of the balances, so a gap must first stand still.
-        unsure = {*just_moved, *(coin for coin, gap in ledger.gaps.items() if gap.amount != doubts.get(coin))}
-        is_incomplete = self.findings.failure or self._own.is_sending or has_more_pairs
-        if changes := ledger.write_off(self.now, set(ledger.gaps) if is_incomplete else unsure):
-            self.findings.unexplained = await self._judge(changes)
-        if not (ledger.gaps or self.findings.failure):
-            self.state.explained_at = self.now
+        state, explaining = self.state, self._explaining
+        is_incomplete = bool(self.findings.failure) or self._own.is_sending or has_more_pairs
+        if gaps := await explaining.run(doubts, just_moved, is_incomplete=is_incomplete, is_sweep=everywhere):
+            has_pair = bool(self._pairs.between(gaps))
+            state.unvalued += [
+                explaining.describe(gaps, has_pair=has_pair, misses_withdrawals=self._misses_withdrawals)
+            ]
+        if not (state.ledger.gaps or self.findings.failure):
+            state.explained_at = self.now
 
     def _drop_our_cancels(self) -> None:
         cancelled = self._own.cancelled
@@ -282,55 +302,8 @@ class AccountSync:
                 movement.tracked.request_id, movement.tracked.fee = sent.id, sent.most_fee
         used &= {sent.id for sent in self._own.sent}
 
-    def _enter_unlisted(self) -> None:
-        """For what Teller sent that the exchange keeps no list of."""
-        ledger, used = self.state.ledger, self.state.explained_by
-        for sent in self._own.sent:
-            change = sent.plan.unlisted_change(self.exchange)
-            if not change or sent.state == State.FAILED or sent.id in used:
-                continue
-            if sent.state == State.DONE and self._own.time_of(sent) >= ledger.since:
-                ledger.explain(*change)
-                used.add(sent.id)
-            elif ledger.explain_if_seen(*change, self.now):
-                used.add(sent.id)
-
     def _keep_movements(self, is_worth_telling: Callable[[MovementChange], bool]) -> None:
         self.findings.movements = list(filter(is_worth_telling, self.findings.movements))
         for movement in self.findings.movements:
             movement.raises_alarm = movement.is_outside and not movement.tracked.has_alarmed
             movement.tracked.has_alarmed |= movement.raises_alarm
-
-    async def _judge(self, changes: dict[str, Decimal]) -> Unexplained:
-        used = self.state.explained_by
-        losses = {coin for coin, change in changes.items() if change < -self._own.most_withdrawn(coin, but_not=used)}
-        is_lost = bool(losses) and not await self._may_be_a_trade(changes)
-        lists_withdrawals = self.exchange.can(Can.FUNDING_RECORDS)
-        if is_lost and lists_withdrawals and not (self.exchange.can(Can.FILLS) or self.exchange.can(Can.ANY_COIN)):
-            await self._look_for_converted(losses)
-        may_be_theft = is_lost and (self._misses_withdrawals or not lists_withdrawals)
-        was_on_hold = bool(losses) and losses <= set(self.state.unexplained_holds or ())
-        return Unexplained(changes, may_be_theft, was_on_hold)
-
-    async def _may_be_a_trade(self, changes: Mapping[str, Decimal]) -> bool:
-        if self.exchange.can(Can.FILLS) and not self.findings.failure and self._pairs.between(changes):
-            return False  # It would have been listed.
-        prices = await asyncio.gather(*(self.prices.of(self.exchange, coin) for coin in changes))
-        values = [
-            change * (price.value if change > 0 else price.high)
-            for change, price in zip(changes.values(), prices, strict=True)
-            if price
-        ]
-        gained, lost = sum(value for value in values if value > 0), -sum(value for value in values if value < 0)
-        return all(prices) and min(gained, lost) >= max(gained, lost) * _FAIR_TRADE
-
-    async def _look_for_converted(self, losses: Collection[str]) -> None:
-        """A coin that is bought and withdrawn between two polls never shows in the balances."""
-        pairs = [(market.base, market.quote) for market in self.markets.values()]
-        within_reach = {coin for pair in pairs if any(coin in losses for coin in pair) for coin in pair}
-        others = within_reach - self.state.withdrawals.keys()
-        await asyncio.gather(*(self._read_movements(coin, withdrawals=True) for coin in others))
-        await self._claim_withdrawals()
-        for coin in others:
-            if not self.state.withdrawals[coin].records:
-                del self.state.withdrawals[coin]  # Or every sweep would ask about it.

@@ -5,6 +5,8 @@ from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from bot.desk.markets.reference_price import Price
+from bot.watch.accounts.losses import Loss, OutsideChange
 from bot.watch.accounts.reconcile import Ledger
 from exchanges.model import ZERO, Balance, Order
 
@@ -76,6 +78,9 @@ class SyncState(BaseModel):
     synced_at: datetime = Field(alias="looked_at")  # By Teller's clock: the last time that every read succeeded.
     explained_at: datetime | None = None  # By the exchange's: the last such time that left no gap in the ledger.
     balances: dict[str, Balance]
+    balances_version: int = 0  # The adapter's, when they were read.
+    wallets: dict[str, dict[str, Decimal]] = {}  # The totals in the other wallets, by wallet and coin.
+    unknown_wallets: list[str] = []  # Those whose changes the last reading of them could not tell.
     ledger: Ledger
     fills: dict[str, Cursor] = {}  # By pair, as are the orders.
     orders: dict[str, Cursor] = {}
@@ -83,6 +88,15 @@ class SyncState(BaseModel):
     withdrawals: dict[str, Cursor] = {}
     unexplained_holds: dict[str, Decimal] | None = Field(default=None, alias="strange_holds")  # `None` if unknown.
     explained_by: set[str] = set()  # Teller's own requests that have each explained something, once.
+    booked: set[str] = set()  # Those that are in the books, though in none of the exchange's lists.
+    rebates: dict[str, Cursor] = {}
+    # For the alarm.
+    unvalued: list[OutsideChange] = []
+    losses: list[Loss] = []  # Of the last 24 hours, without those that have raised the alarm.
+    prices: dict[str, Price] = {}  # Of the coins held at `priced_at`, when everything was explained.
+    priced_at: datetime | None = None
+    lost_coins: set[str] = set()  # The next sync looks for withdrawals of what they may have been traded for.
+    last_coin_checked: str = ""  # Coins that the account does not hold take turns to be checked for withdrawals.
 
     def cursor(self, cursors: dict[str, Cursor], key: str) -> Cursor:
         """A new one takes up where the list of all pairs or coins, if there was one, left off."""
@@ -104,6 +118,10 @@ class SyncState(BaseModel):
     def total(self, coin: str) -> Decimal:
         return self.balances[coin].total if coin in self.balances else ZERO
 
+    def total_in_all_wallets(self, coin: str) -> Decimal:
+        forms = (balance.total for balance in self.balances.values() if balance.form_of == coin)
+        return sum((*forms, *(wallet.get(coin, ZERO) for wallet in self.wallets.values())), self.total(coin))
+
     def held(self, coin: str) -> Decimal:
         return self.balances[coin].held if coin in self.balances else ZERO
 
@@ -117,7 +135,7 @@ class SyncState(BaseModel):
     @property
     def needs_another_sync(self) -> bool:
         has_orders = any(tracked.needs_lookup for cursor in self.orders.values() for tracked in cursor.records.values())
-        return bool(has_orders or self.ledger.gaps or self.ledger.leeway or self.coins_in_transit)
+        return bool(has_orders or self.ledger.gaps or self.ledger.leeway or self.coins_in_transit or self.lost_coins)
 
     @property
     def coins_in_transit(self) -> set[str]:

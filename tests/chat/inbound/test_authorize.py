@@ -14,7 +14,7 @@ from tests.office import ADMIN, OWNER, ROLES, STRANGER, TRADER, TREASURER, VIEWE
 
 ABOVE_VIEWER = {
     Role.TRADER: {"buy", "sell", "ladder", "cancel", "transfer"},
-    Role.TREASURER: {"withdraw", "address"},
+    Role.TREASURER: {"withdraw", "address", "alarm"},
     Role.ADMIN: {
         "members",
         "invite",

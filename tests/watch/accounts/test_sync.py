@@ -9,7 +9,7 @@ import pytest
 from bot.watch.accounts import poller
 from exchanges.base import Can
 from exchanges.ccxt.adapter import Ccxt
-from exchanges.model import ZERO, Balance, MovementStatus, PartialList, Side
+from exchanges.model import EARN, SPOT, ZERO, Balance, MovementStatus, PartialList, Side
 from tests.office import BALANCES, OWNER, THROUGH_CCXT
 from tests.watch.accounts.test_deposits_and_withdrawals import THIEF
 
@@ -145,16 +145,18 @@ async def test_our_withdrawal_is_ours_however_it_is_recorded(office, watch, reco
     await office.api.expect(OWNER.id, "did not send", button="Freeze")
 
 
-async def test_earn_is_no_news_until_funds_go_missing_from_it(office, watch):
+async def test_earn_is_no_news_until_funds_go_missing_from_it(office, watch, monkeypatch):
     btc = Decimal(BALANCES["BTC"])
     wallet = [btc, ZERO]
 
-    def with_earn(_):
+    async def with_earn(_, name=SPOT):
         spot, earn = wallet
-        return [Balance(coin="BTC", free=spot, held=ZERO), Balance(coin="LDBTC", free=earn, held=ZERO, form_of="BTC")]
+        form = Balance(coin="LDBTC", free=earn, held=ZERO, form_of="BTC")
+        in_earn = Balance(coin="BTC", free=earn, held=ZERO)
+        return {SPOT: [Balance(coin="BTC", free=spot, held=ZERO), form], EARN: [in_earn]}.get(name, [])
 
     await watch.account("ccxt:binance")
-    watch.alter("balances", with_earn)
+    monkeypatch.setattr(Ccxt, "balances", with_earn)
     await watch.start()
     calls = watch.count_calls()
     for spot, earn, is_quiet in ((-1, "1", False), (-1, "1.00001", True), (-1, "1.02", False), (0, "0.02", False)):
@@ -165,4 +167,4 @@ async def test_earn_is_no_news_until_funds_go_missing_from_it(office, watch):
     assert watch.records("alarm", "balance change") == []
     wallet[1] = ZERO
     await watch.settle()
-    assert "BTC fell by 0.02" in watch.records("balance change")[0]
+    assert "BTC fell by 0.02" in watch.records("alarm")[0]
