@@ -104,7 +104,7 @@ async def proven(office, monkeypatch):
     monkeypatch.setattr(Connections, "key_report", no_report)
     with office.db.writing() as tx:
         for name in ("okx", "coinbase"):
-            accounts.add(tx, CLI, name, Connection(f"ccxt:{name}", "http://127.0.0.1:1", {}, Credentials("k", "s")))
+            accounts.add(tx, CLI, name, Connection(f"ccxt:{name}", "http://127.0.0.1:1", {}, Credentials(name, "s")))
     office.hire(TREASURER)
     office.enrol(OWNER, TREASURER)
     office.start()

@@ -87,6 +87,8 @@ async def test_a_coin_with_no_usdt_pair_has_a_price_and_an_order_asks_which_pair
     office.start()
     await office.ask(OWNER, "/price aaa", "AAA/EUR 2")
     question = await office.refused(OWNER, "/sell 10 aaa at 2", "Which pair is aaa?")
+    await office.press(OWNER, question, "AAA/EUR", "EUR has no reference price")
+    office.set_policy("price-band", "off")
     await office.press(OWNER, question, "AAA/EUR", "Sell 10 AAA", "2 EUR", button="Confirm")
 
 

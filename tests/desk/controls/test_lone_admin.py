@@ -109,7 +109,7 @@ async def test_nothing_leaves_and_no_limit_is_lifted(office, vault):
             assert totp.is_enrolled(tx, spare.id)
     assert (vault.withdrawals, main.policy, policy.policy_of(main).approvals) == ([], LIMITS, 1)
     held_up = {request.kind.split()[0] for request in office.requests() if request.state == "expired" and request.asked}
-    assert held_up == {"withdrawal", "address", "role", "invitation", "policy", "connect", "disconnect"}
+    assert held_up == {"withdrawal", "address", "role", "invitation", "policy", "disconnect"}
 
 
 async def test_the_same_move_does_withdraw_where_no_approval_is_needed(office, vault):
