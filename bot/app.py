@@ -130,17 +130,15 @@ class _Bot:
             log.info("No longer active")
 
     async def _work(self, db: Database, stop: asyncio.Event) -> None:
-        tamper_check = tampering.TamperCheck(db)
+        buttons, questions = ButtonData(), OpenQuestions(db.now)
+        messenger = Messenger(self.api, buttons, self.flood_limiter)
+        tamper_check = tampering.TamperCheck(db, self.settings.owners, messenger.try_to_tell)
         await logged(tamper_check.check_if_due)  # First, since the start puts the owners right.
         await until_stored(lambda: db.write(_start, self.settings))
         confirm_life = timedelta(seconds=self.settings.confirm_seconds)
         orders = OrderLister(db, self.connections)
         self.metrics.desk = desk = Desk(db, self.connections, orders, confirm_life, self.settings.currency)
-        buttons, questions = ButtonData(), OpenQuestions(db.now)
-        messenger, router = (
-            Messenger(self.api, buttons, self.flood_limiter),
-            Router(desk, COMMANDS, self.api, buttons, questions),
-        )
+        router = Router(desk, COMMANDS, self.api, buttons, questions)
         dispatcher = Dispatcher(db, router, messenger, self.metrics.command_handled)
         backlog, delivery = Backlog(db, self.update_store, dispatcher, questions), OutboxDelivery(desk, messenger)
         sender, watcher = Sender(desk, dispatcher.tell), Watcher(desk, self.settings.poll_seconds)
@@ -177,7 +175,6 @@ def _start(tx: Tx, settings: Settings) -> None:
     tx.audit(SYSTEM, "start", None, "done")
     membership.set_owners(tx, SYSTEM, settings.owners)
     after_upgrade.finish(tx)
-    after_upgrade.announce(tx)
     pipeline.review_waiting(tx)
 
 

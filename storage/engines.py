@@ -3,12 +3,15 @@
 import os
 import sqlite3
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
 from storage.errors import StorageError, Unavailable
+from storage.tables.columns import NONSENSE_TIME, load_json
 
 LOCK_WAIT_SECONDS = 5
 _WRITE_LOCK = 0x7E11E4_01
@@ -40,6 +43,7 @@ class Sqlite:
             url.set(database=str(self.path)),
             connect_args={"timeout": LOCK_WAIT_SECONDS, "isolation_level": None},
             hide_parameters=True,
+            json_deserializer=load_json,
             pool_use_lifo=True,  # The connection used last has the pages and statements at hand.
         )
         event.listen(self.engine, "do_connect", lambda *_: self._check_file())
@@ -60,6 +64,7 @@ class Sqlite:
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
+    connection.text_factory = lambda stored: stored.decode(errors="replace")
     for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
         connection.execute(f"PRAGMA {pragma}")
 
@@ -69,9 +74,16 @@ class Postgres:
         try:
             timeouts = {"connect_timeout": LOCK_WAIT_SECONDS, "tcp_user_timeout": LOCK_WAIT_SECONDS * 1000}
             probes = {"keepalives_idle": LOCK_WAIT_SECONDS, "keepalives_interval": 1}  # For a server that vanishes.
-            self.engine = create_engine(url, pool_pre_ping=True, hide_parameters=True, connect_args=timeouts | probes)
+            self.engine = create_engine(
+                url,
+                pool_pre_ping=True,
+                hide_parameters=True,
+                json_deserializer=load_json,
+                connect_args=timeouts | probes,
+            )
         except ImportError:
             raise StorageError('PostgreSQL needs an extra. In the checkout, run: pip install ".[postgres]"') from None
+        event.listen(self.engine, "connect", _configure_postgres)
 
     def begin(self, connection: Connection, *, write: bool) -> None:
         if write:
@@ -83,6 +95,22 @@ class Postgres:
             )
         else:
             connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+
+
+def _configure_postgres(connection: Any, _: object) -> None:
+    """PostgreSQL can hold times that Python cannot, such as `infinity`."""
+    from psycopg import DataError
+    from psycopg.abc import Buffer
+    from psycopg.types.datetime import TimestamptzLoader
+
+    class TimeLoader(TimestamptzLoader):
+        def load(self, data: Buffer) -> datetime:
+            try:
+                return super().load(data)
+            except DataError:
+                return NONSENSE_TIME
+
+    connection.adapters.register_loader("timestamptz", TimeLoader)
 
 
 def backend_for(url: URL) -> Sqlite | Postgres:

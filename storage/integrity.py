@@ -47,7 +47,6 @@ AUTHENTICATED: dict[type[SQLModel], str | None] = {
     tables.Spend: "key_id",
     tables.Incident: None,
 }
-UNREADABLE = (ValueError, TypeError, ArithmeticError)  # What loading a row with a nonsense value raises.
 _BROKEN = ""  # The digest of a row that Teller has written over since it was edited.
 _ANY: Any = object()
 _SEAL_KEY = (
@@ -74,7 +73,7 @@ class Edit:
 
     table: type[SQLModel]
     key: str
-    how: Literal["changed", "added", "deleted", "made unreadable"]
+    how: Literal["changed", "added", "deleted"]
     row: Any = field(default=None, compare=False)
 
 
@@ -134,13 +133,14 @@ class Seals:
 
     def read(self, table: type[Row], group: str | None = _ANY) -> tuple[Sequence[Row], list[Edit]]:
         """For rows that restrict, where none may be missing: all of a table or of one group, and their edits."""
-        rows, edits = self._readable(table, group)
+        rows = self._rows(table, group)
+        edits = []
         expected = {key for key, seal in self._stored(table).items() if group in (_ANY, seal.group)}
         for row in rows:
             if not self.is_intact(row):
                 key = key_of(row)
                 edits.append(Edit(table, key, "changed" if key in self._stored(table) else "added", row))
-        missing = expected - {key_of(row) for row in rows} - {edit.key for edit in edits}
+        missing = expected - {key_of(row) for row in rows}
         edits += [self._missing(table, key) for key in sorted(missing)]
         self._sealer.has_doubts |= bool(edits)
         return rows, edits
@@ -168,7 +168,7 @@ class Seals:
         self._connection.execute(sqlalchemy.delete(RowSeal))
         self._state = _SealSet({}, 0), True
         for table in AUTHENTICATED:
-            rows, _ = self._readable(table, _ANY)
+            rows = self._rows(table, _ANY)
             self._store(table, dict(self._seal_for(table, _values(table, row)) for row in rows))
 
     def expect_writes(self) -> None:
@@ -210,7 +210,7 @@ class Seals:
         for table, key, group, digest in self._connection.execute(
             select(RowSeal.table_name, RowSeal.row_key, RowSeal.row_group, RowSeal.digest)
         ):
-            by_table.setdefault(table, {})[key] = seal = Seal(group, digest)
+            by_table.setdefault(table, {})[str(key)] = seal = Seal(group, digest)
             total += self._sealer.weight(table, key, seal)
         return _SealSet(by_table, total)
 
@@ -224,19 +224,10 @@ class Seals:
         given = {name: value for name, value in values.items() if value is not None}
         return key, Seal(values.get(AUTHENTICATED[table] or ""), self._sealer.sign("row", name_of(table), given))
 
-    def _readable(self, table: type[Row], group: str | None) -> tuple[Sequence[Row], list[Edit]]:
+    def _rows(self, table: type[Row], group: str | None) -> Sequence[Row]:
         where = [col(Request.state).in_(Request.UNSETTLED)] if table is Request else []
         where += [] if group is _ANY else [getattr(table, AUTHENTICATED[table] or "") == group]
-        try:
-            return self._session.exec(select(table).where(*where)).all(), []
-        except UNREADABLE:
-            rows, edits = [], []
-        for key in self._connection.execute(sqlalchemy.select(*class_mapper(table).primary_key).where(*where)).all():
-            try:
-                rows.append(self._session.get_one(table, tuple(key)))
-            except UNREADABLE:
-                edits.append(Edit(table, "/".join(map(str, key)), "made unreadable", tuple(key)))
-        return rows, edits
+        return self._session.exec(select(table).where(*where)).all()
 
     def _missing(self, table: type[SQLModel], key: str) -> Edit:
         """A request may still be there, as one that has ended or that belongs to another account."""

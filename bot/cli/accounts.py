@@ -100,11 +100,12 @@ def rekey(
     with database(settings) as db, refusals_recorded(db, "account rekey", name):
         with db.reading() as tx:
             account = accounts.named(tx, name)
+        old = _connection_as_sealed(db, account)
         others, proxy = _parse_options(option or [])
         if others:
             raise Refusal("The only option that rekey changes is proxy. For another, remove the account and add it.")
-        options, proxy = accounts.adapter_options(account), proxy or _sealed_proxy(db, account)
-        connection, report = _ask_and_prove(settings, db, account.exchange, account.url, options, proxy, stdin)
+        options, proxy = dict(old.options), proxy or old.proxy
+        connection, report = _ask_and_prove(settings, db, old.exchange, old.url, options, proxy, stdin)
         with db.writing() as tx:
             accounts.rekey(tx, CLI, accounts.named(tx, name), connection)
     typer.echo(f"{account.name} has its new key. Delete the old one at the exchange.")
@@ -131,11 +132,11 @@ def _parse_proxy(typed: str) -> Proxy | None:
         raise Refusal(str(error)) from None
 
 
-def _sealed_proxy(db: Database, account: Account) -> str | None:
+def _connection_as_sealed(db: Database, account: Account) -> Connection:
     try:
-        return accounts.connection_of(account, db.vault).proxy if accounts.PROXY in account.options else None
-    except BrokenSeal:
-        raise Refusal("This account's proxy cannot be read. Add --option proxy=URL, or --option proxy=none.") from None
+        return accounts.connection_of(account, db.vault)
+    except BrokenSeal as error:  # A new key would be sent to whatever address the row now holds.
+        raise Refusal(f"{error} Remove the account, and add it again.") from None
 
 
 def _ask_and_prove(

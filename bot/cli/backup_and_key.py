@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from bot.app import open_database
-from bot.cli.common import database, warn
-from bot.desk.controls import after_restore, tampering
+from bot.cli.common import database, warn, warn_if_edited
+from bot.desk.controls import after_restore, after_upgrade, tampering
 from bot.desk.refusal import Refusal
 from bot.desk.text.message import counted
 from bot.settings import key_bytes, load_settings
@@ -20,6 +20,8 @@ def backup(file: Annotated[Path, typer.Argument(help="The file to write. It must
     """Copy the database, even while the bot runs. Credentials stay encrypted in the copy."""
     with database() as db:
         backups.back_up(db, file)
+        with db.reading() as tx:
+            warn_if_edited(tx)
     typer.echo(f"Wrote {file}. Restoring it needs the current master key, so keep that too, in another place.")
 
 
@@ -30,7 +32,9 @@ def restore(file: Annotated[Path, typer.Argument(help="What `teller backup` wrot
         with source.writing() as tx:
             verdict, edited = tx.chain.verify(tx.session), tampering.findings(tx)
             ended = after_restore.make_safe(tx, file.name)
+            was_sealed_on_trust = after_upgrade.is_unannounced(tx)
         backups.restore(source, db)
+    warn(after_upgrade.NOTICE if was_sealed_on_trust else None)
     warn(verdict.problem and f"The backup's audit trail is broken. {verdict.problem}")
     warn(f"The backup was edited outside Teller. {' '.join(edited)} See: teller doctor" if edited else None)
     typer.echo(f"Restored {file}. Every account is frozen, and {counted(ended, 'waiting request')} ended.")

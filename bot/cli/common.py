@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import typer
 
 from bot.app import open_database
-from bot.desk.controls import after_upgrade
+from bot.desk.controls import after_upgrade, tampering
 from bot.desk.refusal import Refusal
 from bot.desk.requests import pipeline
 from bot.desk.team import membership
@@ -23,7 +23,8 @@ def database(settings: Settings | None = None) -> Iterator[Database]:
     settings = settings or load_settings()
     with open_database(settings) as db:
         with db.reading() as tx:
-            lacks_owners, is_upgraded = not tx.first(Owner), after_upgrade.is_unfinished(tx)
+            owners, edits = tx.seals.read(Owner)  # Putting deleted owners back here would hide the edit.
+            lacks_owners, is_upgraded = not (owners or edits), after_upgrade.is_unfinished(tx)
         # Only `teller run` changes the owners, or a shell with an old .env could bring a removed one back.
         if lacks_owners and settings.owners:
             with db.writing() as tx:
@@ -38,6 +39,7 @@ def database(settings: Settings | None = None) -> Iterator[Database]:
 @contextmanager
 def reading() -> Iterator[Tx]:
     with database() as db, db.reading() as tx:
+        warn_if_edited(tx)
         yield tx
 
 
@@ -58,6 +60,12 @@ def changing(action: str, account: str | None = None) -> Iterator[Tx]:
         with tx.seals.by_the_operator():
             yield tx
         pipeline.review_waiting(tx)
+        warn_if_edited(tx)
+
+
+def warn_if_edited(tx: Tx) -> None:
+    if tampering.findings(tx):
+        warn("The database was edited outside Teller, so what it says may be false. Run: teller doctor")
 
 
 def warn(message: str | None) -> None:

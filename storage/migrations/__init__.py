@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect
 
-from storage.errors import NewerDatabase
+from storage.errors import NewerDatabase, StorageError
 
 HEAD = "0003"
 
@@ -14,7 +14,9 @@ def revision(connection: Connection) -> str | None:
     if not inspect(connection).has_table("alembic_version"):
         return None
     found: str | None = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
-    if found and found > HEAD:
+    if not (isinstance(found, str) and found.isdecimal() and len(found) == len(HEAD) and int(found)):
+        raise StorageError("The alembic_version table was edited outside Teller. Restore a backup.")
+    if found > HEAD:
         raise NewerDatabase(found)
     return found
 

@@ -1,12 +1,22 @@
-"""Column types that behave the same on SQLite and PostgreSQL."""
+"""Column types that behave the same on SQLite and PostgreSQL.
+
+A value that someone has overwritten with nonsense loads as a stand-in, which the row's seal then shows to be wrong.
+Raising instead would let one such row stop every command that reads its table, /freeze included.
+"""
 
 from abc import abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime
 from decimal import Decimal
+from json import loads
 from typing import Any
 
 from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, String, TypeDecorator
 from sqlmodel import Field, SQLModel
+
+NONSENSE_TIME = datetime(1970, 1, 1, tzinfo=UTC)
+_MOST_DIGITS = 1000
 
 
 class Money(TypeDecorator[Decimal]):
@@ -19,7 +29,12 @@ class Money(TypeDecorator[Decimal]):
         return None if value is None else format(value, "f")
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> Decimal | None:
-        return None if value is None else Decimal(value)
+        if value is None:
+            return None
+        with suppress(ArithmeticError, TypeError):
+            if (amount := Decimal(value)).is_finite() and abs(amount.adjusted()) < _MOST_DIGITS:
+                return amount
+        return Decimal(0)
 
 
 class UtcTime(TypeDecorator[datetime]):
@@ -29,8 +44,34 @@ class UtcTime(TypeDecorator[datetime]):
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
         return value and value.astimezone(UTC)
 
-    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+    def result_processor(self, dialect: Dialect, coltype: object) -> Callable[[Any], datetime | None]:
+        return _load_time
+
+
+class _TelegramId(TypeDecorator[int]):
+    impl = BigInteger
+    cache_ok = True
+
+    def process_result_value(self, value: object, dialect: Dialect) -> int | None:
+        return value if value is None or isinstance(value, int) else 0  # SQLite lets any column hold text.
+
+
+def _load_time(stored: datetime | str | None) -> datetime | None:
+    """SQLite gives text."""
+    if stored is None:
+        return None
+    try:
+        time = stored if isinstance(stored, datetime) else datetime.fromisoformat(stored)
+        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    except (ValueError, TypeError, OverflowError):
+        return NONSENSE_TIME
+
+
+def load_json(stored: str | bytes) -> Any:
+    try:
+        return loads(stored)
+    except (ValueError, RecursionError):
+        return {}
 
 
 def _column(kind: Any, options: dict[str, Any]) -> Any:
@@ -51,7 +92,8 @@ def json(**options: Any) -> Any:
 
 
 def telegram_id(**options: Any) -> Any:
-    return _column(BigInteger, {"sa_column_kwargs": {"autoincrement": False}, **options})
+    kind = BigInteger if options.get("primary_key") else _TelegramId  # A stand-in could not find its row again.
+    return _column(kind, {"sa_column_kwargs": {"autoincrement": False}, **options})
 
 
 def serial() -> Any:

@@ -61,7 +61,7 @@ async def test_a_backup_of_a_running_bot_is_restored_frozen_and_sends_nothing_tw
         await office.api.expect(OWNER.id, "It did go through")
         assert "expired" in await office.popup(TREASURER, card, data=approve)
         await office.refused(OWNER, "/buy 0.01 BTC", "frozen")
-        await office.refused(OWNER, "/unfreeze", "only `teller unfreeze`")
+        await office.refused(OWNER, "/unfreeze", "Only the operator", "teller unfreeze")
         await office.ask(OWNER, "/alert BTC above 80000", "Alert 2 set")
         await operator("unfreeze")
         await office.stop()

@@ -13,8 +13,9 @@ from telegram.constants import MessageLimit, ParseMode
 from bot.chat.outbound.button_data import ButtonData
 from bot.chat.telegram.api import Rejected, TelegramApi, TelegramFailure, TryLater, translated
 from bot.chat.telegram.flood_limits import FloodLimiter
-from bot.chat.views.reply import Block, Reply, html_of
+from bot.chat.views.reply import Block, Reply, blocks_of, html_of, say
 from bot.desk.team.access import Place
+from bot.desk.text.message import Text
 
 _NO_PREVIEW = LinkPreviewOptions(is_disabled=True)  # A preview would have Telegram fetch whatever a name links to.
 _OUTAGE_PAUSE_SECONDS = 1
@@ -51,6 +52,14 @@ class Messenger:
             else:
                 message = await self._bot.send_message(text=last, link_preview_options=_NO_PREVIEW, **to)
         return message.message_id
+
+    async def try_to_tell(self, place: Place, message: Text) -> bool:
+        """Returns whether it arrived, and does not raise."""
+        try:
+            await self.send(place, say(*blocks_of(message)))
+        except TelegramFailure:
+            return False
+        return True
 
     async def edit(self, place: Place, message_id: int, reply: Reply) -> None:
         try:

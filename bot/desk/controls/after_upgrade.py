@@ -12,10 +12,9 @@ from bot.desk.guarded_changes.controls import AddAddress
 from bot.desk.guarded_changes.members import AdmitInvited
 from bot.desk.requests import approvers, states
 from bot.desk.requests.states import IN_DOUBT, WAITING, State
-from bot.desk.team import access, groups, notices, totp
+from bot.desk.team import access, groups, totp
 from bot.desk.team.access import Place
-from bot.desk.text.message import text
-from storage import outbox
+from bot.desk.text.message import Text, text
 from storage.audit import SYSTEM
 from storage.errors import BrokenSeal
 from storage.tables import Approval, Card, Invitation, Link, Request, SavedAddress, TrustedSetting
@@ -23,7 +22,7 @@ from storage.transaction import Tx
 
 NOTICE = (
     "Teller has sealed this database after an upgrade, and took its roles, addresses and policy on trust. "
-    "The owners get the list when the bot starts."
+    "The bot sends the owners the list."
 )
 _ADVICE = (
     "An edited copy of the old database would look just the same. If you did not just upgrade or restore an old "
@@ -32,13 +31,13 @@ _ADVICE = (
 
 
 def is_unfinished(tx: Tx) -> bool:
-    return tx.get(TrustedSetting, TrustedSetting.UPGRADE_UNFINISHED) is not None
+    return _is_set(tx, TrustedSetting.UPGRADE_UNFINISHED)
 
 
 def finish(tx: Tx) -> None:
     """Fills in what the controls now need and version 0.1.0 did not store."""
-    for flag in tx.seals.intact(tx.all(TrustedSetting, TrustedSetting.key == TrustedSetting.UPGRADE_UNFINISHED)):
-        tx.delete(flag)
+    if is_unfinished(tx):
+        tx.delete_all(TrustedSetting, TrustedSetting.key == TrustedSetting.UPGRADE_UNFINISHED)
         tx.audit(SYSTEM, "seal", None, "done", "; ".join(taken_on_trust(tx)))
         _note_what_each_key_has_spent(tx)
         _note_who_signed_new_addresses(tx)
@@ -47,17 +46,17 @@ def finish(tx: Tx) -> None:
 
 
 def is_unannounced(tx: Tx) -> bool:
-    return tx.get(TrustedSetting, TrustedSetting.SEALED_ON_TRUST) is not None
+    return _is_set(tx, TrustedSetting.SEALED_ON_TRUST)
 
 
-def announce(tx: Tx) -> None:
-    """The bot does this as it starts, so that the message never lies in the outbox for someone to delete."""
-    if tx.delete_all(TrustedSetting, TrustedSetting.key == TrustedSetting.SEALED_ON_TRUST):
-        title = "Teller has sealed its database after an upgrade, and took all this on trust"
-        message = text(title, *taken_on_trust(tx), _ADVICE)
-        for owner in (member for member in access.members(tx) if member.is_owner):
-            outbox.resume(tx, owner.id)
-            notices.tell(tx, Place(owner.id), message, None)
+def announcement(tx: Tx) -> Text | None:
+    """What the owners have yet to be told."""
+    title = "Teller has sealed its database after an upgrade, and took all this on trust"
+    return text(title, *taken_on_trust(tx), _ADVICE) if is_unannounced(tx) else None
+
+
+def note_announced(tx: Tx) -> None:
+    tx.delete_all(TrustedSetting, TrustedSetting.key == TrustedSetting.SEALED_ON_TRUST)
 
 
 def taken_on_trust(tx: Tx) -> Iterator[str]:
@@ -79,6 +78,10 @@ def taken_on_trust(tx: Tx) -> Iterator[str]:
         signers = ", ".join(map(str, [request.author_id, *approvers.approved_by(tx, request)]))
         # The plan itself, since an edit could leave the summary as it was.
         yield f"A waiting {request.kind} on {request.account_name or 'the team'}, from {signers}: {_flat(request.plan)}"
+
+
+def _is_set(tx: Tx, flag: str) -> bool:
+    return bool(tx.seals.intact(tx.all(TrustedSetting, TrustedSetting.key == flag)))
 
 
 def _flat(plan: dict[str, object]) -> str:

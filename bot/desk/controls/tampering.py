@@ -2,21 +2,31 @@
 
 import asyncio
 import logging
-from collections.abc import Sequence
-
-from sqlalchemy import delete, tuple_
-from sqlalchemy.orm import class_mapper
+from collections.abc import Awaitable, Callable, Collection, Iterable, Sequence
 
 from bot.desk.accounts import accounts
-from bot.desk.controls import freezes
+from bot.desk.controls import after_upgrade, freezes
 from bot.desk.requests import pipeline
 from bot.desk.requests.states import WAITING
-from bot.desk.team import notices
-from bot.desk.text.message import text
+from bot.desk.team import access, notices
+from bot.desk.team.access import Place, Role
+from bot.desk.text.message import Text, text
 from storage.audit import CLI, SYSTEM
 from storage.database import Database
 from storage.integrity import Edit, name_of
-from storage.tables import Account, Approval, Authenticator, Grant, Invitation, Link, Owner, Request, SavedAddress
+from storage.tables import (
+    Account,
+    Approval,
+    Authenticator,
+    Grant,
+    Invitation,
+    Link,
+    Owner,
+    Request,
+    SavedAddress,
+    Spend,
+    TrustedSetting,
+)
 from storage.transaction import Tx
 
 log = logging.getLogger(__name__)
@@ -26,15 +36,20 @@ SEALS_EDITED = (
     "so rows were added, deleted or put back from an older copy along with their seals."
 )
 _GIVE_RIGHTS = (Owner, Grant, Authenticator, Invitation, Link, SavedAddress, Approval)
+_UNSEEN = (Spend, TrustedSetting)  # No command lists these, so the operator could not check them.
 _CHECK_SECONDS = 15
 _MOST_LISTED = 10
 
 
 class TamperCheck:
-    """What it has reported is kept in memory, since anything in the database could be forged to silence it."""
+    """Anything in the database could be forged to silence this, so it leans on none of it.
 
-    def __init__(self, db: Database) -> None:
-        self._db = db
+    It keeps what it has reported in memory, takes the owners from the settings, and sends past the outbox.
+    """
+
+    def __init__(self, db: Database, owners: Collection[int], send: Callable[[Place, Text], Awaitable[bool]]) -> None:
+        """`send` returns whether the message arrived."""
+        self._db, self._owners, self._send = db, owners, send
         self._reported: set[str] = set()
         self._due = 0.0
 
@@ -47,8 +62,18 @@ class TamperCheck:
         self._db.sealer.has_doubts, self._due = False, now + _CHECK_SECONDS
         if new := [finding for finding in found if finding not in self._reported]:
             log.error("The database was edited outside Teller. %s", " ".join(new))
-            await self._db.write(_report, new)
+            await self._tell({*self._owners, *await self._db.read(_admins)}, _warning(new))
         self._reported = set(found)
+        if new:
+            await self._db.write(lambda tx: tx.audit(SYSTEM, "tampering", None, "seen", " ".join(new)))
+        if announcement := await self._db.read(after_upgrade.announcement):
+            await self._tell(self._owners, announcement)
+            await self._db.write(after_upgrade.note_announced)
+
+    async def _tell(self, user_ids: Iterable[int], message: Text) -> None:
+        missed = [place for place in map(Place, user_ids) if not await self._send(place, message)]
+        for place in missed:
+            await self._db.write(notices.tell, place, message, None)
 
 
 def findings(tx: Tx) -> list[str]:
@@ -58,17 +83,14 @@ def findings(tx: Tx) -> list[str]:
 
 
 def repair(tx: Tx) -> list[str]:
-    """Deletes the edited rows that give a right, and trusts the rest as they stand. Returns the findings.
+    """Deletes the edited rows that give a right or cannot be checked, and trusts the rest. Returns the findings.
 
     An edited policy or freeze cannot be put right by Teller, so then every account is frozen for the operator to check.
     """
     found, edits = findings(tx), tx.seals.all_edits()
     needs_a_check = not tx.seals.are_current or any(edit.table not in _GIVE_RIGHTS for edit in edits)
     for edit in edits:
-        if edit.how == "made unreadable":
-            key = tuple_(*class_mapper(edit.table).primary_key)
-            tx.connection.execute(delete(edit.table).where(key.in_([edit.row])))
-        elif edit.row and edit.table in _GIVE_RIGHTS:
+        if edit.row and edit.table in (*_GIVE_RIGHTS, *_UNSEEN):
             tx.delete(edit.row)
     for request in tx.seals.read(Request)[0]:
         if request.state in WAITING and not (tx.seals.are_current and tx.seals.is_intact(request)):
@@ -83,11 +105,13 @@ def repair(tx: Tx) -> list[str]:
     return found
 
 
-def _report(tx: Tx, found: Sequence[str]) -> None:
-    tx.audit(SYSTEM, "tampering", None, "seen", " ".join(found))
+def _admins(tx: Tx) -> list[int]:
+    return [member.id for member in access.members(tx) if member.may_anywhere(Role.ADMIN)]
+
+
+def _warning(found: Sequence[str]) -> Text:
     advice = "Whatever depends on that is stopped. The operator should find out who did it, and run: teller doctor"
-    message = text("🚨 Teller's database was edited outside Teller", *_shortened(found), advice)
-    notices.tell_all_admins(tx, message)
+    return text("🚨 Teller's database was edited outside Teller", *_shortened(found), advice)
 
 
 def _describe(edit: Edit) -> str:

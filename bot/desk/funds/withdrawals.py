@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 
+from pydantic import AliasChoices, Field
+
 from bot.desk.funds.addresses import Destination
 from bot.desk.markets.price_reader import Prices
 from bot.desk.refusal import Refusal
@@ -36,7 +38,8 @@ class WithdrawalPlan(ExchangePlan):
     route: str
     fee: Decimal | None
     internal: bool = False
-    despite_unknown: tuple[str, ...] = ()  # The unknown withdrawals to the same address that its preview warned of.
+    # The unknown withdrawals to the same address that its preview warned of. Version 0.1.0 stored the second name.
+    despite_unknown: tuple[str, ...] = Field((), validation_alias=AliasChoices("despite_unknown", "warned_of"))
 
     def goes_where(self, other: Request) -> bool:
         """Whether the other withdrawal is of the same coin, to the same address."""

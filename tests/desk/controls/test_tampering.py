@@ -129,8 +129,76 @@ async def test_the_operator_can_put_one_row_right_but_cannot_rotate_over_an_edit
     assert "repair it first" in (await operator("key", "rotate", ok=False)).err
     await operator("member", "add", str(TREASURER.id), "treasurer")
     [unreadable] = found(office)
-    assert "saved_address table was made unreadable" in unreadable
+    assert "saved_address table (the address cold) was changed" in unreadable
     assert "Frozen" not in (await operator("repair")).out
     await operator("key", "rotate")
     environment.setenv("TELLER_MASTER_KEY", "A" * 43)
     assert "Nothing was edited" in (await operator("repair")).out
+
+
+@pytest.mark.both_databases
+@pytest.mark.parametrize("is_running", [True, False], ids=["running", "stopped"])
+async def test_neither_nonsense_nor_a_blocked_outbox_keeps_the_owner_from_hearing_or_anyone_from_freezing(
+    office, operator, is_running
+):
+    await office.treasury(unthrottled=True)
+    office.expects_crashes = True  # The outbox cannot draw the forged message.
+    office.start()
+    await office.carry_out("/withdraw 50 USDT to cold", "Withdrawal accepted")
+    await office.request("/withdraw 100 USDT to cold")
+    await office.settle()
+    if not is_running:
+        await office.stop()
+    with raw(office) as connection:
+        is_sqlite = connection.dialect.name == "sqlite"
+        time, json = ("'soon'", "CAST(x'7bff' AS TEXT)") if is_sqlite else ("'infinity'", "'7'")
+        for statement in (
+            f"UPDATE account SET created_at = {time}, policy = {json}",
+            f"UPDATE request SET deadline = {time}, value = 'sNaN' WHERE {WAITING}",
+            f"UPDATE authenticator SET locked_until = {time}",
+            f"UPDATE saved_address SET usable_at = {time}",
+            "UPDATE spend SET value = '1e999999999'",
+            *([f"UPDATE request SET chat_id = 'x', author_id = 'x' WHERE {WAITING}"] if is_sqlite else []),
+            "DELETE FROM owner",
+            "DELETE FROM setting WHERE key = 'accounts-version'",
+            f"INSERT INTO paused_chat VALUES ({OWNER.id}, 'hush')",
+            f"UPDATE outbox SET state = 'waiting', body = '{{}}' WHERE chat_id = {OWNER.id}",
+        ):
+            connection.execute(text(statement))
+    if not is_running:
+        assert "edited outside Teller" in (await operator("member", "list")).err
+        office.start()
+    await office.ask(TREASURER, "/freeze", "Frozen")
+    tables = ("account", "request", "authenticator", "saved_address", "spend", "owner")
+    await office.api.expect(OWNER.id, "database was edited", *(f"{name} table" for name in tables))
+    await office.kill()
+    await operator("backup", "evidence.db")
+    await operator("repair")
+    assert found(office) == []
+    assert "main" in (await operator("account", "list")).out
+
+
+async def test_a_repair_keeps_no_forged_row_that_the_operator_cannot_see(office, operator):
+    await office.treasury()
+    office.set_policy("daily-withdraw-limit", "100")
+    with raw(office) as connection:
+        connection.execute(text("INSERT INTO trusted_setting VALUES ('upgrade-unfinished', '')"))
+        connection.execute(
+            text("INSERT INTO spend SELECT key_id, 'x', 'withdrawal', '-9999', '2999-01-01' FROM account")
+        )
+    assert "on trust" not in (await operator("repair")).err
+    assert "on trust" not in (await operator("unfreeze")).err
+    office.start()
+    await office.refused(OWNER, "/withdraw 200 USDT to cold", "only 100.00 is left")
+
+
+async def test_a_new_key_is_never_sent_to_an_edited_address(office, operator):
+    await office.account()
+    await office.account(name="thief")
+    with raw(office) as connection:
+        connection.execute(text("UPDATE account SET url = :url"), {"url": office.sandboxes["thief"].url})
+    for command in ("doctor", "repair"):
+        await operator(command, ok=command == "repair")
+        rekey = await operator("account", "rekey", "main", "--stdin", stdin='{"key": "k", "secret": "s"}', ok=False)
+        assert "Remove the account" in rekey.err
+    assert not office.sandboxes["thief"].requests
