@@ -138,6 +138,14 @@ async def test_an_old_backup_is_restored_with_what_was_spent(upgraded, teller):
         assert (customer.withdrawals, customer.orders) == ([], [])
 
 
+async def test_a_sealing_behind_a_running_bot_is_announced_at_once(office):
+    office.start()
+    await office.ask(OWNER, "/whoami")
+    office.operate(lambda tx: tx.put(TrustedSetting(key=TrustedSetting.SEALED_ON_TRUST)))
+    office.db.sealer.has_doubts = True  # Or the next check would be 15 seconds away.
+    await office.api.expect(OWNER.id, "on trust")
+
+
 async def test_after_a_rotation_nothing_old_gets_a_sealing(teller, environment):
     for url in (SQLITE, "sqlite:///old.db"):
         load("sqlite", url)
