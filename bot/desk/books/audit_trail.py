@@ -68,6 +68,7 @@ _STEPS = {
     "sending": "sent {}",
     "done": "completed {}",
     "failed": "did not complete {}",
+    "preview stopped": "ended the preview of {}",
     "unknown": "has no clear answer to {}",
     "discarded": "discarded {}",
     "rejected": "rejected {}",

@@ -27,7 +27,7 @@ from bot.desk.requests.states import IN_DOUBT, WAITING, State
 from bot.desk.team import notices
 from bot.desk.text.message import Text
 from storage.audit import SYSTEM
-from storage.tables import Account, Request
+from storage.tables import Account, Request, Spend
 from storage.transaction import Tx
 
 _LOOK_UP_FOR = timedelta(hours=24)
@@ -117,6 +117,7 @@ def settle(tx: Tx, request_id: str, outcome: Outcome) -> None:
     else:
         states.move(tx, request, outcome.state, request.author_id, result=outcome.text)
         pipeline.release_on_hold(tx)
+    _count_only_what_was_sent(tx, request)
 
 
 def recover(tx: Tx) -> None:
@@ -159,12 +160,19 @@ def conclude(tx: Tx, search: Search, outcome: Outcome) -> None:
     _schedule_next_lookup(request, search.age)  # A slow look-up may have stood in the way of the next.
     if outcome.state is not State.UNKNOWN:
         states.move(tx, request, outcome.state, SYSTEM, result=outcome.text)
+        _count_only_what_was_sent(tx, request)
         pipeline.release_on_hold(tx)
     elif search.age >= LATEST_ARRIVAL and not request.doubt_reported:
         request.doubt_reported = True
         doubt = _ask_to_resolve(request, outcome.text)
-        states.report(tx, request, SYSTEM, doubt)
+        states.report(tx, request, SYSTEM, doubt, State.UNKNOWN)
         notices.tell_admins(tx, doubt, request.account_id, but_not=states.place_of(request))
+
+
+def _count_only_what_was_sent(tx: Tx, request: Request) -> None:
+    if (value := exchange_plan(request).value_sent(request)) != request.value:
+        for spend in tx.seals.intact(tx.all(Spend, Spend.request_id == request.id)):
+            spend.value = value
 
 
 def _fingerprints_without_ids(request: Request) -> list[str]:

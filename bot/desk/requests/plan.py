@@ -175,6 +175,10 @@ class ExchangePlan(Plan):
         """One for each thing that it sends. Equal fingerprints look alike on the exchange."""
         return []
 
+    def value_sent(self, request: Request) -> Decimal | None:
+        """In USDT, of as much of it as may have reached the exchange."""
+        return request.value
+
     def unlisted_change(self, exchange: Exchange) -> tuple[str, Decimal, Decimal] | None:
         """What it does to the watched balances that no list shows: coin, change, give or take."""
         return None

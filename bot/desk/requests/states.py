@@ -81,8 +81,10 @@ def move(
         raise RuntimeError(f"Request {request.id} cannot go from {request.state} to {state}")
     if request.state in (State.CONFIRMED, State.AWAITING_APPROVAL):  # No other asks for a code.
         tx.delete_all(CodePrompt, CodePrompt.request_id == request.id)
-    if request.state in IN_DOUBT and state is State.FAILED:
+    if request.state in IN_DOUBT and state is State.FAILED and not request.exchange_ids:  # No rung was placed.
         tx.delete_all(Spend, Spend.request_id == request.id)
+    # Nobody but its author knew of a preview, so its end is no news for the activity feed.
+    outcome = "preview stopped" if request.state in WITH_AUTHOR and state is State.FAILED else state
     request.state, request.deadline = state, until
     if state not in WAITING:
         tx.delete_all(RequestSecret, RequestSecret.request_id == request.id)
@@ -90,9 +92,9 @@ def move(
         refresh_cards(tx, request)
         tx.wake(TOPIC)
     if result:
-        report(tx, request, actor, result)
+        report(tx, request, actor, result, outcome)
     else:
-        record(tx, request, actor, state)
+        record(tx, request, actor, outcome)
 
 
 def stop(tx: Tx, request: Request, reason: str) -> None:
@@ -113,9 +115,9 @@ def note_spend(tx: Tx, request: Request) -> None:
         tx.add(Spend(key_id=key_id, request_id=request.id, kind=request.kind, value=request.value, time=time))
 
 
-def report(tx: Tx, request: Request, actor: int | str, result: Text) -> None:
+def report(tx: Tx, request: Request, actor: int | str, result: Text, outcome: str) -> None:
     request.result = result.model_dump(mode="json")
-    record(tx, request, actor, request.state, result)
+    record(tx, request, actor, outcome, result)
     tell_author(tx, request, result)
 
 

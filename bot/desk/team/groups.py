@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from sqlalchemy import update
 from sqlmodel import col
 
+from bot.desk.accounts.accounts import current
+from bot.desk.controls import freezes
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place
 from bot.desk.text.message import listed, text
@@ -16,6 +18,7 @@ from storage.transaction import Tx
 
 
 def link(tx: Tx, actor: int, place: Place, accounts: Sequence[Account]) -> None:
+    freezes.refuse_if_frozen(current(tx, accounts), loosens=True)  # Everyone in the group becomes a reader.
     for account in accounts:
         tx.put(Link(chat_id=place.chat_id, thread_id=place.thread_id, account_id=account.id))
         tx.audit(actor, "group link", account.name, "done", describe(place))

@@ -7,13 +7,14 @@ import pytest
 
 from bot.demo.world import COLD
 from bot.desk.accounts import accounts
+from bot.desk.books import audit_trail
 from bot.desk.refusal import Refusal
 from bot.desk.requests.states import UNSETTLED
 from bot.desk.team.access import Role
 from exchanges.hibt.adapter import Hibt
 from exchanges.sandbox import Fault
 from storage.audit import CLI
-from storage.tables import Request, SavedAddress
+from storage.tables import AuditEvent, Request, SavedAddress
 from tests.office import ADMIN, GROUP, KEY, OWNER, STRANGER, TREASURER, VIEWER
 
 ELSEWHERE = "TEkxiTehnzSmSe2XqrBj4w32RUN966rdz8"
@@ -54,6 +55,30 @@ async def test_a_freeze_from_an_unlinked_topic_stops_a_ladder_and_shows_nothing(
     assert office.shown(OWNER.id).count("Frozen: main") == 2
 
 
+@pytest.mark.parametrize(("fault", "left"), [(Fault.REFUSE, "8,850.00"), (Fault.DROP_REQUEST, "8,290.00")])
+async def test_a_partly_placed_ladder_counts_for_the_rungs_that_may_have_gone_out(office, fault, left):
+    await office.treasury("hibt", unthrottled=True)
+    office.set_policy("daily-order-limit", "10000")
+    office.sandbox.inject("place", fault, after=2)
+    office.start()
+    await office.do(OWNER, "/ladder buy 0.04 BTC from 58000 to 55000 in 4", "not placed")
+    if fault is Fault.DROP_REQUEST:  # Nobody's word frees the rungs that were placed.
+        await office.carry_out(f"/resolve {office.requests()[0].id} failed", "is now failed")
+    await office.refused(OWNER, "/buy 0.2 BTC at 58000", f"only {left} is left")
+
+
+async def test_a_preview_that_a_freeze_ends_is_on_record_but_is_no_activity(office):
+    await office.treasury()
+    office.start()
+    await office.ask(OWNER, "/buy 0.01 BTC at 58000", button="Confirm")
+    await office.request("/withdraw 20 USDT to cold")
+    await office.ask(OWNER, "/freeze", "Frozen")
+    with office.db.reading() as tx:
+        activity = {(row.action, row.outcome) for row in tx.all(AuditEvent, audit_trail.is_a_change())}
+    assert [row.outcome for row in office.audit() if row.action == "order"] == ["previewed", "preview stopped"]
+    assert (("withdrawal", "failed") in activity, "order" in dict(activity)) == (True, False)
+
+
 async def test_while_frozen_nothing_loosens_from_chat_but_the_unfreeze(office):
     await office.treasury()
     office.start()
@@ -71,6 +96,7 @@ async def test_while_frozen_nothing_loosens_from_chat_but_the_unfreeze(office):
     ):
         await office.refused(OWNER, command, "frozen")
     await office.refused(STRANGER, "/start " + link.text.partition("start=")[2].split()[0], "frozen")
+    await office.refused(OWNER, "/link on main", "frozen", chat=GROUP)
     await office.ask(OWNER, "/policy order-limit 5", "is now 5")
     await office.carry_out("/unfreeze", "Unfrozen")
 
