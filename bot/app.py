@@ -28,11 +28,13 @@ from bot.desk.orders.list_orders import OrderLister
 from bot.desk.requests import pipeline
 from bot.desk.requests.sender import Sender
 from bot.desk.team import membership
+from bot.service.health import Health
+from bot.service.heartbeat import beat
 from bot.service.listener import listening
 from bot.service.logs import Redactor
 from bot.service.metrics import Metrics
 from bot.settings import Settings, key_bytes
-from bot.tasks import first_of, logged, repeat, until_stored
+from bot.tasks import KeyedTasks, first_of, logged, repeat, until_stored
 from bot.watch import value_history
 from bot.watch.watcher import Watcher
 from exchanges.http.host import Hosts
@@ -91,16 +93,20 @@ async def serve(
         api = await stack.enter_async_context(open_telegram(settings))
         update_store, metrics = UpdateStore(db, api), Metrics()
         webhook = Webhook(db, api, update_store, settings.webhook_url) if settings.webhook_url else None
+        flood_limiter = flood_limiter or FloodLimiter()
+        health = Health(db, api.symptoms, Messenger(api, ButtonData(), flood_limiter), settings.owners)
         if settings.listen:
-            await stack.enter_async_context(listening(settings.listen, db, metrics, webhook))
+            await stack.enter_async_context(listening(settings.listen, db, health, metrics, webhook))
         connections = await stack.enter_async_context(
             open_connections(settings, db, redactor, only_urls, metrics.exchange_called)
         )
-        bot = _Bot(
-            settings, api, update_store, webhook, connections, metrics, flood_limiter or FloodLimiter(), watching
-        )
-        menu = [(command.name, command.summary) for command in COMMANDS.by_name.values()]
-        await first_of(stop.wait(), lease.attend(), api.introduce(menu))
+        bot = _Bot(settings, api, update_store, webhook, connections, health, metrics, flood_limiter, watching)
+        background = KeyedTasks()
+        stack.push_async_callback(background.cancel)
+        background.start("health", health.watch)
+        await first_of(stop.wait(), lease.attend(), api.introduce())
+        health.is_starting = False
+        background.start("menu", api.set_menu, [(each.name, each.summary) for each in COMMANDS.by_name.values()])
         while not stop.is_set():
             await first_of(stop.wait(), lease.won())
             if not stop.is_set():
@@ -116,6 +122,7 @@ class _Bot:
     update_store: UpdateStore
     webhook: Webhook | None
     connections: Connections
+    health: Health
     metrics: Metrics
     flood_limiter: FloodLimiter
     watching: bool
@@ -123,10 +130,11 @@ class _Bot:
     async def act(self, shared: Database, lease: Lease, stop: asyncio.Event) -> None:
         db = await until_stored(lambda: shared.begin_epoch(fenced=lease.can_pass))
         log.info("Active")
+        self.health.became_active()
         try:
             await first_of(db.superseded.wait(), self._work(db, stop))
         finally:
-            self.metrics.desk = None
+            self.metrics.desk, self.health.is_active = None, False
             log.info("No longer active")
 
     async def _work(self, db: Database, stop: asyncio.Event) -> None:
@@ -143,6 +151,8 @@ class _Bot:
         backlog, delivery = Backlog(db, self.update_store, dispatcher, questions), OutboxDelivery(desk, messenger)
         sender, watcher = Sender(desk, dispatcher.tell), Watcher(desk, self.settings.poll_seconds)
 
+        heartbeat_url = self.settings.heartbeat_url
+
         async def send_once_caught_up() -> None:
             await backlog.caught_up.wait()  # A /freeze may be among the updates that came while the bot was down.
             await sender.run()
@@ -156,6 +166,7 @@ class _Bot:
                 send_once_caught_up(),
                 delivery.run(),
                 repeat(tamper_check.check_if_due, lambda: asyncio.sleep(1)),
+                *([beat(heartbeat_url.get_secret_value(), self.health, backlog.caught_up)] if heartbeat_url else []),
                 *([watcher.run()] if self.watching else []),
                 repeat(lambda: db.write(_tidy), lambda: db.woken(TIDY_TOPIC, at_latest=_TIDY_SECONDS)),
             )

@@ -81,6 +81,12 @@ def _webhook_url(url: str) -> str:
     return url
 
 
+def _heartbeat_url(url: SecretStr) -> SecretStr:
+    if not re.fullmatch(r"https?://[^\s/?#]+\S*", url.get_secret_value()):
+        raise ValueError
+    return url
+
+
 def _host_and_port(typed: str) -> tuple[str, int]:
     if (
         not (match := re.fullmatch(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+)):([0-9]{1,5})", typed))
@@ -136,6 +142,9 @@ class Settings(BaseModel):
     listen: Annotated[tuple[str, int], BeforeValidator(_host_and_port)] | None = Field(
         default=None, description="host:port, such as 127.0.0.1:8080"
     )
+    heartbeat_url: Annotated[SecretStr, AfterValidator(_heartbeat_url)] | None = Field(
+        default=None, description="the URL that your monitor gave you, such as https://monitor.example.com/ping/abc"
+    )
 
     def require(self, *names: str) -> None:
         for name in names:
@@ -149,7 +158,15 @@ class Settings(BaseModel):
         return self.bot_token.get_secret_value()
 
 
-SECRETS = ("master_key", "new_master_key", "bot_token", "database_url", "telegram_proxy", "exchange_proxy")
+SECRETS = (
+    "master_key",
+    "new_master_key",
+    "bot_token",
+    "database_url",
+    "telegram_proxy",
+    "exchange_proxy",
+    "heartbeat_url",
+)
 
 
 def variable(name: str) -> str:

@@ -1,1 +1,1 @@
-"""The running process: its logs, its metrics, and the port for health checks and the webhook."""
+"""The running process: its logs, its metrics, its health, and the port for health checks and the webhook."""

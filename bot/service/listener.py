@@ -7,29 +7,28 @@ from http import HTTPStatus
 from aiohttp import web
 
 from bot.chat.inbound.webhook import LARGEST_BODY, Webhook
+from bot.service.health import Health
 from bot.service.metrics import Metrics
 from bot.settings import SettingsError
-from storage import audit
 from storage.database import Database
-from storage.errors import Unavailable
 
 
 @asynccontextmanager
 async def listening(
-    address: tuple[str, int], db: Database, metrics: Metrics, webhook: Webhook | None
+    address: tuple[str, int], db: Database, health: Health, metrics: Metrics, webhook: Webhook | None
 ) -> AsyncIterator[None]:
-    async def health(_: web.Request) -> web.Response:
-        try:
-            await db.read(lambda tx: audit.last_seq(tx.session))
-        except Unavailable:
-            return web.json_response({"status": "no database"}, status=HTTPStatus.SERVICE_UNAVAILABLE)
-        return web.json_response({"status": "ok", "role": "active" if metrics.desk else "standby"})
+    async def check(_: web.Request) -> web.Response:
+        role = "active" if health.is_active else "standby"
+        if illness := await health.illness():
+            body = {"status": illness.status, "role": role, "cause": illness.cause}
+            return web.json_response(body, status=HTTPStatus.SERVICE_UNAVAILABLE)
+        return web.json_response({"status": "ok", "role": role})
 
     async def scrape(_: web.Request) -> web.Response:
         return web.Response(body=await metrics.exposition(db), content_type="text/plain", charset="utf-8")
 
     app = web.Application(client_max_size=LARGEST_BODY)
-    app.add_routes([web.get("/healthz", health), web.get("/metrics", scrape)])
+    app.add_routes([web.get("/healthz", check), web.get("/metrics", scrape)])
     if webhook:
         app.router.add_post("/{path:.*}", webhook.receive)  # A proxy may keep or strip the URL's path.
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)

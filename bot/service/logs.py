@@ -65,6 +65,8 @@ def configure_logging(settings: Settings) -> Redactor:
     redactor.hide(
         settings.master_key.get_secret_value(), settings.token.partition(":")[2] if settings.bot_token else None
     )
+    if settings.heartbeat_url:
+        redactor.hide(settings.heartbeat_url.get_secret_value())
     for proxy in filter(None, (settings.telegram_proxy, settings.exchange_proxy)):
         redactor.hide(*proxy.secrets)
     handler = logging.StreamHandler()

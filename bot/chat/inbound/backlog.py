@@ -52,14 +52,25 @@ class Backlog:
             log.error("%s", error)
             await self._without_records(events)
 
-    async def collect(self) -> None:
-        """Loads the updates that came by webhook, to this process or another."""
+    @property
+    def is_empty(self) -> bool:
+        return not self._held
+
+    async def collect(self) -> bool:
+        """Loads the updates that came by webhook, to this process or another. Returns whether there were any."""
 
         def newly_stored(tx: Tx) -> list[StoredUpdate]:
             entries = inbox.unhandled(tx, self._last_id)
             return [StoredUpdate(entry.id, update) for entry in entries if (update := _opened(tx, entry))]
 
-        await self._hold(await self._db.read(newly_stored))
+        await self._hold(updates := await self._db.read(newly_stored))
+        return bool(updates)
+
+    async def release_freezes(self) -> None:
+        """A /freeze need not wait for what is behind it."""
+        freezes = [stored for stored in self._held if stored.update.is_freeze]
+        self._held = [stored for stored in self._held if not stored.update.is_freeze]
+        await self._dispatcher.dispatch(freezes)
 
     async def release(self) -> None:
         """Call this when no more updates are waiting, so that a late /freeze can still go first."""

@@ -2,27 +2,40 @@
 
 import asyncio
 import hmac
-import math
+import logging
 import secrets
-from contextlib import suppress
+import time
+from collections.abc import Sequence
 from http import HTTPStatus
 
 from aiohttp import web
 
 from bot.chat.inbound.backlog import Backlog
+from bot.chat.inbound.polling import drain
 from bot.chat.inbound.store import UpdateStore
-from bot.chat.telegram.api import UPDATE_KINDS, Rejected, TelegramApi, with_retries
-from bot.tasks import logged, until_stored
+from bot.chat.telegram.api import IF_NOT_YOURS, UPDATE_KINDS, Rejected, TelegramApi, translated
+from bot.chat.telegram.update import Json
+from bot.settings import SettingsError
+from bot.tasks import until_stored
 from storage import inbox
 from storage.database import Database
 from storage.errors import Unavailable
 from storage.tables import StoredKey
 from storage.transaction import Tx
 
+log = logging.getLogger(__name__)
+
 LARGEST_BODY = 2**20
 _HEADER = "X-Telegram-Bot-Api-Secret-Token"
 _COLLECT_SECONDS = 0.1  # Another process cannot wake this one.
-_STALL_SECONDS = 3
+_CHECK_SECONDS = 10
+_PAUSES_UNTIL_STALLED = (0.02, 0.05, 0.1, 0.3, 0.5, 1)  # An update counts as waiting until Telegram has read the 200.
+_STALLS_IF_BROKEN = 2
+
+_CHANGED = f"Another program removed or changed this bot's webhook, which Teller is setting again. {IF_NOT_YOURS}"
+_BROKEN = (
+    "Telegram cannot deliver to the webhook, so Teller fetches messages late. Check the proxy and its certificate."
+)
 
 
 class Webhook:
@@ -51,32 +64,79 @@ class Webhook:
 
     async def feed(self, db: Database, backlog: Backlog) -> None:
         secret = (await until_stored(lambda: db.write(_secret_or_new))).decode()
-        try:  # One connection keeps each person's updates in order.
-            await with_retries(
-                lambda: self._api.bot.set_webhook(
-                    self._url, max_connections=1, allowed_updates=UPDATE_KINDS, secret_token=secret
-                )
-            )
-        except Rejected as rejection:
-            raise Rejected(f"Telegram does not accept TELLER_WEBHOOK_URL: {rejection}") from None
         await backlog.recover()
-        await self._wait_for_backlog()
-        await until_stored(backlog.collect)
-        while True:
-            await backlog.release()
-            await db.woken(inbox.TOPIC, at_latest=_COLLECT_SECONDS)
-            await logged(backlog.collect)
+        feed = _Feed(db, self._api, self._update_store, backlog, self._url, secret)
+        await self._api.keep_listening(lambda: until_stored(feed.advance))
 
-    async def _wait_for_backlog(self) -> None:
-        """For as long as it keeps arriving."""
-        least = math.inf
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_STALL_SECONDS) as limit:
-                while waiting := (await with_retries(self._api.bot.get_webhook_info)).pending_update_count:
-                    if waiting < least:
-                        least = waiting
-                        limit.reschedule(asyncio.get_running_loop().time() + _STALL_SECONDS)
-                    await asyncio.sleep(_COLLECT_SECONDS)
+
+class _Feed:
+    """Keeps the webhook set, and releases updates only when Telegram has no more waiting.
+
+    After any failure Telegram retries each chat on a timer of its own, so a /freeze can come minutes behind a later
+    message. The only way to get it sooner is to remove the webhook and poll. An update that also arrives by webhook
+    meanwhile, at any process, is stored once.
+    """
+
+    def __init__(
+        self, db: Database, api: TelegramApi, update_store: UpdateStore, backlog: Backlog, url: str, secret: str
+    ) -> None:
+        self._db, self._api, self._update_store, self._backlog = db, api, update_store, backlog
+        self._url, self._secret = url, secret
+        self._is_set = False
+        self._next_check = 0.0
+        self._stalls = 0  # Since the webhook last delivered anything.
+
+    async def advance(self) -> None:
+        if await self._backlog.collect() and self._is_set:
+            if self._stalls >= _STALLS_IF_BROKEN:
+                self._api.symptoms.misrouting.gone()
+            self._stalls = 0
+        await self._backlog.release_freezes()
+        if not (self._is_set and self._backlog.is_empty and time.monotonic() < self._next_check):
+            await self._catch_up()
+        await self._db.woken(inbox.TOPIC, at_latest=_COLLECT_SECONDS)
+
+    async def _catch_up(self) -> None:
+        if not (self._is_set and await self._has_delivered_all()):
+            self._is_set = False
+            await self._api.bot.delete_webhook()
+            await drain(self._api, self._store)
+            await self._set()
+        if self._stalls >= _STALLS_IF_BROKEN:
+            self._api.symptoms.misrouting.seen(_BROKEN)
+        self._api.symptoms.hearing.gone()
+        self._next_check = time.monotonic() + _CHECK_SECONDS
+        await self._backlog.collect()
+        await self._backlog.release()
+
+    async def _has_delivered_all(self) -> bool:
+        for pause in _PAUSES_UNTIL_STALLED:
+            info = await self._api.bot.get_webhook_info()
+            if info.url != self._url or not set(UPDATE_KINDS) <= set(info.allowed_updates or UPDATE_KINDS):
+                log.error("%s", _CHANGED)
+                self._api.symptoms.misrouting.seen(_CHANGED)
+                return False
+            if not info.pending_update_count:
+                return True
+            await asyncio.sleep(pause)
+        if info.last_error_message:
+            log.error("Telegram could not deliver to TELLER_WEBHOOK_URL: %s", info.last_error_message)
+            self._stalls += 1
+        return False
+
+    async def _store(self, updates: Sequence[Json]) -> None:
+        await self._update_store.store(self._db, self._update_store.read(updates))
+
+    async def _set(self) -> None:
+        try:
+            with translated():  # One connection keeps each person's updates in order.
+                await self._api.bot.set_webhook(
+                    self._url, max_connections=1, allowed_updates=UPDATE_KINDS, secret_token=self._secret
+                )
+        except Rejected as rejection:
+            failure = Rejected if self._backlog.caught_up.is_set() else SettingsError  # It ends only a start.
+            raise failure(f"Telegram does not accept TELLER_WEBHOOK_URL: {rejection}") from None
+        self._is_set = True
 
 
 def _secret(tx: Tx) -> bytes | None:

@@ -2,7 +2,9 @@
 
 import asyncio
 import re
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from http import HTTPStatus
 
@@ -29,7 +31,7 @@ class Delivery:
         self._updates = updates
         self._up = up
         self._now = now
-        self._url = ""
+        self._url = self._secret = ""
         self._last_error: Json = {}
         self._courier: asyncio.Task[None] | None = None
 
@@ -48,10 +50,12 @@ class Delivery:
         if not re.fullmatch(r"[A-Za-z0-9_-]{0,256}", secret):
             raise Violation("secret token contains unallowed characters")
         self._updates.allow(params.sequence("allowed_updates"))
+        if (url, secret) == (self._url, self._secret) and not params.flag("drop_pending_updates"):
+            return True  # Setting the same webhook again hurries no retry.
         self.delete_webhook(params)
         if url:
             self._updates.wake(ApiError(409, "Conflict: terminated by setWebhook request"))
-            self._url = url
+            self._url, self._secret = url, secret
             self._courier = asyncio.create_task(self._deliver(url, secret))
         return True
 
@@ -75,23 +79,34 @@ class Delivery:
             await asyncio.wait([self._courier])
 
     async def _deliver(self, url: str, secret: str) -> None:
+        """Each chat has its own queue and its own back-off, so one chat's updates can overtake another's."""
         headers = {"X-Telegram-Bot-Api-Secret-Token": secret} if secret else {}
+        pauses: dict[int, float] = {}
+        retry_at: dict[int, float] = {}
         async with aiohttp.ClientSession(headers=headers, timeout=_WEBHOOK_TIMEOUT) as session:
             while True:
-                for update in await self._next():
-                    pause = _FIRST_RETRY_SECONDS
-                    while problem := await self._post(session, url, update):
-                        date = int(self._now().timestamp())
-                        self._last_error = {"last_error_date": date, "last_error_message": problem}
-                        await asyncio.sleep(pause)
-                        pause = min(2 * pause, _LONGEST_RETRY_SECONDS)
-                    self._updates.confirm(update["update_id"] + 1)
+                update = await self._next(retry_at)
+                chat_id = _queue_of(update)
+                if problem := await self._post(session, url, update):
+                    self._last_error = {"last_error_date": int(self._now().timestamp()), "last_error_message": problem}
+                    pause = pauses.get(chat_id, _FIRST_RETRY_SECONDS)
+                    retry_at[chat_id] = time.monotonic() + pause
+                    pauses[chat_id] = min(2 * pause, _LONGEST_RETRY_SECONDS)
+                else:
+                    pauses.pop(chat_id, None)
+                    self._updates.remove(update)
 
-    async def _next(self) -> list[Json]:
-        try:
-            return await self._updates.poll(limit=1, seconds=None)
-        except ApiError:  # An outage ends the wait; the webhook outlives it.
-            return []
+    async def _next(self, retry_at: dict[int, float]) -> Json:
+        """The oldest update whose chat is not waiting for a retry."""
+        while True:
+            waits = {chat_id: wait for chat_id, due in retry_at.items() if (wait := due - time.monotonic()) > 0}
+            for update in self._updates:
+                if _queue_of(update) not in waits:
+                    return update
+            self._updates.arrived.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(min(waits.values(), default=None)):
+                    await self._updates.arrived.wait()
 
     async def _post(self, session: aiohttp.ClientSession, url: str, update: Json) -> str | None:
         """What went wrong, if anything did."""
@@ -105,6 +120,15 @@ class Delivery:
         except aiohttp.ClientError:
             return "Connection refused"
         return None
+
+
+def _queue_of(update: Json) -> int:
+    """A message queues under its chat, and a press under the person who made it."""
+    match [body for body in update.values() if isinstance(body, dict)]:
+        case [{"chat": {"id": int(queue)}} | {"from": {"id": int(queue)}}]:
+            return queue
+        case _:
+            return 0
 
 
 def _is_loopback(url: str) -> bool:

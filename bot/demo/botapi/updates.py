@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from bot.demo.botapi.errors import ApiError
@@ -20,6 +20,7 @@ class Updates:
 
     def __init__(self, history: int | None) -> None:
         self.allowed: frozenset[str] = frozenset()  # Empty means every kind.
+        self.arrived = asyncio.Event()
         self._last_id = 0
         self._waiting: deque[Json] = deque()
         self._offered: list[Json] = []
@@ -28,6 +29,9 @@ class Updates:
 
     def __len__(self) -> int:
         return len(self._offered) + len(self._waiting)
+
+    def __iter__(self) -> Iterator[Json]:
+        return iter([*self._offered, *self._waiting])
 
     def push(self, update: Json) -> int:
         update = {"update_id": self._last_id + 1} | update
@@ -52,11 +56,18 @@ class Updates:
             self._offered, self._waiting = [], deque([*self._offered, *self._waiting][offset:])
         self._offered = [update for update in self._offered if update["update_id"] >= offset]
 
+    def remove(self, update: Json) -> None:
+        """Forgets an update that a webhook took, which need not be the oldest."""
+        for queue in (self._offered, self._waiting):
+            if update in queue:
+                queue.remove(update)
+                return
+
     def drop(self) -> None:
         self._offered.clear()
         self._waiting.clear()
 
-    async def poll(self, limit: int, seconds: float | None) -> list[Json]:
+    async def poll(self, limit: int, seconds: float) -> list[Json]:
         """Waits up to `seconds` for updates. A poll that is already waiting is the one that gets the conflict."""
         self.wake(ApiError(409, _SECOND_POLLER))
         if not self and seconds != 0:
@@ -77,4 +88,5 @@ class Updates:
     def _enqueue(self, update: Json) -> None:
         if not self.allowed or not self.allowed.isdisjoint(update):
             self._waiting.append(update)
+            self.arrived.set()
             self.wake()
