@@ -18,11 +18,10 @@ async def listening(
     address: tuple[str, int], db: Database, health: Health, metrics: Metrics, webhook: Webhook | None
 ) -> AsyncIterator[None]:
     async def check(_: web.Request) -> web.Response:
-        role = "active" if health.is_active else "standby"
         if illness := await health.illness():
-            body = {"status": illness.status, "role": role, "cause": illness.cause}
+            body = {"status": illness.status, "cause": illness.cause}
             return web.json_response(body, status=HTTPStatus.SERVICE_UNAVAILABLE)
-        return web.json_response({"status": "ok", "role": role})
+        return web.json_response({"status": "ok", "role": "active" if health.is_active else "standby"})
 
     async def scrape(_: web.Request) -> web.Response:
         return web.Response(body=await metrics.exposition(db), content_type="text/plain", charset="utf-8")

@@ -162,6 +162,17 @@ async def test_a_webhook_gets_each_update_in_order_until_it_answers_200(api, bot
     assert (info.url, info.last_error_message) == (webhook.url, "Wrong response from the webhook: 403 Forbidden")
 
 
+async def test_a_webhook_retries_each_chat_on_its_own_timer(api, bot, webhook, monkeypatch):
+    monkeypatch.setattr("bot.demo.botapi.delivery._FIRST_RETRY_SECONDS", 120)
+    webhook.statuses = [500]
+    for text, chat in (("failed", None), ("behind it", None), ("elsewhere", GROUP)):
+        api.send(ADA, text, chat)
+    await bot.set_webhook(webhook.url)
+    assert [(await webhook.calls.get())[0] for _ in range(2)] == ["failed", "elsewhere"]
+    await bot.delete_webhook()
+    assert texts(await bot.get_updates())[:2] == ["failed", "behind it"]
+
+
 async def test_a_webhook_outlives_an_outage(api, bot, webhook):
     await bot.set_webhook(webhook.url)
     api.down = True

@@ -70,7 +70,8 @@ async def test_once_another_epoch_has_begun_no_write_of_the_old_one_goes_through
     late.cancel()
 
 
-async def test_the_bot_rides_out_a_crash_of_the_database(own_postgres, caplog):
+async def test_the_bot_rides_out_a_crash_of_the_database(own_postgres, caplog, monkeypatch):
+    monkeypatch.setattr("bot.service.health._CHECK_SECONDS", 0.1)
     caplog.set_level("INFO", "bot")
     async with Office(own_postgres.url) as office:
         customer, port = await office.account(), free_port()
@@ -83,9 +84,11 @@ async def test_the_bot_rides_out_a_crash_of_the_database(own_postgres, caplog):
         async with httpx.AsyncClient(trust_env=False, verify=False) as http:
             assert "teller_errors_total" in (await http.get(f"http://127.0.0.1:{port}/metrics")).text
         await office.until(lambda: "No longer active" in caplog.text)
+        await office.api.expect(OWNER.id, "cannot write to its database")
         office.api.press(OWNER, preview, "Confirm")
         await asyncio.to_thread(own_postgres.start)
         await office.api.expect(OWNER.id, "Order placed")
+        await office.api.expect(OWNER.id, "database is back")
         assert len(customer.orders) == 1
 
 

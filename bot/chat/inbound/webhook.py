@@ -101,6 +101,8 @@ class _Feed:
             self._is_set = False
             await self._api.bot.delete_webhook()
             await drain(self._api, self._store)
+            await self._backlog.collect()
+            await self._backlog.release_freezes()  # Telegram may make the next call wait.
             await self._set()
         if self._stalls >= _STALLS_IF_BROKEN:
             self._api.symptoms.misrouting.seen(_BROKEN)
