@@ -54,7 +54,6 @@ _PERIODS = {
 _LEVELS = 50
 _MOST_CANDLES = 500
 _HISTORY = timedelta(days=89)  # The shortest that three months can be.
-_CLOCK_DOUBT = timedelta(minutes=1)  # Our idea of the exchange's clock runs late, and must not hide a new order.
 
 
 class Hibt(HttpExchange):
@@ -107,8 +106,8 @@ class Hibt(HttpExchange):
         return newest_first((buys | sells).values())
 
     async def past_orders(self, market: Market | None, since: datetime | None = None) -> list[Order]:
-        pair, end = require_market(market), await self._client.now() + _CLOCK_DOUBT
-        start = min(max(since or EPOCH, end - _HISTORY), end - _CLOCK_DOUBT)
+        pair, end = require_market(market), await self._end_time()
+        start = min(max(since or EPOCH, end - _HISTORY), end)
         orders = await self._orders("/trade/history", pair, startTime=start, endTime=end)
         return closed(newest_first(orders.values(), since))
 
@@ -133,8 +132,8 @@ class Hibt(HttpExchange):
         return non_empty(row.to_balance() for row in await self._ask("/account/balance", list[replies.BalanceRow]))
 
     async def ledger(self, coin: str, since: datetime) -> list[LedgerEntry]:
-        end = await self._client.now() + _CLOCK_DOUBT
-        bills = await self._ask("/account/bill", list[replies.Bill], coin=coin, startTime=since, endTime=end)
+        end = await self._end_time()
+        bills = await self._ask("/account/bill", list[replies.Bill], coin=coin, startTime=min(since, end), endTime=end)
         return newest_first(bill.to_entry() for bill in bills)
 
     async def rebates(self) -> list[Rebate]:
@@ -143,6 +142,10 @@ class Hibt(HttpExchange):
 
     async def profile(self) -> Profile:
         return (await self._ask("/account/uInfo", replies.UserInfo)).to_profile()
+
+    async def _end_time(self) -> datetime:
+        """Asked afresh: Hibt may refuse a time in its future, and an estimate that ran late would hide a new order."""
+        return await self._read_time()
 
     async def _orders(self, path: str, market: Market, **params: object) -> dict[str, Order]:
         rows = await self._ask(path, list[replies.OrderRow], symbol=market.id, **params)

@@ -135,7 +135,7 @@ class Hibt(Api):
 
     @signed("POST /account/bill", Operation.LEDGER, per_second=5)
     def bills(self, call: Call) -> list[Json]:
-        wanted, (start, end) = call.text("coin"), _period(call, "startTime", "endTime")
+        wanted, (start, end) = call.text("coin"), self._past_period(call)
         return [
             {
                 "uid": str(call.account.user_id),
@@ -178,7 +178,7 @@ class Hibt(Api):
 
     @signed("POST /trade/history", Operation.PAST_ORDERS, per_second=10)
     def past_orders(self, call: Call) -> list[Json]:
-        start, end = _period(call, "startTime", "endTime")
+        start, end = self._past_period(call)
         start = max(start, self.engine.clock.now() - _HISTORY_KEPT)
         orders = newest_in(self._market(call), call.account.orders)
         return [_order(o) for o in orders if o.status is not OrderStatus.OPEN and _within(o.time, start, end)]
@@ -202,6 +202,12 @@ class Hibt(Api):
     def cancel(self, call: Call) -> str:
         self.engine.trading.cancel(call.account, self.engine.trading.find(call.account, call.text("orderId")))
         return ""
+
+    def _past_period(self, call: Call) -> tuple[datetime, datetime]:
+        start, end = _period(call, "startTime", "endTime")
+        if end > self.engine.clock.now():
+            raise Refusal(Reason.MALFORMED, "endTime is in the future", code="2002")
+        return start, end
 
     def _market(self, call: Call) -> Market:
         return self.market(call.text("symbol"))

@@ -91,9 +91,12 @@ async def test_ubiex_withdraws_only_to_a_certified_address_with_the_password(cus
 
 
 @pytest.mark.parametrize("protocol", ["hibt"])
-async def test_a_hibt_market_buy_spends_its_amount_and_is_billed(customer, client):
+async def test_a_hibt_market_buy_spends_its_amount_and_is_billed(sandbox, customer, client):
     await client.data("POST /trade/order", symbol="BTC/USDT", amount="601", price=0, direction=0, type=0)
-    bills = await client.data("POST /account/bill", coin="USDT", startTime=0, endTime=1_700_000_000_000)
+    now = await client.data("GET /common/systemTime")
+    assert (await client.call("POST /account/bill", coin="USDT", startTime=0, endTime=now + 1))["code"] == "2002"
+    assert "endTime is in the future" in sandbox.violations.pop()
+    bills = await client.data("POST /account/bill", coin="USDT", startTime=0, endTime=now)
     assert [(bill["secondLevelBillType"], bill["amount"]) for bill in bills] == [(4, D("-600.63003"))]
     assert customer.orders[0].filled == D("0.01001")
 
