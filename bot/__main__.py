@@ -6,7 +6,10 @@ import gc
 def main() -> None:
     # Imported code is never garbage, and looking for some in it would slow the start and every later collection.
     gc.disable()
-    from bot import cli
+    try:
+        from bot import cli
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
 
     gc.freeze()
     gc.set_threshold(10_000)

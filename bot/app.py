@@ -52,8 +52,8 @@ _TIDY_SECONDS = 60
 _FAREWELL_SECONDS = 3
 
 
-def open_database(settings: Settings, now: Clock = system_clock) -> Database:
-    return Database(settings.database_url.get_secret_value(), key_bytes(settings.master_key), now)
+def open_database(settings: Settings, now: Clock = system_clock, *, create: bool = True) -> Database:
+    return Database(settings.database_url.get_secret_value(), key_bytes(settings.master_key), now, create=create)
 
 
 def open_telegram(settings: Settings) -> TelegramApi:

@@ -10,6 +10,8 @@ COPY storage /src/storage
 RUN /opt/teller/bin/pip install --no-cache-dir --no-deps /src
 
 FROM python:3.11-slim
+# Draws tickers in Chinese, Japanese and Korean, which matplotlib's own font lacks.
+RUN apt-get update && apt-get install --yes --no-install-recommends fonts-wqy-microhei && rm -rf /var/lib/apt/lists/*
 RUN useradd --system --uid 10001 teller && install --directory --owner teller --mode 700 /data
 COPY --from=build /opt/teller /opt/teller
 ENV PATH=/opt/teller/bin:$PATH \

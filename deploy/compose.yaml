@@ -8,7 +8,9 @@ services:
       dockerfile: deploy/Dockerfile
     restart: unless-stopped
     stop_grace_period: 60s # Gives exchange calls in progress time to finish.
+    env_file: .env # Any setting in .env.example.
     environment:
+      TELLER_LISTEN: 0.0.0.0:8080 # The published port and the health check rely on it.
       TELLER_OWNERS: ${TELLER_OWNERS:?Put your Telegram user id in deploy/.env}
       TELLER_WEBHOOK_URL: ${TELLER_WEBHOOK_URL:-}
       TELLER_CURRENCY: ${TELLER_CURRENCY:-}

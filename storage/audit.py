@@ -7,7 +7,7 @@ last one is stored. So without the key nobody can change a row, nor cut off the 
 import hmac
 import json
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -122,8 +122,8 @@ def first_seq_since(session: Session, time: datetime) -> int:
     return 1 + bisect_left(range(1, last_seq(session) + 1), time, key=time_of)
 
 
-def walk(session: Session, *, since: datetime | None = None) -> Iterator[Record]:
-    """Every row in order, in constant memory."""
+def walk(session: Session, *, since: datetime | None = None) -> Generator[Record, None, None]:
+    """Every row in order, in constant memory. Whoever stops early must close it before the transaction ends."""
     query = sqlalchemy.select(*(getattr(AuditEvent, name) for name in FIELDS)).order_by(col(AuditEvent.seq))
     if since:
         query = query.where(col(AuditEvent.time) >= since)

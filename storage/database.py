@@ -15,7 +15,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Concatenate, ParamSpec, Self, TypeVar
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, inspect
 from sqlalchemy.exc import DBAPIError, IntegrityError
 from sqlmodel import Session
 
@@ -23,7 +23,7 @@ from storage import migrations
 from storage.account_cache import AccountCache
 from storage.audit import AuditChain
 from storage.engines import Sqlite, backend_for, parse_url
-from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
+from storage.errors import BrokenSeal, NoDatabase, StorageError, Unavailable, WrongMasterKey
 from storage.integrity import Sealer, Seals
 from storage.tables import AuditHead, Setting, StoredKey, TrustedSetting
 from storage.transaction import Tx
@@ -44,9 +44,9 @@ def system_clock() -> datetime:
 
 
 class Database:
-    def __init__(self, url: str, master_key: bytes, now: Clock = system_clock) -> None:
+    def __init__(self, url: str, master_key: bytes, now: Clock = system_clock, *, create: bool = True) -> None:
         """Creates or migrates the database. With the wrong master key, it changes nothing."""
-        self.backend = backend_for(parse_url(url))
+        self.backend = backend_for(parse_url(url), create=create)
         self.vault = Vault(master_key)
         self.sealer = Sealer(self.vault)
         self.now = now
@@ -57,7 +57,7 @@ class Database:
         self._epoch: str | None = None
         self.superseded = asyncio.Event()
         try:
-            self._chain_key = self._prepare()
+            self._chain_key = self._prepare(create=create)
             self._chain = AuditChain(self._chain_key)
         except StorageError:
             self.close()
@@ -155,10 +155,14 @@ class Database:
             reason = str(error.orig).strip().splitlines()[0]
             raise Unavailable(f"The database cannot be used: {reason}.") from None
 
-    def _prepare(self) -> bytes:
+    def _prepare(self, *, create: bool) -> bytes:
         """Returns the audit chain's key."""
         with self._connection(write=False) as connection, Session(connection) as session:
             revision = migrations.revision(connection)
+            if not revision and isinstance(self.backend, Sqlite) and inspect(connection).get_table_names():
+                raise StorageError(f"{self.backend.path} is not Teller's database. Check TELLER_DATABASE_URL.")
+            if not revision and not create:
+                raise NoDatabase(self.backend.location)
             key, is_sealed = self._audit_key(session) if revision else (b"", False)
         if is_sealed and revision == migrations.HEAD:
             return key

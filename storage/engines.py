@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import URL, Connection, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
-from storage.errors import StorageError, Unavailable
+from storage.errors import NoDatabase, StorageError, Unavailable
 from storage.tables.columns import NONSENSE_TIME, load_json
 
 LOCK_WAIT_SECONDS = 5
@@ -30,9 +30,14 @@ def parse_url(text: str) -> URL:
 
 
 class Sqlite:
-    def __init__(self, url: URL) -> None:
+    def __init__(self, url: URL, *, create: bool = True) -> None:
         self.path = Path(url.database or "").expanduser().absolute()
+        self.location = str(self.path)
         try:
+            if self.path.exists() and not self.path.is_file():
+                raise Unavailable(f"Cannot open the database {self.path}: it is not a file.")
+            if not (create or (self.path.exists() and self.path.stat().st_size)):
+                raise NoDatabase(self.location)
             if not self.path.exists():  # Closing a file that is in use would drop this process's locks on it.
                 os.close(os.open(self.path, os.O_CREAT | os.O_RDWR, 0o600))
             self.path.chmod(0o600)
@@ -71,6 +76,7 @@ def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
 
 class Postgres:
     def __init__(self, url: URL) -> None:
+        self.location = f"{url.host or 'localhost'}/{url.database or ''}"
         try:
             timeouts = {"connect_timeout": LOCK_WAIT_SECONDS, "tcp_user_timeout": LOCK_WAIT_SECONDS * 1000}
             probes = {"keepalives_idle": LOCK_WAIT_SECONDS, "keepalives_interval": 1}  # For a server that vanishes.
@@ -113,5 +119,5 @@ def _configure_postgres(connection: Any, _: object) -> None:
     connection.adapters.register_loader("timestamptz", TimeLoader)
 
 
-def backend_for(url: URL) -> Sqlite | Postgres:
-    return Sqlite(url) if url.drivername == "sqlite" else Postgres(url)
+def backend_for(url: URL, *, create: bool = True) -> Sqlite | Postgres:
+    return Sqlite(url, create=create) if url.drivername == "sqlite" else Postgres(url)

@@ -1,5 +1,7 @@
 """Changes the master key."""
 
+from collections.abc import Callable
+
 from storage.audit import CLI
 from storage.database import Database
 from storage.engines import Sqlite
@@ -10,7 +12,7 @@ from storage.tables import SealedRow, StoredKey
 from storage.vault import Vault
 
 
-def rotate(db: Database, new_master_key: bytes) -> int:
+def rotate(db: Database, new_master_key: bytes, before_commit: Callable[[], None] | None = None) -> int:
     """Reseals every secret in one transaction, and returns how many there are. `db` is of no use afterwards."""
     new = Vault(new_master_key)
     with no_bot_running(db):
@@ -23,6 +25,8 @@ def rotate(db: Database, new_master_key: bytes) -> int:
                 new.seal(row, tx.vault.open(row))
             tx.audit(CLI, "key rotate", None, "done", f"{len(rows)} secrets resealed")
             tx.seals.trust_everything(Sealer(new))
+            if before_commit:
+                before_commit()
         if isinstance(db.backend, Sqlite):
             with db.backend.engine.connect() as connection:  # The old seals would linger in the write-ahead log.
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")

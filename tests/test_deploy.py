@@ -16,6 +16,10 @@ def test_the_secrets_that_are_made_are_valid_settings_and_are_never_replaced(env
     assert (tmp_path / "secrets").stat().st_mode & 0o077 == 0
 
 
+def test_compose_passes_on_every_setting():
+    assert ["    env_file: .env" in file.read_text() for file in DEPLOY.glob("compose*.yaml")] == [True, True]
+
+
 def test_the_files_set_only_variables_that_teller_reads():
     known = {*map(variable, Settings.model_fields), *(f"{variable(name)}_FILE" for name in SECRETS)}
     used = {name for file in DEPLOY.iterdir() if file.is_file() for name in re.findall(r"TELLER_\w+", file.read_text())}

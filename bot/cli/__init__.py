@@ -1,16 +1,11 @@
 """The `teller` command. Whoever holds the host and the master key is the root of trust, so it acts at once."""
 
 import os
-import sys
 
 import typer
 
-from bot.chat.telegram.api import TelegramFailure
 from bot.cli import accounts, addresses, audit, backup_and_key, controls, doctor, init, members, run
-from bot.desk.refusal import Refusal
-from bot.settings import SettingsError
-from exchanges.errors import ExchangeError
-from storage.errors import StorageError
+from bot.cli.failures import reported_plainly
 
 app = typer.Typer(
     help="Teller: a team's crypto exchange accounts, run from Telegram.",
@@ -37,8 +32,5 @@ app.add_typer(backup_and_key.key_app, name="key")
 
 def main() -> None:
     os.umask(0o077)
-    try:
+    with reported_plainly():
         app(prog_name="teller")
-    except (Refusal, SettingsError, StorageError, ExchangeError, TelegramFailure) as error:
-        typer.secho(str(error), fg="red", err=True)
-        sys.exit(1)

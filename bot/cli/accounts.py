@@ -1,4 +1,5 @@
 import asyncio
+import sys
 from typing import Annotated
 
 import typer
@@ -16,6 +17,7 @@ from bot.desk.text.message import counted
 from bot.service.logs import configure_logging
 from bot.settings import Settings, load_settings
 from exchanges import registry
+from exchanges.common.error_codes import REKEY_ADVICE
 from exchanges.errors import ExchangeError
 from exchanges.http.proxy import Proxy
 from exchanges.registry import Connection
@@ -75,8 +77,13 @@ def list_() -> None:
 
 
 @app.command()
-def remove(name: str) -> None:
+def remove(name: str, yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False) -> None:
     """Forget an account's key, roles, addresses and policy. Its audit trail stays."""
+    if not yes and sys.stdin and sys.stdin.isatty():  # Asked outside the change, which would hold up a running bot.
+        with database() as db, refusals_recorded(db, "account remove", name), db.reading() as tx:
+            account = accounts.named(tx, name)
+        if not typer.confirm(f"Remove {account.name}, with its key, roles, addresses and policy?", err=True):
+            raise Refusal("Nothing was removed.")
     with changing("account remove", name) as tx:
         account = accounts.named(tx, name)
         unknown = tx.count(Request, Request.account_id == account.id, col(Request.state).in_(IN_DOUBT))
@@ -105,7 +112,11 @@ def rekey(
         if others:
             raise Refusal("The only option that rekey changes is proxy. For another, remove the account and add it.")
         options, proxy = dict(old.options), proxy or old.proxy
-        connection, report = _ask_and_prove(settings, db, old.exchange, old.url, options, proxy, stdin)
+        try:
+            connection, report = _ask_and_prove(settings, db, old.exchange, old.url, options, proxy, stdin)
+        except Refusal as refusal:
+            again = f"{account.name} still has its old key. To try again: teller account rekey {account.name}"
+            raise Refusal(f"{refusal} {again}") from None
         with db.writing() as tx:
             accounts.rekey(tx, CLI, accounts.named(tx, name), connection)
     typer.echo(f"{account.name} has its new key. Delete the old one at the exchange.")
@@ -169,7 +180,9 @@ def _ask_and_prove(
             prove(Connection(listing.name, candidate.url, options, credentials, own.url if own else None))
         )
     except ExchangeError as error:
-        raise Refusal(f"Nothing was saved. {error}") from None
+        # The usual advice is about a saved key, and this one is not.
+        advice = "Check the key as you copied it, and the IP addresses that it allows."
+        raise Refusal(f"Nothing was saved. {str(error).replace(REKEY_ADVICE, advice)}") from None
 
 
 def _show(report: KeyReport) -> None:

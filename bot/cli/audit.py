@@ -1,6 +1,7 @@
 import json
 import sys
 from collections.abc import Iterable
+from contextlib import closing
 from datetime import UTC, datetime
 from enum import StrEnum, auto
 from itertools import chain
@@ -33,8 +34,8 @@ def verify(
     ] = None,
 ) -> None:
     """Check that no row was changed, removed or cut off."""
-    with reading() as tx:
-        events = _with_progress(audit.walk(tx.session), audit.last_seq(tx.session), "Verifying")
+    with reading() as tx, closing(audit.walk(tx.session)) as rows:
+        events = _with_progress(rows, audit.last_seq(tx.session), "Verifying")
         verdict = tx.chain.verify(tx.session, events, seen_head=head.strip().lower() if head is not None else None)
     if verdict.problem:
         raise Refusal(f"The audit trail is broken. {verdict.problem}")
@@ -50,8 +51,8 @@ def export(
 ) -> None:
     """Print the trail to standard output."""
     start = _parse_date(since) if since else None
-    with reading() as tx:
-        events: Iterable[audit.Record] = audit.walk(tx.session, since=start)
+    with reading() as tx, closing(audit.walk(tx.session, since=start)) as rows:
+        events: Iterable[audit.Record] = rows
         if not sys.stdout.isatty():
             events = _with_progress(events, audit.last_seq(tx.session), "Exporting")
         records = map(audit.as_record, events)
@@ -59,14 +60,15 @@ def export(
             write_csv(sys.stdout, chain([audit.FIELDS], (record.values() for record in records)))
         else:
             sys.stdout.writelines(f"{json.dumps(record)}\n" for record in records)
+    sys.stdout.flush()  # At exit, a closed pipe or a full disk could no longer be reported plainly.
 
 
 def _parse_date(typed: str) -> datetime:
     try:
         date = datetime.fromisoformat(typed.strip())
-    except ValueError:
+        return date.astimezone(UTC) if date.tzinfo else date.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
         raise Refusal(f"--since should be a date such as 2026-01-31, or 2026-01-31T09:00, not {typed}.") from None
-    return date if date.tzinfo else date.replace(tzinfo=UTC)
 
 
 def _with_progress(rows: Iterable[T], total: int, label: str) -> Iterable[T]:

@@ -19,9 +19,9 @@ from storage.transaction import Tx
 
 
 @contextmanager
-def database(settings: Settings | None = None) -> Iterator[Database]:
+def database(settings: Settings | None = None, *, create: bool = True) -> Iterator[Database]:
     settings = settings or load_settings()
-    with open_database(settings) as db:
+    with open_database(settings, create=create) as db:
         with db.reading() as tx:
             owners, edits = tx.seals.read(Owner)  # Putting deleted owners back here would hide the edit.
             lacks_owners, is_upgraded = not (owners or edits), after_upgrade.is_unfinished(tx)

@@ -1,6 +1,7 @@
 """Checks a deployment, and says how to fix what is wrong."""
 
 import asyncio
+import os
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import AsyncExitStack
 from dataclasses import dataclass
@@ -16,17 +17,29 @@ from bot.cli.common import database
 from bot.desk.accounts import accounts
 from bot.desk.accounts.connections import Connections
 from bot.desk.controls import after_upgrade, policy, tampering
+from bot.desk.refusal import did_you_mean
 from bot.desk.team import access, totp
-from bot.desk.text.message import counted, listed
+from bot.desk.text.message import counted, listed, show_time
 from bot.desk.text.numbers import show_duration
 from bot.service.logs import configure_logging
-from bot.settings import ENV_FILE, Settings, SettingsError, load_settings, with_telegram_proxy
+from bot.settings import (
+    ENV_FILE,
+    PREFIX,
+    SECRETS,
+    Settings,
+    SettingsError,
+    load_settings,
+    read_env_file,
+    variable,
+    with_telegram_proxy,
+)
 from exchanges.errors import ExchangeError, KeyRejected, NotPermitted
 from storage.database import Database
 from storage.errors import BrokenSeal, StorageError, Unavailable, WrongMasterKey
 from storage.tables import Account
 from storage.transaction import Tx
 
+_LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}  # noqa: S104
 _CLOCK_TOLERANCE = timedelta(seconds=20)  # One-time codes begin to fail at 30 seconds.
 
 
@@ -44,25 +57,47 @@ class Finding:
 
 
 def doctor() -> None:
-    """Check the token, database, master key, audit trail, clocks, every account, and the team."""
+    """Check the settings, token, database, master key, audit trail, clocks, every account, and the team."""
+    for finding in _unknown_settings():  # First, since a misspelt name may be why the settings do not load.
+        _print(finding)
     if asyncio.run(_report(with_telegram_proxy(load_settings()))):
         raise typer.Exit(1)
 
 
 async def _report(settings: Settings) -> bool:
     has_failed = False
-    async for finding in _examine(settings):
-        typer.echo(
-            f"{typer.style(f'{finding.grade.name:<4}', fg=finding.grade.value)}  {finding.subject}: {finding.words}"
-        )
-        has_failed |= finding.grade is Grade.FAIL
+    for findings in (_host(settings), _examine(settings)):
+        async for finding in findings:
+            _print(finding)
+            has_failed |= finding.grade is Grade.FAIL
     return has_failed
+
+
+def _print(finding: Finding) -> None:
+    grade = typer.style(f"{finding.grade.name:<4}", fg=finding.grade.value)
+    typer.echo(f"{grade}  {finding.subject}: {finding.words}")
+
+
+def _unknown_settings() -> Iterator[Finding]:
+    known = {*map(variable, Settings.model_fields), *(f"{variable(name)}_FILE" for name in SECRETS)}
+    for where, names in (("the environment", os.environ), (str(ENV_FILE), read_env_file(ENV_FILE))):
+        for name in sorted(set(names) - known):
+            if name.upper().startswith(PREFIX):
+                # The prefix alone would make any two names look alike.
+                hint = did_you_mean(name[len(PREFIX) :], (one.removeprefix(PREFIX) for one in known))
+                hint = hint.replace("mean ", f"mean {PREFIX}") or " The settings are listed in .env.example."
+                yield Finding(Grade.WARN, "Settings", f"{name}, in {where}, is no setting, so it is ignored.{hint}")
+
+
+async def _host(settings: Settings) -> AsyncIterator[Finding]:
+    if ENV_FILE.is_file() and ENV_FILE.stat().st_mode & 0o077:
+        yield Finding(Grade.WARN, "Settings", f"others on this host can read {ENV_FILE}. Run: chmod 600 {ENV_FILE}")
+    if settings.webhook_url:
+        yield await _listener(settings)
 
 
 async def _examine(settings: Settings) -> AsyncIterator[Finding]:
     redactor = configure_logging(settings)
-    if ENV_FILE.is_file() and ENV_FILE.stat().st_mode & 0o077:
-        yield Finding(Grade.WARN, "Settings", f"others on this host can read {ENV_FILE}. Run: chmod 600 {ENV_FILE}")
     async with AsyncExitStack() as stack:
         api = None
         try:
@@ -85,8 +120,8 @@ async def _examine(settings: Settings) -> AsyncIterator[Finding]:
             return  # The rest would go by what the edited rows say.
 
         everything = await db.read(accounts.all_accounts)
-        if not everything:
-            yield Finding(Grade.WARN, "Accounts", "there are none. Run: teller account add NAME EXCHANGE")
+        for finding in _unusable(everything):
+            yield finding
         connections = await stack.enter_async_context(open_connections(settings, db, redactor))
         for findings in await asyncio.gather(*(_account(db, connections, account) for account in everything)):
             for finding in findings:
@@ -106,11 +141,24 @@ async def _telegram(api: TelegramApi, settings: Settings) -> Finding:
     return Finding(Grade.OK, "Telegram", f"the token is that of @{api.username}.")
 
 
+async def _listener(settings: Settings) -> Finding:
+    if not settings.listen:
+        fix = "Set it to where the proxy sends requests, such as 127.0.0.1:8080, or unset TELLER_WEBHOOK_URL to poll."
+        return Finding(Grade.FAIL, "Webhook", f"TELLER_LISTEN is not set, so Teller will not start. {fix}")
+    host, port = settings.listen
+    try:
+        async with asyncio.timeout(settings.http_timeout_seconds):
+            _, connection = await asyncio.open_connection(_LOOPBACK_FOR.get(host, host), port)
+    except OSError:
+        fix = "Start the bot, unless it runs in another container or on another host."
+        return Finding(Grade.WARN, "Webhook", f"nothing listens at TELLER_LISTEN, {host}:{port}. {fix}")
+    connection.close()
+    return Finding(Grade.OK, "Webhook", f"a process listens at {host}:{port}.")
+
+
 def _storage_failure(error: StorageError) -> Finding:
     if isinstance(error, WrongMasterKey):
-        return Finding(
-            Grade.FAIL, "Master key", f"{error} Put back the key that was in use; after a rotation, the new one."
-        )
+        return Finding(Grade.FAIL, "Master key", f"{error} Otherwise, put back the key that was in use.")
     fix = " Check TELLER_DATABASE_URL, and that the server runs." if isinstance(error, Unavailable) else ""
     return Finding(Grade.FAIL, "Database", f"{error}{fix}")
 
@@ -130,6 +178,15 @@ def _seals(tx: Tx) -> list[Finding]:
     if after_upgrade.is_unannounced(tx):
         return [Finding(Grade.WARN, "Seals", after_upgrade.NOTICE)]
     return [Finding(Grade.OK, "Seals", "no role, address, policy or request was edited outside Teller.")]
+
+
+def _unusable(everything: Sequence[Account]) -> Iterator[Finding]:
+    if not everything:
+        yield Finding(Grade.WARN, "Accounts", "there are none. Run: teller account add NAME EXCHANGE")
+    for account in everything:
+        if account.frozen_at:
+            since, fix = show_time(account.frozen_at), f"To lift that: teller unfreeze {account.name}"
+            yield Finding(Grade.WARN, f"Account {account.name}", f"it has been frozen since {since}. {fix}")
 
 
 async def _account(db: Database, connections: Connections, account: Account) -> list[Finding]:

@@ -35,7 +35,7 @@ def vague(sentence: str) -> Meaning:
     return Meaning(OutcomeUnknown, f"{sentence} Check the account before trying again.", quotes=True)
 
 
-_REKEY = "The operator can replace it: teller account rekey"
+REKEY_ADVICE = "The operator can replace it: teller account rekey"
 _CHECK_SITE = "Check the account on the exchange's site."
 
 UNDOCUMENTED = vague("The exchange answered with an error that its documents do not explain.")
@@ -43,13 +43,15 @@ SERVER_FAULT = vague("The exchange reported a fault of its own.")
 BUSY = vague("The exchange is busy or under maintenance.")
 UNEXPLAINED = vague("The exchange reported an error without saying whether it acted.")
 
-BAD_KEY = Meaning(KeyRejected, f"The exchange does not know this API key. {_REKEY}")
-BAD_SIGNATURE = Meaning(KeyRejected, f"The exchange rejected the signature, so the key or secret is wrong. {_REKEY}")
-KEY_DISABLED = Meaning(KeyRejected, f"The API key is disabled or has expired. {_REKEY}")
+BAD_KEY = Meaning(KeyRejected, f"The exchange does not know this API key. {REKEY_ADVICE}")
+BAD_SIGNATURE = Meaning(
+    KeyRejected, f"The exchange rejected the signature, so the key or secret is wrong. {REKEY_ADVICE}"
+)
+KEY_DISABLED = Meaning(KeyRejected, f"The API key is disabled or has expired. {REKEY_ADVICE}")
 WRONG_IP = Meaning(
     KeyRejected, "The key may not be used from this server. Allow its IP address on the exchange's site."
 )
-NO_ACCOUNT = Meaning(KeyRejected, f"The exchange does not know the account that this key belongs to. {_REKEY}")
+NO_ACCOUNT = Meaning(KeyRejected, f"The exchange does not know the account that this key belongs to. {REKEY_ADVICE}")
 STALE_TIME = Meaning(ClockRejected, "The request was too old by the exchange's clock. Try again.")
 TOO_FAST = Meaning(RateLimited, "The exchange says that it is getting too many requests. Try again shortly.")
 

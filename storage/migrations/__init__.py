@@ -15,7 +15,10 @@ def revision(connection: Connection) -> str | None:
         return None
     found: str | None = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
     if not (isinstance(found, str) and found.isdecimal() and len(found) == len(HEAD) and int(found)):
-        raise StorageError("The alembic_version table was edited outside Teller. Restore a backup.")
+        raise StorageError(
+            "This is another program's database, or its alembic_version table was edited outside Teller. "
+            "Check TELLER_DATABASE_URL, or restore a backup."
+        )
     if found > HEAD:
         raise NewerDatabase(found)
     return found

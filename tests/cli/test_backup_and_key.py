@@ -68,6 +68,17 @@ async def test_a_backup_of_a_running_bot_is_restored_frozen_and_sends_nothing_tw
     assert (len(customer.orders), len(customer.withdrawals)) == (1, 1)
 
 
+async def test_a_database_that_does_not_exist_is_not_backed_up_or_made(teller, environment, tmp_path, database_url):
+    environment.setenv("TELLER_MASTER_KEY", new_master_key())
+    environment.setenv("TELLER_DATABASE_URL", database_url)
+    for _ in range(2):
+        assert "There is no Teller database" in (await teller("backup", "copy.db", ok=False)).err
+    if database_url.startswith("postgresql"):
+        environment.setenv("TELLER_DATABASE_URL", f"{database_url}_gone")
+        assert "does not exist" in (await teller("backup", "copy.db", ok=False)).err
+    assert list(tmp_path.iterdir()) == []
+
+
 async def test_what_is_no_backup_of_ours_changes_nothing(office, operator, environment, tmp_path):
     await operator("backup", good := tmp_path / "good.db")
     (tmp_path / "cut.db").write_bytes(good.read_bytes()[: good.stat().st_size // 2])

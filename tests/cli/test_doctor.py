@@ -2,7 +2,8 @@ from datetime import timedelta
 
 from storage.tables import AuditEvent
 from storage.vault import new_master_key
-from tests.office import ADMIN, TREASURER
+from tests.office import ADMIN, OWNER, TREASURER
+from tests.postgres import free_port
 
 
 def graded(result, grade):
@@ -32,6 +33,22 @@ async def test_gaps_in_the_team_and_the_clock_are_warnings(office, operator):
         "NTP",
     ):
         assert words in warnings
+
+
+async def test_a_freeze_a_deaf_webhook_and_misspelt_settings_are_named(office, operator, environment, tmp_path):
+    await office.account()
+    office.start()
+    await office.ask(OWNER, "/freeze", "rozen")
+    (tmp_path / ".env").write_text("TELLER_CURENCY=EUR")
+    environment.setenv("TELLER_POLL_SECS", "1")
+    environment.setenv("TELLER_WEBHOOK_URL", "https://127.0.0.1/telegram")
+    environment.delenv("TELLER_LISTEN", raising=False)
+    result = await operator("doctor", ok=False)
+    assert "TELLER_LISTEN is not set" in graded(result, "FAIL")
+    for words in ("teller unfreeze main", "CURENCY, in .env", "mean TELLER_CURRENCY?", "mean TELLER_POLL_SECONDS?"):
+        assert words in graded(result, "WARN")
+    environment.setenv("TELLER_LISTEN", f"127.0.0.1:{free_port()}")
+    assert "nothing listens" in graded(await operator("doctor"), "WARN")
 
 
 async def test_each_failure_says_how_to_fix_it_and_hides_no_other(office, operator, environment):
