@@ -1,6 +1,8 @@
 """/start, /help, and the commands that show a member their roles and accounts."""
 
 from bot.chat.commands.call import Call
+from bot.chat.commands.checklist import steps_left
+from bot.chat.commands.proposed_limits import limits
 from bot.chat.commands.status import status
 from bot.chat.commands.table import Command, Topic
 from bot.chat.views.pages import Item, account_title, paged
@@ -31,11 +33,13 @@ _MENU = {
 async def start(call: Call) -> Reply:
     buttons = [Run(label, f"/{name}") for name, label in _MENU.items() if _may_use(call, call.table.by_name[name])]
     names = listed([account.name for account in call.accounts])
+    steps = await steps_left(call)
     return say(
         bold(f"Hello, {call.update.name}"),
         f"Your accounts: {names}." if names else "No exchange account is connected yet.",
         "Nothing is bought, sold or moved until you press Confirm.",
-        buttons=buttons,
+        *(["", bold("Left to set up"), *(step.text for step in steps)] if steps else []),
+        buttons=[*(step.button for step in steps if step.button), *buttons],
     )
 
 
@@ -123,6 +127,14 @@ TOPIC = Topic(
         Command("accounts", list_accounts, Role.VIEWER, "The accounts that you can see", takes_account=False),
         Command(
             "use", use, Role.VIEWER, "Choose your default account", "ACCOUNT|none", ("/use main",), takes_account=False
+        ),
+        Command(
+            "limits",
+            limits,
+            Role.ADMIN,
+            "Propose limits from an account's value",
+            "[set] [VALUE]",
+            ("/limits 50000",),
         ),
         Command("status", status, Role.VIEWER, "Whether all is well"),
     ],
