@@ -31,6 +31,8 @@ from storage.vault import KEY_BYTES
 
 PREFIX = "TELLER_"
 ENV_FILE = Path(".env")
+FROM_INIT = ("master_key", "bot_token", "owners")
+_MISNAMED_ENV_FILES = (".env.txt", "env.txt", "env")  # As editors and browsers save it.
 
 
 class SettingsError(Exception):
@@ -176,7 +178,7 @@ def variable(name: str) -> str:
 def load_settings(**fixed: object) -> Settings:
     """Loads the settings. Values given in `fixed` are not read from the environment."""
     sources = (os.environ, read_env_file(ENV_FILE))
-    found = {name: value for name in Settings.model_fields if name not in fixed and (value := _find(name, sources))}
+    found = {name: value for name in Settings.model_fields if name not in fixed and (value := find(name, *sources))}
     return validate(found | fixed)
 
 
@@ -219,22 +221,28 @@ def read_env_file(path: Path) -> dict[str, str]:
     if not path.is_file():
         return {}
     values = {}
-    for binding in parse_stream(io.StringIO(_read(path, str(path)))):
+    for binding in parse_stream(io.StringIO(_read(path, str(path), "surrogateescape"))):
         if binding.error:
             raise SettingsError(f"Line {binding.original.line} of {path} should be NAME=value, with any quotes closed.")
+        # A comment may be in any code page, but a value in an unknown one could be misread.
+        if binding.key and re.search("[\udc80-\udcff]", binding.value or ""):
+            raise SettingsError(f"Line {binding.original.line} of {path} is not UTF-8 text. Save the file as UTF-8.")
         if binding.key:
             values[binding.key.upper()] = binding.value or ""
     return values
 
 
-def _find(name: str, sources: tuple[Mapping[str, str], ...]) -> str | None:
+def find(name: str, *sources: Mapping[str, str]) -> str | None:
+    """A setting's text, from the first source that gives it or names its file."""
     for source in sources:
         value = _unquoted(source.get(variable(name), ""))
         path = _unquoted(source.get(f"{variable(name)}_FILE", "")) if name in SECRETS else ""
         if value and path:
             raise SettingsError(f"Set {variable(name)} or {variable(name)}_FILE, not both.")
+        if path and not (value := _unquoted(_read(Path(path), f"{variable(name)}_FILE"))) and name in FROM_INIT:
+            raise SettingsError(f"{variable(name)}_FILE names an empty file.")
         if value or path:
-            return value or _unquoted(_read(Path(path), f"{variable(name)}_FILE"))
+            return value
     return None
 
 
@@ -244,9 +252,9 @@ def _unquoted(value: str) -> str:
     return value[1:-1].strip() if len(value) > 1 and value[0] + value[-1] in ('""', "''", "“”", "‘’") else value
 
 
-def _read(path: Path, what: str) -> str:
+def _read(path: Path, what: str, errors: str = "strict") -> str:
     try:
-        return decode(path.read_bytes())
+        return decode(path.read_bytes(), errors)
     except OSError as error:
         raise SettingsError(f"{what} cannot be read: {error.strerror}.") from None
     except ValueError as error:
@@ -254,4 +262,10 @@ def _read(path: Path, what: str) -> str:
 
 
 def _missing(name: str) -> SettingsError:
-    return SettingsError(f"{variable(name)} is not set. It should be {Settings.model_fields[name].description}.")
+    fault = f"{variable(name)} is not set. It should be {Settings.model_fields[name].description}."
+    if name not in FROM_INIT or ENV_FILE.is_file():
+        return SettingsError(fault)
+    if misnamed := next(filter(Path.is_file, map(Path, _MISNAMED_ENV_FILES)), None):
+        return SettingsError(f"{fault} Teller reads {ENV_FILE}, so rename {misnamed} to that.")
+    advice = "Go to the folder that has it or, for a new bot, run: teller init"
+    return SettingsError(f"{variable(name)} is not set, and there is no {ENV_FILE} in {Path.cwd()}. {advice}")

@@ -3,7 +3,7 @@
 import codecs
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, errors: str = "strict") -> str:
     """UTF-8 or UTF-16, with or without a byte-order mark, and with any line ending. Raises `ValueError` otherwise."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
@@ -14,7 +14,7 @@ def decode(data: bytes) -> str:
     else:
         encoding = "utf-8"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors)
     except UnicodeDecodeError:
         raise ValueError("is not UTF-8 or UTF-16 text; save it as UTF-8") from None
     invisible = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))

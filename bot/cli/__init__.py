@@ -1,6 +1,8 @@
 """The `teller` command. Whoever holds the host and the master key is the root of trust, so it acts at once."""
 
 import os
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
@@ -28,6 +30,19 @@ app.add_typer(addresses.app, name="address")
 app.add_typer(controls.app, name="policy")
 app.add_typer(audit.app, name="audit")
 app.add_typer(backup_and_key.key_app, name="key")
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        typer.echo(f"teller {version('tellerbot')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version, and exit.")] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -1,10 +1,14 @@
 """Asks for an account's credentials. They never come from arguments, which other users of the host can see."""
 
 import json
+import re
 import sys
 from typing import Any
 
+import typer
+
 from bot.cli.hidden_input import hidden_prompts
+from bot.cli.permissions_to_tick import permissions_to_tick
 from bot.desk.accounts.credentials import clean_key, clean_secret, from_typed
 from bot.desk.refusal import Refusal
 from bot.text_encodings import decode
@@ -13,6 +17,8 @@ from exchanges.registry import Listing
 
 _FORM = '{"key": "…", "secret": "…", "password": "…"}'
 _FIELDS = ("key", "secret", "password", "proxy")
+# Outside strings: comments, a Markdown fence and a comma after the last field.
+_STRING_OR_LITTER = re.compile(r'("(?:\\.|[^"\\])*")|(?://|#|```).*|,(?=\s*})')
 
 
 def ask_credentials(exchange: Listing, *, from_stdin: bool) -> tuple[Credentials, str | None]:
@@ -22,6 +28,7 @@ def ask_credentials(exchange: Listing, *, from_stdin: bool) -> tuple[Credentials
         return parse_credentials(data), _parse_fields(data)["proxy"].strip() or None
     if not sys.stdin.isatty():
         raise Refusal(f"There is no terminal to ask for the key. Use --stdin, and send {_FORM}.")
+    typer.echo(permissions_to_tick(exchange))
     with hidden_prompts() as ask:
         key, secret, password = clean_key(ask("API key")), clean_secret(ask("API secret")), None
         if label := exchange.password_label:
@@ -41,6 +48,9 @@ def _parse_fields(data: bytes) -> dict[str, str]:
         raise Refusal(f"Standard input {error}.") from None
     if text.startswith("'") and text.endswith("'"):  # Windows' `echo` keeps the quotes.
         text = text[1:-1]
+    if not text:
+        raise Refusal(f"Standard input is empty. Send {_FORM}.")
+    text = _STRING_OR_LITTER.sub(lambda found: found[1] or "", text)
     try:
         # Numbers stay as typed: a fund password is often all digits. A pasted PEM key has real line ends.
         typed = json.loads(text, parse_int=str, parse_float=str, strict=False)

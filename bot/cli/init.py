@@ -1,65 +1,195 @@
+"""`teller init`. It asks only for what is missing and replaces nothing, so it can be interrupted and run again."""
+
+import asyncio
+import json
 import os
+import shutil
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import typer
 
-from bot.cli.common import database
+from bot.app import open_telegram
+from bot.chat.telegram.api import BadToken, TelegramFailure, translated
+from bot.cli import accounts as account_commands
+from bot.cli.common import database, warn
+from bot.cli.hidden_input import hidden_prompts
 from bot.cli.members import show_enrolment
+from bot.cli.owner_link import owner_by_link
 from bot.desk.accounts import accounts
 from bot.desk.refusal import Refusal
 from bot.desk.team import totp
-from bot.settings import ENV_FILE, SettingsError, load_settings, validate, variable
+from bot.settings import (
+    ENV_FILE,
+    FROM_INIT,
+    Settings,
+    SettingsError,
+    find,
+    load_settings,
+    read_env_file,
+    variable,
+    with_telegram_proxy,
+)
+from bot.text_encodings import decode
+from exchanges.registry import MAJORS
 from storage.audit import CLI
 from storage.errors import WrongMasterKey
+from storage.tables import Account, Authenticator
 from storage.vault import new_master_key
+
+_FIRST_ACCOUNT = "main"
 
 
 def init() -> None:
-    """Ask a few questions, write .env, and enrol the first owner for one-time codes."""
-    if ENV_FILE.exists():
-        raise Refusal(
-            f"{ENV_FILE} already exists, and may hold the only copy of a master key. Move it away to start afresh."
-        )
-    values = {"master_key": os.environ.get(variable("master_key")) or new_master_key()}
-    values["bot_token"] = _ask("bot_token", "Bot token from @BotFather", values, hidden=sys.stdin.isatty())
-    values["owners"] = _ask("owners", "Owners' Telegram user ids, yours first", values)
+    """Set up a new bot: its token, its owner, their one-time codes and the first account."""
+    if not (ENV_FILE.exists() and is_set_up()):
+        set_up()
+    elif sys.stdin.isatty() and not _has_rows(Account):
+        _offer_account()
+    else:
+        raise Refusal(f"{ENV_FILE} already exists, and the bot is set up. Start it with: {_teller()} run")
+    typer.echo(f"\nStart the bot, and then send it /start to see what is left to do:\n  {_teller()} run")
+
+
+def is_set_up() -> bool:
+    saved = read_env_file(ENV_FILE)
+    return all(find(name, os.environ, saved) for name in FROM_INIT) and _has_rows(Account, Authenticator)
+
+
+def set_up() -> None:
+    saved = read_env_file(ENV_FILE)
+    known_key = find("master_key", os.environ, saved)
+    values = {"master_key": known_key or new_master_key()}
+    # A script sends every answer, in order, whatever its environment holds.
+    sources = (os.environ, saved) if sys.stdin.isatty() else (saved,)
+    load_settings(**values, bot_token=None, owners=())  # Another setting's fault should show before the questions.
+    values["bot_token"] = find("bot_token", *sources) or _ask_token(values)
+    values["owners"] = find("owners", *sources) or _ask_owners(values)
     while (people := typer.prompt("How many people are on the team, you included", type=int, default=2)) < 1:
         typer.echo("Type a number that is 1 or more.", err=True)
-    values["owners"] = ",".join(map(str, validate(values).owners))
+
     settings = load_settings(**values)
-    try:
-        with database(settings) as db:
-            _write_env_file(values)
-            with db.writing() as tx:
-                accounts.declare_team_size(tx, people)
-                key = totp.enrol(tx, CLI, settings.owners[0], totp.Stage.ACTIVE)
-    except WrongMasterKey:
-        raise Refusal(
-            "A database sealed with another master key is already here. Restore its .env, or move the database away."
-        ) from None
-    typer.echo(
-        f"Wrote {ENV_FILE}. Keep a copy of TELLER_MASTER_KEY somewhere safe: stored keys cannot be read without it.\n"
-    )
-    show_enrolment(key, settings.owners[0])
-    typer.echo("\nNext:\n  teller account add main EXCHANGE")
-    if people > 1:
-        typer.echo("  teller member add USER_ID treasurer\n  teller member totp USER_ID")
-    typer.echo("  teller run")
+    with _saved_unless_key_is_wrong(values, saved), database(settings) as db, db.writing() as tx:
+        typer.echo(f"Wrote {ENV_FILE}. Keep a safe copy of the master key: stored keys cannot be read without it.\n")
+        accounts.declare_team_size(tx, people)
+        if not totp.is_enrolled(tx, owner := settings.owners[0]):
+            # Shown before the commit, so that an interruption cannot enrol a key that nobody has seen.
+            show_enrolment(totp.enrol(tx, CLI, owner, totp.Stage.ACTIVE), owner)
+    if sys.stdin.isatty() and not _has_rows(Account):
+        _offer_account()
 
 
-def _ask(name: str, question: str, values: dict[str, str], *, hidden: bool = False) -> str:
+def _has_rows(*tables: type[Account | Authenticator]) -> bool:
+    with database() as db, db.reading() as tx:
+        return any(tx.count(table) for table in tables)
+
+
+def _ask_token(values: dict[str, str]) -> str:
+    question = "Bot token from @BotFather"
     while True:
-        answer: str = typer.prompt(question, hide_input=hidden).strip()
+        if sys.stdin.isatty():
+            with hidden_prompts() as ask:
+                token = ask(question)
+        else:
+            token = typer.prompt(question).strip()
         try:
-            validate(values | {name: answer}).require(name)
+            settings = load_settings(**values, bot_token=token, owners=())
         except SettingsError as error:
             typer.echo(str(error), err=True)
+            continue
+        try:
+            typer.echo(f"The bot is @{asyncio.run(_bot_name(with_telegram_proxy(settings)))}.")
+        except BadToken:
+            typer.echo("Telegram does not accept that token. Copy it from @BotFather again.", err=True)
+            continue
+        except TelegramFailure as failure:
+            warn(f"The token could not be checked. {failure}")
+        return settings.token
+
+
+async def _bot_name(settings: Settings) -> str:
+    async with open_telegram(settings) as api:
+        with translated():
+            await api.identify()
+    return api.username
+
+
+def _ask_owners(values: dict[str, str]) -> str:
+    question = "Owners' Telegram user ids, yours first (or Enter, to find yours by a link)"
+    while True:
+        typed = typer.prompt(question, default="", show_default=False).strip()
+        try:
+            settings = load_settings(**values, owners=typed)
+            if not typed:
+                return str(owner_by_link(with_telegram_proxy(settings)))
+            settings.require("owners")
+        except (Refusal, SettingsError) as error:
+            typer.echo(str(error), err=True)
         else:
-            return answer
+            return ",".join(map(str, settings.owners))
 
 
-def _write_env_file(values: dict[str, str]) -> None:
-    with open(ENV_FILE, "x", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
-        file.writelines(f"{variable(name)}={value}\n" for name, value in values.items())
-        file.flush()
-        os.fsync(file.fileno())
+@contextmanager
+def _saved_unless_key_is_wrong(values: dict[str, str], saved: dict[str, str]) -> Iterator[None]:
+    """The master key is on the disk before a database is sealed with it."""
+    before = ENV_FILE.read_bytes() if ENV_FILE.exists() else None
+    kept = [decode(before, "surrogateescape").rstrip("\n")] if before else []
+    added = [_line_for(name, value) for name, value in values.items() if not find(name, saved)]
+    _replace_env_file("".join(f"{line}\n" for line in (*kept, *added)).encode(errors="surrogateescape"))
+    try:
+        yield
+    except WrongMasterKey:
+        if before is None:
+            ENV_FILE.unlink()
+        else:
+            _replace_env_file(before)
+        raise Refusal(
+            f"A database sealed with another master key is already here, so nothing was saved. Restore its {ENV_FILE}, "
+            "or set TELLER_MASTER_KEY_FILE to the file with its key. To start afresh, move the database away."
+        ) from None
+
+
+def _line_for(name: str, value: str) -> str:
+    """A secret that has a file of its own stays there alone."""
+    pointer = f"{variable(name)}_FILE"
+    if pointer in os.environ and find(name, {pointer: os.environ[pointer]}) == value:
+        return f"{pointer}={json.dumps(str(Path(os.environ[pointer]).absolute()), ensure_ascii=False)}"
+    return f"{variable(name)}={value}"
+
+
+def _replace_env_file(content: bytes) -> None:
+    """Whole or not at all, and with mode 600."""
+    target = ENV_FILE.resolve()
+    try:
+        with tempfile.TemporaryDirectory(prefix=".env-", dir=target.parent) as folder:
+            draft = Path(folder, "draft")
+            draft.touch(0o600)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+    except OSError as error:
+        raise Refusal(f"{target} cannot be written: {error.strerror}.") from None
+
+
+def _offer_account() -> None:
+    typer.echo(f"\nNow connect an exchange account. The major exchanges are {', '.join(MAJORS)}.")
+    while answer := typer.prompt("Exchange (or Enter, to skip)", default="", show_default=False).strip():
+        exchange, _, url = answer.partition(" ")
+        try:
+            account_commands.add(_FIRST_ACCOUNT, exchange, url.strip().removeprefix("--url").strip() or None)
+        except Refusal as refusal:
+            typer.echo(str(refusal), err=True)
+        else:
+            return
+    typer.echo(f"To connect one later, run: {_teller()} account add {_FIRST_ACCOUNT} binance")
+
+
+def _teller() -> str:
+    """The command as it can be typed here: `make` installs it without putting it on the path."""
+    installed = Path(sys.executable).with_name("teller")
+    return "teller" if shutil.which("teller") or not installed.exists() else os.path.relpath(installed)

@@ -8,14 +8,20 @@ import typer
 from rich.console import Console
 
 from bot.app import open_database, serve
+from bot.cli.init import is_set_up, set_up
 from bot.cli.members import show_enrolment
 from bot.desk.refusal import Refusal
 from bot.service.logs import configure_logging
 from bot.settings import load_settings, with_telegram_proxy
 
 
-def run() -> None:
+def run(
+    init: Annotated[bool, typer.Option("--init", help="Do `teller init` first, if it is needed.")] = False,
+) -> None:
     """Run the bot, until it is stopped."""
+    if init and not is_set_up():
+        set_up()
+        typer.echo("\nStarting the bot. Send it /start in Telegram, and it lists what is left to do. Ctrl-C stops it.")
     settings = with_telegram_proxy(load_settings())
     settings.require("bot_token", "owners")
     redactor = configure_logging(settings)

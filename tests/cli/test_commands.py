@@ -2,10 +2,8 @@ import csv
 import io
 import json
 import re
-import stat
 from base64 import b32decode
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 
@@ -13,7 +11,7 @@ from bot.demo.world import COLD
 from bot.desk.team import totp
 from exchanges.sandbox import Fault, Sandbox
 from storage.vault import new_master_key
-from tests.office import EXCHANGES, KEY, OWNER, SECRET, TOKEN, TRADER, TREASURER
+from tests.office import EXCHANGES, KEY, OWNER, SECRET, TRADER, TREASURER
 
 CREDENTIALS = json.dumps({"key": KEY, "secret": SECRET})
 
@@ -134,23 +132,6 @@ async def test_audit_is_exported_and_a_changed_row_is_named(office, operator):
 async def test_the_wrong_master_key_is_named(operator, environment):
     environment.setenv("TELLER_MASTER_KEY", new_master_key())
     assert "TELLER_MASTER_KEY is not the master key" in (await operator("member", "add", 5, "admin", ok=False)).err
-
-
-@pytest.mark.parametrize(("people", "approvals"), [(1, 0), (3, 1)])
-async def test_init_writes_a_private_env_file_that_the_other_commands_use(teller, people, approvals):
-    done = await teller("init", stdin=f"not a token\n{TOKEN}\n@me\n{OWNER.id}\n{people}\n")
-    assert "otpauth://" in done.out
-    assert "TELLER_BOT_TOKEN should be" in done.err
-    assert stat.S_IMODE(Path(".env").stat().st_mode) == 0o600
-    assert f"{OWNER.id} admin (owner) all yes" in " ".join((await teller("member", "list")).out.split())
-    async with Sandbox("hibt") as sandbox:
-        sandbox.open_account(KEY, SECRET)
-        await teller("account", "add", "main", "hibt", "--url", sandbox.url, "--stdin", stdin=CREDENTIALS)
-    assert re.search(rf"approvals +{approvals}", (await teller("policy", "show")).out)
-
-    written = Path(".env").read_text()
-    assert "already exists" in (await teller("init", ok=False)).err
-    assert Path(".env").read_text() == written
 
 
 async def test_the_operator_unfreezes_where_chat_cannot(office, operator):

@@ -104,7 +104,7 @@ def at_terminal(monkeypatch):
     keyboard, terminal = pty.openpty()
     prompts = Queue()
     monkeypatch.setattr("sys.stdin", SimpleNamespace(isatty=lambda: True, fileno=lambda: terminal))
-    monkeypatch.setattr("typer.echo", lambda text="", **_: text and prompts.put(text))
+    monkeypatch.setattr("typer.echo", lambda text="", **_: text.endswith(": ") and prompts.put(text))
     monkeypatch.setattr("bot.cli.hidden_input._PASTE_PAUSE_SECONDS", 0.05)
 
     def answer(*answers):
@@ -181,3 +181,8 @@ async def test_a_bare_ccxt_id_adds_an_account(operator):
         add = ("account", "add", "main", "Binance", "--url", sandbox.url, "--stdin")
         assert "Connecting to Binance" in (await operator(*add, stdin=json.dumps({"key": KEY, "secret": SECRET}))).out
     assert "ccxt:binance" in (await operator("account", "list")).out
+
+
+def test_comments_a_fence_and_a_last_comma_are_dropped_only_outside_strings():
+    sent = '```json\n// For main\n{"key": "k", # The key\n"secret": "a//b#c,}",\n}\n```'
+    assert parse_credentials(sent.encode()) == Credentials("k", "a//b#c,}")
