@@ -5,13 +5,12 @@ from urllib.parse import urlsplit
 
 from sqlmodel import col
 
+from bot.desk.controls.policy import KEYS
 from bot.desk.refusal import Refusal
 from exchanges.registry import Connection
 from exchanges.urls import is_loopback
 from storage.tables import Account, Request, Spend, TrustedSetting
 from storage.transaction import Tx
-
-_LIMITS = ("large-withdrawal", "daily-withdraw-limit", "order-limit", "daily-order-limit")
 
 
 def key_id(tx: Tx, connection: Connection) -> str:
@@ -37,15 +36,23 @@ def attach(tx: Tx, account: Account, connection: Connection) -> None:
             request.account_id, request.account_name = account.id, account.name
             request.deadline = tx.now if request.state == "unknown" else request.deadline  # It is looked up again.
     for kept in tx.all(TrustedSetting, TrustedSetting.key == _limits_key(account)):
-        account.policy = (json.loads(kept.value) if tx.seals.is_intact(kept) else {}) | account.policy
+        account.policy = _tighter(account, json.loads(kept.value) if tx.seals.is_intact(kept) else {})
         tx.delete(kept)
 
 
 def detach(tx: Tx, account: Account) -> None:
-    if limits := {key: value for key, value in account.policy.items() if key in _LIMITS}:
+    """Keeps the parts of its policy that are tighter than the default, so that reconnecting loosens nothing."""
+    current = {key: key.current(account) for key in KEYS.values()} if tx.seals.is_intact(account) else {}
+    if limits := {key.name: value for key, value in current.items() if key.loosens(value, key.default)}:
         tx.put(TrustedSetting(key=_limits_key(account), value=json.dumps(limits)))
     for request in tx.all(Request, Request.account_id == account.id, col(Request.state).in_(Request.UNSETTLED)):
         request.key_id = account.key_id  # It may have been sent with an earlier key.
+
+
+def _tighter(account: Account, kept: dict[str, str]) -> dict[str, str]:
+    return account.policy | {
+        name: old for name, old in kept.items() if KEYS[name].loosens(old, KEYS[name].current(account))
+    }
 
 
 def _limits_key(account: Account) -> str:

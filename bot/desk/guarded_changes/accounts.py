@@ -56,7 +56,7 @@ class Disconnect(Change):
         summary = text(
             f"Disconnect {account.name} ({listing(account.exchange).title})",
             "Teller forgets its key, roles and addresses, and stops watching it.",
-            "Its open orders and its audit trail stay. Its limits come back if the key is connected again.",
+            "Its open orders and its audit trail stay. Its limits return if the key is connected again.",
         )
         return Draft(cls(), summary, account)
 

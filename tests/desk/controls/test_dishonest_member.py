@@ -137,6 +137,18 @@ class Game(RuleBasedStateMachine):
         self.run_sender()
         self.recover()
 
+    @move(1, author=authors)
+    def withdraw_after_the_last_signature_is_undermined(self, author):
+        """On a fresh day, so that no limit stops it first."""
+        self.wait(25 * 60)
+        for lost in list(self.model.lost):
+            self.gather(self.ask(OWNER, f"/resolve {lost.id} failed", Ask("resolve", lost)), 3)
+        for setback in ("revoke the author", "remove the address"):
+            self.gather(self.ask_to_withdraw(THIEF if "author" in setback else author, 100, "cold"), 3)
+            self.set_back(setback, THIEF)
+            self.run_sender()
+            self.recover()
+
     @move(3, author=authors, worth=worths, before=(0, 3), setback=setbacks, is_undone=(False, True))
     def withdraw_despite_a_setback(self, author, worth, before, setback, is_undone):
         """It comes while the request waits for approvers or, with all their signatures, for the sender."""

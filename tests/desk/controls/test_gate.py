@@ -175,10 +175,12 @@ async def test_limits_and_unknown_outcomes_follow_the_key_and_the_window_rolls(o
     await office.refused(OWNER, f"/connect again ubitex {KEY}-main {connection.credentials.secret}", "already in use")
     await office.carry_out("/withdraw 900 USDT to cold", "Outcome unknown")
 
+    office.set_policy("price-band", "1%")
     office.operate(lambda tx: accounts.remove(tx, CLI, accounts.named(tx, "main")))
     office.operate(lambda tx: accounts.add(tx, CLI, "back", connection))
     office.customers["back"] = office.customers["main"]
     office.save_address(on="back")
+    await office.ask(OWNER, "/policy on back", "1%")
     await office.ask(OWNER, "/pending", "Withdraw 900", "unknown")
     await office.refused(OWNER, "/withdraw 200 USDT to cold", "only 100.00 is left")
     await office.pass_time(hours=25)
