@@ -9,7 +9,7 @@ from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, amount_and_pair
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.books.portfolio import balance_of
-from bot.desk.orders.preview import Sizer
+from bot.desk.orders.sizing_and_preview import Sizer
 from bot.desk.team.access import Role
 from bot.desk.text.numbers import plain, round_down, show
 from exchanges.model import Market, Side
