@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from enum import StrEnum, auto
 
-from sqlalchemy import bindparam, delete
+from sqlalchemy import bindparam, delete, update
 from sqlmodel import col, select
 
 from storage.tables import OutboxEntry, PausedChat
@@ -19,11 +19,12 @@ _RESUME = delete(PausedChat).where(col(PausedChat.chat_id) == bindparam("chat_id
 class Fate(StrEnum):
     WAITING = auto()
     DELIVERED = auto()
-    WITHHELD = auto()  # The chat had lost its access.
+    WITHHELD = auto()  # The chat had lost its access, or the message went elsewhere instead.
     FAILED = auto()
 
 
 _IS_WAITING = OutboxEntry.state == Fate.WAITING
+_IN_TURN = (col(OutboxEntry.urgent).desc(), col(OutboxEntry.id))
 
 
 def post(tx: Tx, entry: OutboxEntry) -> None:
@@ -39,7 +40,25 @@ def chats_with_messages(tx: Tx) -> Sequence[int]:
 def next_for(tx: Tx, chat_id: int, limit: int) -> Sequence[OutboxEntry]:
     """Urgent messages first, and otherwise in the order that they were posted."""
     query = select(OutboxEntry).where(_IS_WAITING, OutboxEntry.chat_id == chat_id)
-    return tx.session.exec(query.order_by(col(OutboxEntry.urgent).desc(), col(OutboxEntry.id)).limit(limit)).all()
+    return tx.session.exec(query.order_by(*_IN_TURN).limit(limit)).all()
+
+
+def fail_next(tx: Tx, chat_id: int, error: str) -> None:
+    """Gives up on the chat's next message without loading it, since it may be unreadable."""
+    query = select(OutboxEntry.id).where(_IS_WAITING, OutboxEntry.chat_id == chat_id).order_by(*_IN_TURN)
+    is_next = col(OutboxEntry.id) == query.limit(1).scalar_subquery()
+    tx.session.exec(update(OutboxEntry).where(is_next).values(state=Fate.FAILED, error=error))
+
+
+def has_copy(tx: Tx, entry: OutboxEntry, chat_id: int) -> bool:
+    """Whether the same message was posted to that chat too."""
+    others = tx.all(OutboxEntry, OutboxEntry.chat_id == chat_id, OutboxEntry.created_at == entry.created_at)
+    return any(other.body == entry.body and other.account_id == entry.account_id for other in others)
+
+
+def has_subject(tx: Tx, chat_id: int, subject: str) -> bool:
+    is_about_it = col(OutboxEntry.body)["subject"].as_string() == subject
+    return tx.count(OutboxEntry, OutboxEntry.chat_id == chat_id, OutboxEntry.state != Fate.FAILED, is_about_it) > 0
 
 
 def finish(tx: Tx, entry_ids: Iterable[int], state: Fate, error: str | None = None) -> Sequence[OutboxEntry]:

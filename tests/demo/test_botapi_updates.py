@@ -45,6 +45,7 @@ async def webhook():
 
 async def test_a_command_arrives_as_telegram_sends_it(api, bot):
     api.send(ADA, "/balance@teller_demo_bot BTC/USDT")
+    api.privacy_mode = False
     api.send(ADA, "🚀 /help", GROUP, thread_id=7, date=NOW - timedelta(minutes=6))
     private, topic = (update.message for update in await bot.get_updates())
     assert (private.chat.type, private.from_user.id, private.date) == ("private", ADA.id, NOW)

@@ -108,12 +108,13 @@ async def test_by_webhook_talk_in_a_group_counts_only_as_an_answer(office, by_we
     await office.account()
     office.link()
     office.start(**by_webhook)
+    office.api.privacy_mode = False
     for user in (OWNER, STRANGER):
         office.api.send(user, "good morning", GROUP)
     await office.ask(OWNER, "/price", "Which pair", chat=GROUP)
     await office.ask(OWNER, "btc", "60,000", chat=GROUP)
     await office.settle()
-    assert len(office.api.since(0, GROUP)) == 2
+    assert len(office.api.since(0, GROUP)) == 3  # The question, its prompt to reply, and the price.
 
 
 async def test_metrics_show_what_happened_and_no_balance(office, http, port):

@@ -31,6 +31,11 @@ class OpenQuestions:
         if template:
             self._open[asked] = _Question(template, now + _LIFE, for_a_key)
 
+    def move_to_private(self, update: Update) -> None:
+        """For a question that the group would not take, and that was put to the person in private instead."""
+        if entry := self._open.pop((update.user_id, update.place), None):
+            self._open[update.user_id, Place(update.user_id)] = entry
+
     def completed_by(self, update: Update) -> str | None:
         entry = self._open.get((update.user_id, update.place))
         return entry.template.replace("{}", update.text, 1) if entry and entry.until > self._now() else None

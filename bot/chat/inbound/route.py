@@ -21,7 +21,7 @@ from bot.chat.outbound.button_data import ButtonData
 from bot.chat.parsing.words import NotUnderstood, Words, command_in, split
 from bot.chat.telegram.api import TelegramApi
 from bot.chat.telegram.update import Update
-from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say
+from bot.chat.views.reply import Decide, Reply, Run, blocks_of, code, joined, say, with_reply_prompt
 from bot.desk.accounts.credentials import holds_pem
 from bot.desk.desk import Desk
 from bot.desk.onboarding import invitations
@@ -37,6 +37,9 @@ from storage.transaction import Tx
 log = logging.getLogger(__name__)
 
 _LONGEST_RECORD, _LONGEST_POPUP = 500, 190
+_FORWARDED = (
+    "I never act on a message that was forwarded or sent through another bot. If you mean it, type it yourself."
+)
 
 
 @dataclass(slots=True)
@@ -50,6 +53,8 @@ class RouteResult:
     reason: str = ""
     replies: Sequence[Reply] = ()
     popup: str = ""  # For a press.
+    instead_of_popup: Sequence[Reply] = ()  # If the press is too old to answer.
+    awaits_answer: bool = False
     replaces_message: bool = False
     held_a_key: bool = False
     changed_something: bool = False
@@ -61,7 +66,7 @@ class RouteResult:
     def refuse(self, reason: str, *, outcome: str = "refused", as_popup: bool = False) -> None:
         self.outcome, self.reason, self.replaces_message = outcome, reason, False
         if as_popup and len(reason) <= _LONGEST_POPUP:
-            self.popup = reason
+            self.popup, self.instead_of_popup = reason, [say(*reason.splitlines())]
         else:
             self.replies = [say(*reason.splitlines())]
 
@@ -74,7 +79,7 @@ class Router:
         self._table = table
         self._api = api
         self._buttons = buttons
-        self._questions = questions
+        self.questions = questions
 
     async def route(self, update: Update) -> RouteResult:
         """Nothing is shown unless its audit row was committed: this raises `Unavailable` instead."""
@@ -96,12 +101,18 @@ class Router:
             result.refuse(
                 "Teller met an error of its own, and has logged it. /pending shows what is under way.", outcome="error"
             )
+        self._prompt_for_reply(update, result)
 
         async def record() -> None:
             await self._desk.db.write(_record, update, identity, result)
 
         await (until_stored(record) if result.changed_something else record())  # Too late to say "nothing done".
         return result
+
+    def _prompt_for_reply(self, update: Update, result: RouteResult) -> None:
+        is_asked_again = update.is_group_talk and self.questions.completed_by(update) is not None
+        if result.replies and not update.place.is_private and (result.awaits_answer or is_asked_again):
+            result.replies = with_reply_prompt(result.replies, update.user_id, update.name)
 
     async def _handle(self, update: Update, identity: Identity, result: RouteResult) -> None:
         if update.anonymous:
@@ -110,6 +121,9 @@ class Router:
             await self._join(update, update.invitation, result)
         elif not identity.is_member:
             self._turn_away(update, result)
+        elif update.forwarded:
+            result.held_a_key = await self._may_hold_a_key(update)
+            raise Refusal(f"{_FORWARDED} It may hold a key, so I am deleting it." if result.held_a_key else _FORWARDED)
         elif not update.press_id:
             await self._run(await self._command_typed(update, result), 1, update, identity, result)
         elif isinstance(button := self._buttons.unpack(update.text), Run):
@@ -130,16 +144,25 @@ class Router:
         result.action = f"/{name}" if name in self._table.by_name else result.action
         result.outcome, result.reason = "refused", "not a member"
         result.popup, result.replies = strangers.answer(update)
+        result.instead_of_popup = [say(result.popup)] if update.place.is_private else []
+
+    async def _may_hold_a_key(self, update: Update) -> bool:
+        name, _ = command_in(update.text) or ("", "")
+        if command := self._table.by_name.get(name):
+            if command.key_after is None:
+                return holds_pem(update.text)  # Its long words are addresses and ids.
+            return goes_on_to_a_key(command, update.text) or holds_a_key(update.text)
+        return holds_a_key(update.text) or await self._desk.db.read(left_connect_unfinished, update)
 
     async def _command_typed(self, update: Update, result: RouteResult) -> str:
-        command, completed = command_in(update.text), self._questions.completed_by(update)
+        command, completed = command_in(update.text), self.questions.completed_by(update)
         if command and command[0] in self._table.by_name:
             return update.text
         is_a_code = re.fullmatch(r"\d{3} ?\d{3}", update.text)
         if not (completed or is_a_code) and await self._desk.db.read(left_connect_unfinished, update):
             result.held_a_key = True
             raise Refusal("That came too late for /connect, so I am deleting it. Send /connect to begin again.")
-        if command and not self._questions.asked_for_a_key(update):  # A passphrase may begin with a slash.
+        if command and not self.questions.asked_for_a_key(update):  # A passphrase may begin with a slash.
             return update.text
         if holds_a_key(update.text) and not (completed and completed.startswith(TAKE_LONG_WORDS)):
             result.held_a_key = True
@@ -158,7 +181,9 @@ class Router:
         result.changed_something = True
         result.outcome, result.reason = "refused" if answer.refused else "ok", answer.text.title
         if answer.lasting:
-            self._questions.ask(update, None)  # Six bare digits now mean a code.
+            # Six bare digits now mean a code. In a group, only the answer to a question is listened to.
+            result.awaits_answer = not (answer.refused or update.place.is_private)
+            self.questions.ask(update, "/code {}" if result.awaits_answer else None)
             result.replies = [say(*blocks_of(answer.text))]
         elif answer.refused:
             result.refuse(" ".join((answer.text.title, *answer.text.lines)), as_popup=True)
@@ -197,7 +222,8 @@ class Router:
             _note_effects(call, result)
         result.replies = [answer] if isinstance(answer, Reply) else answer
         question = result.replies[-1].question
-        self._questions.ask(update, question, for_a_key=bool(question and goes_on_to_a_key(command, question)))
+        result.awaits_answer = question is not None
+        self.questions.ask(update, question, for_a_key=bool(question and goes_on_to_a_key(command, question)))
 
     def _command(self, typed: str, identity: Identity, result: RouteResult) -> Command:
         name, _ = command_in(typed) or ("", "")

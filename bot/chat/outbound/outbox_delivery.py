@@ -5,7 +5,8 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from bot.chat.outbound.send import Messenger, length_of
+from bot.chat.outbound import fallback
+from bot.chat.outbound.send import Messenger, Silenced, length_of
 from bot.chat.telegram.api import BadToken, ChatClosed, ChatMoved, Rejected, TryLater
 from bot.chat.views import request_cards
 from bot.chat.views.digest import show_digest
@@ -19,6 +20,7 @@ from bot.desk.text.message import text
 from bot.tasks import KeyedTasks, repeat, until_stored
 from bot.watch.digest import Digest, for_subscribers
 from storage import outbox
+from storage.errors import Unavailable
 from storage.outbox import Fate
 from storage.tables import OutboxEntry, Request
 from storage.transaction import Tx
@@ -64,7 +66,7 @@ class OutboxDelivery:
             self._chats.start(chat_id, self._empty, chat_id)
 
     async def _empty(self, chat_id: int) -> None:
-        while outgoing := await self._db.read(_next_message, chat_id):
+        while outgoing := await self._next(chat_id):
             if not (outgoing.reply or outgoing.deletes or outgoing.digest):
                 await self._db.write(_give_up, outgoing, Fate.WITHHELD)
             elif (wait := self._messenger.flood_limiter.wait_for(chat_id, urgent=outgoing.urgent)) > 0:
@@ -72,6 +74,19 @@ class OutboxDelivery:
             elif not await self._deliver(outgoing):
                 return
         self._db.wake(outbox.TOPIC)  # More may have come since that last read.
+
+    async def _next(self, chat_id: int) -> OutgoingMessage | None:
+        """An entry that cannot be drawn is marked as failed, so that it does not hold up those behind it."""
+        look_ahead = _LOOK_AHEAD
+        while True:
+            try:
+                return await self._db.read(_next_message, chat_id, look_ahead)
+            except Unavailable:
+                raise
+            except Exception as error:
+                if look_ahead == 1:
+                    await self._db.write(outbox.fail_next, chat_id, _report_undrawable(chat_id, error))
+                look_ahead = 1  # The fault may lie in a later entry, so the first gets a try on its own.
 
     async def _deliver(self, outgoing: OutgoingMessage) -> bool:
         """False if the chat takes no more for now."""
@@ -82,20 +97,29 @@ class OutboxDelivery:
             return False
         except ChatMoved as moved:
             await self._db.write(groups.follow, chat_id, moved.new_chat_id)
+        except Silenced as silenced:
+            if outgoing.edits or outgoing.deletes:
+                await self._db.write(_give_up, outgoing, Fate.WITHHELD, str(silenced))
+            else:
+                await self._db.write(fallback.reroute, outgoing.place, outgoing.entry_ids, str(silenced))
         except ChatClosed as closed:
             log.warning("Paused chat %s: %s", chat_id, closed)
-            await self._db.write(_pause, chat_id, str(closed))
+            await self._db.write(_pause, outgoing.place, str(closed))
             return False
         except Rejected as rejection:  # An edit is refused when its message was deleted, and then nothing is lost.
             log.warning("Telegram refused a message for chat %s: %s", chat_id, rejection)
             await self._db.write(
                 _give_up, outgoing, Fate.WITHHELD if outgoing.edits or outgoing.deletes else Fate.FAILED, str(rejection)
             )
+        except Unavailable:
+            raise
+        except Exception as error:
+            await self._db.write(_give_up, outgoing, Fate.FAILED, _report_undrawable(chat_id, error))
         else:
             await until_stored(lambda: self._db.write(_delivered, outgoing, message_id))
         return True
 
-    async def _hand_over(self, outgoing: OutgoingMessage) -> int:
+    async def _hand_over(self, outgoing: OutgoingMessage) -> int | None:
         if outgoing.deletes:
             await self._messenger.delete(outgoing.place, outgoing.deletes)
             return outgoing.deletes
@@ -107,8 +131,14 @@ class OutboxDelivery:
         return outgoing.edits or await self._messenger.send(outgoing.place, outgoing.reply)
 
 
-def _next_message(tx: Tx, chat_id: int) -> OutgoingMessage | None:
-    entries = outbox.next_for(tx, chat_id, _LOOK_AHEAD)
+def _report_undrawable(chat_id: int, error: Exception) -> str:
+    reason = f"It cannot be drawn ({type(error).__name__})."  # The error's own text could quote the message.
+    log.error("Gave up on a message for chat %s. %s", chat_id, reason)
+    return reason
+
+
+def _next_message(tx: Tx, chat_id: int, look_ahead: int) -> OutgoingMessage | None:
+    entries = outbox.next_for(tx, chat_id, look_ahead)
     if not entries:
         return None
     first = entries[0]
@@ -117,7 +147,8 @@ def _next_message(tx: Tx, chat_id: int) -> OutgoingMessage | None:
     if isinstance(notice, Delete):
         outgoing.deletes = notice.message_id
     elif isinstance(notice, ShowDigest):
-        outgoing.digest = for_subscribers(tx, outgoing.place, notice.since)
+        if notice.meant_for is None or access.member(tx, chat_id).may(access.Role.ADMIN, None):
+            outgoing.digest = for_subscribers(tx, notice.meant_for or outgoing.place, notice.since)
     elif access.may_read(tx, outgoing.place, first.account_id):
         if isinstance(notice, ShowCard):
             _pack_card(tx, outgoing, notice, entries)
@@ -159,9 +190,9 @@ def _pack_text(tx: Tx, outgoing: OutgoingMessage, notice: Say, entries: Sequence
     outgoing.reply = Reply(blocks, rows((Run(label, command) for label, command in notice.buttons.items()), 2))
 
 
-def _delivered(tx: Tx, outgoing: OutgoingMessage, message_id: int) -> None:
+def _delivered(tx: Tx, outgoing: OutgoingMessage, message_id: int | None) -> None:
     outbox.finish(tx, outgoing.entry_ids, Fate.DELIVERED)
-    if outgoing.reply and outgoing.reply.shows and not outgoing.edits:
+    if message_id and outgoing.reply and outgoing.reply.shows and not outgoing.edits:
         request_cards.remember(tx, outgoing.place, message_id, outgoing.reply.shows)
 
 
@@ -172,7 +203,9 @@ def _give_up(tx: Tx, outgoing: OutgoingMessage, fate: Fate, error: str | None = 
         notices.tell(tx, outgoing.place, warning, None)
 
 
-def _pause(tx: Tx, chat_id: int, reason: str) -> None:
+def _pause(tx: Tx, place: access.Place, reason: str) -> None:
+    chat_id = place.chat_id
+    fallback.warn_admins(tx, place, "The bot is no longer in that group.", fallback.IS_KEPT)
     outbox.pause(tx, chat_id, reason)
     notices.divert(tx, outbox.urgent_for(tx, chat_id))
     pipeline.chat_is_out_of_reach(tx, chat_id)

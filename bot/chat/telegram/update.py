@@ -31,12 +31,14 @@ class Update(BaseModel):
     sent_at: datetime | None = None
     press_id: str | None = None
     anonymous: bool = False
+    forwarded: bool = False  # Or sent through an inline bot. Either way, someone else wrote it.
 
     @property
     def invitation(self) -> str | None:
         """The token, if this is someone opening an invitation link."""
         match = re.fullmatch(r"/start(?:@\w+)? +([\w-]{24})", self.text, re.ASCII)
-        return match[1] if match and self.place.is_private and not (self.anonymous or self.press_id) else None
+        is_typed = not (self.anonymous or self.forwarded or self.press_id)
+        return match[1] if match and self.place.is_private and is_typed else None
 
     @property
     def is_group_talk(self) -> bool:
@@ -46,7 +48,7 @@ class Update(BaseModel):
     @property
     def is_freeze(self) -> bool:
         name, _ = command_in(self.text.partition("|")[2] if self.press_id else self.text) or ("", "")
-        return name == "freeze"
+        return name == "freeze" and not self.forwarded
 
     @property
     def stops_something(self) -> bool:
@@ -91,7 +93,8 @@ def _read_message(update_id: int, message: Json) -> Update | GroupMigrated | Non
         return GroupMigrated(place.chat_id, int(new_chat_id))
     if old_chat_id := message.get("migrate_from_chat_id"):
         return GroupMigrated(int(old_chat_id), place.chat_id)
-    if not (message.get("text") and message.get("from")):
+    typed = message.get("text") or message.get("caption")
+    if not (typed and message.get("from")):
         return None
     return Update(
         key=f"message {update_id} {place.chat_id} {message['message_id']}",
@@ -99,9 +102,10 @@ def _read_message(update_id: int, message: Json) -> Update | GroupMigrated | Non
         name=_name(message["from"]),
         place=place,
         message_id=message["message_id"],
-        text=tidy(message["text"]),
+        text=tidy(typed),
         sent_at=datetime.fromtimestamp(message["date"], UTC),
         anonymous=message.get("sender_chat") is not None or message["from"]["id"] in SHARED_IDS,
+        forwarded=any(field in message for field in ("forward_origin", "forward_date", "via_bot")),
     )
 
 

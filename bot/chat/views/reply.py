@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from markupsafe import Markup, escape
 from rich.cells import cell_len
@@ -59,11 +59,26 @@ class Reply:
     shows: Shows | None = None
     once_sent: Callable[[Tx, int], None] | None = None  # Called with the sent message's id.
     question: str | None = field(default=None, repr=False)  # A command with {} where the person's next message goes.
+    forces_reply: bool = False  # Whoever it mentions finds their keyboard set to reply to it.
 
 
 def say(*blocks: Block | None, buttons: Iterable[Button] = (), across: int = 2, question: str | None = None) -> Reply:
     """`None` is left out, and an empty string is an empty line."""
     return Reply([block for block in blocks if block is not None], rows(buttons, across), question=question)
+
+
+def with_reply_prompt(replies: Sequence[Reply], user_id: int, name: str) -> list[Reply]:
+    """In privacy mode, what is typed in a group reaches a bot only as a reply to one of its messages.
+
+    A message can have buttons or force a reply, but not both, so the prompt follows one that has buttons.
+    """
+    *earlier, last = replies
+    prompt = Markup('<a href="tg://user?id={}">{}</a>, type your answer as a reply to this.').format(
+        user_id, name or "You"
+    )
+    if last.buttons:
+        return [*replies, Reply([prompt], forces_reply=True)]
+    return [*earlier, replace(last, blocks=[*last.blocks, prompt], forces_reply=True)]
 
 
 def rows(buttons: Iterable[Button], across: int) -> list[list[Button]]:

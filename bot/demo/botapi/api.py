@@ -51,6 +51,7 @@ class BotApi:
         if not bot_id.isdecimal():
             raise ValueError("A bot token starts with the bot's id and a colon, as in 123456:secret")
         self.me = User(int(bot_id), "Teller", username, is_bot=True)
+        self.privacy_mode = True  # In a group, the bot hears only commands and replies to its own messages.
         self._now = now
         self._port = port
         self._chats = Chats(history)
@@ -83,10 +84,12 @@ class BotApi:
         thread_id: int | None = None,
         date: datetime | None = None,
         sender_chat: int | None = None,
+        **fields: object,
     ) -> Message:
         """Writes in the person's private chat, or in a supergroup if `chat_id` is negative.
 
         `sender_chat` hides the person behind the group's own id, as an anonymous admin, or behind a channel's.
+        After a ForceReply, the person's next message is a reply to it. `fields`, such as `via_bot`, go in the update.
         """
         chat = self._chats.open(chat_id or user.id, user)
         if thread_id:
@@ -97,7 +100,9 @@ class BotApi:
         message = Message(
             chat.last_message_id + 1, chat, user, date, plain(text), thread_id=thread_id, sender_chat=sender_chat
         )
-        message.update_id = self.push({"message": wire.message(message)})
+        message.reply_to = chat.reply_prompts.pop(user.id, None)
+        if chat.type == "private" or not self.privacy_mode or message.reply_to or message.text.startswith("/"):
+            message.update_id = self.push({"message": wire.message(message) | fields})
         self._chats.save(message)
         return message
 
@@ -115,6 +120,7 @@ class BotApi:
 
     def press_data(self, user: User, message: Message, data: str) -> Press:
         """Presses a button whether or not the message still has it."""
+        message.chat.people.add(user.id)
         query = {
             "id": (press_id := str(next(self._press_ids))),
             "from": wire.user(user),
@@ -122,7 +128,7 @@ class BotApi:
             "chat_instance": str(message.chat_id),
             "data": data,
         }
-        press = self._server.open_presses[press_id] = Press(self.push({"callback_query": query}))
+        press = self._server.open_presses[press_id] = Press(self.push({"callback_query": query}), self._now)
         return press
 
     def block(self, user_id: int) -> None:
@@ -130,6 +136,18 @@ class BotApi:
 
     def unblock(self, user_id: int) -> None:
         self._set_blocked(user_id, blocked=False)
+
+    def forbid(self, chat_id: int, *kinds: str) -> None:
+        """Sets what the bot may not send in a group, of "text messages", "photos" and "documents"."""
+        self._chats.open(chat_id).forbidden = set(kinds)
+
+    def close_topic(self, chat_id: int, thread_id: int) -> None:
+        chat = self._chats.open(chat_id)
+        chat.threads.add(thread_id)
+        chat.closed_threads.add(thread_id)
+
+    def delete_topic(self, chat_id: int, thread_id: int) -> None:
+        self._chats.open(chat_id).threads.discard(thread_id)
 
     def migrate(self, old_id: int, new_id: int) -> None:
         """Upgrades a group to a supergroup, which has another id."""

@@ -30,6 +30,8 @@ class Chats:
         if chat_id not in self._chats:
             kind, name = ("supergroup", "Team") if chat_id < 0 else ("private", by.name if by else "Someone")
             self._chats[chat_id] = Chat(chat_id, kind, name, Recent(self._history))
+        if by:
+            self._chats[chat_id].people.add(by.id)
         return self._chats[chat_id]
 
     def writable(self, chat_id: int) -> Chat:

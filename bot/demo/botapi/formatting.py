@@ -25,7 +25,11 @@ _REFERENCE = re.compile(r"&(?:(lt|gt|amp|quot)(?![a-zA-Z])|#([0-9]{1,7})|#x([0-9
 _TAG = re.compile(r"""<(?P<closing>/?)(?P<name>[^\s>]*)(?P<attributes>(?:"[^"]*"|'[^']*'|[^>])*+)(?P<end>>?)""")
 _ATTRIBUTE = re.compile(r"""([^\s=]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S*)))?""")
 _LINK = re.compile(r"(?:https?|tg)://\S+", re.IGNORECASE)
-_COMMAND = re.compile(r"(?<![\w/<>])/[A-Za-z0-9_]{1,64}(?:@[A-Za-z0-9_]{3,32})?(?![\w/<>])")
+_AUTO_LINK = re.compile(
+    r"(?P<url>(?:https?|tg)://\S+|(?<![\w@.-])(?:[\w-]+\.)+[A-Za-z]{2,}\b(?:/\S*)?)"
+    r"|(?P<bot_command>(?<![\w/<>])/[A-Za-z0-9_]{1,64}(?:@[A-Za-z0-9_]{3,32})?(?![\w/<>]))"
+    r"|(?P<mention>(?<!\w)@[A-Za-z0-9_]{3,32}(?!\w))"
+)
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,18 @@ class Formatted:
 
 def plain(text: str) -> Formatted:
     text = text.strip()
-    commands = (
-        Entity("bot_command", _units(text[: command.start()]), len(command[0])) for command in _COMMAND.finditer(text)
-    )
-    return Formatted(text, tuple(commands), html.escape(text, quote=False))
+    return auto_linked(Formatted(text, (), html.escape(text, quote=False)))
+
+
+def auto_linked(content: Formatted) -> Formatted:
+    """Telegram links commands, mentions and domains by itself, except in monospace text and in other links."""
+    taken = [entity for entity in content.entities if entity.type in ("code", "pre", "text_link")]
+    entities = list(content.entities)
+    for found in _AUTO_LINK.finditer(content.text):
+        start, length = _units(content.text[: found.start()]), _units(found[0])
+        if not any(other.offset < start + length and start < other.offset + other.length for other in taken):
+            entities.append(Entity(str(found.lastgroup), start, length))
+    return replace(content, entities=tuple(sorted(entities, key=lambda entity: (entity.offset, -entity.length))))
 
 
 def parse_html(source: str) -> Formatted:

@@ -26,13 +26,13 @@ class Messaging:
         self._flood = flood
 
     def send_message(self, params: Params) -> Json:
-        return self._send(params, rules.text(params))
+        return self._send(params, "text messages", rules.text(params))
 
     def send_photo(self, params: Params) -> Json:
-        return self._send(params, rules.caption(params), rules.photo(params))
+        return self._send(params, "photos", rules.caption(params), rules.photo(params))
 
     def send_document(self, params: Params) -> Json:
-        return self._send(params, rules.caption(params), params.upload("document"))
+        return self._send(params, "documents", rules.caption(params), params.upload("document"))
 
     def edit_text(self, params: Params) -> Json:
         message = self._editable(params)
@@ -70,10 +70,14 @@ class Messaging:
         required = {"accent_color_id": 0, "max_reaction_count": 11, "accepted_gift_types": dict.fromkeys(gifts, False)}
         return wire.chat(chat) | required
 
-    def _send(self, params: Params, content: Formatted, attachment: Attachment | None = None) -> Json:
+    def _send(self, params: Params, kind: str, content: Formatted, attachment: Attachment | None = None) -> Json:
         buttons = rules.keyboard(params)
         chat = self._chats.writable(params.chat_id())
         thread_id = _thread(chat, params)
+        if thread_id in chat.closed_threads:
+            raise bad_request("TOPIC_CLOSED")
+        if kind in chat.forbidden:
+            raise bad_request(f"not enough rights to send {kind} to the chat")
         self._pace(chat)
         message = Message(
             chat.last_message_id + 1,
@@ -85,7 +89,9 @@ class Messaging:
             thread_id=thread_id,
             buttons=buttons,
             attachment=attachment,
+            forces_reply_from=_prompted(chat, params, content),
         )
+        chat.reply_prompts |= dict.fromkeys(message.forces_reply_from or (), message)
         self._chats.save(message)
         return wire.message(message)
 
@@ -97,7 +103,7 @@ class Messaging:
 
     def _editable(self, params: Params) -> Message:
         message = self._existing(params, "to edit")
-        if not message.from_bot:
+        if not message.from_bot or message.forces_reply_from is not None:
             raise Violation("message can't be edited")
         return message
 
@@ -113,6 +119,19 @@ class Messaging:
     def _pace(self, chat: Chat) -> None:
         if self._flood:
             self._flood.admit(chat.id)
+
+
+def _prompted(chat: Chat, params: Params, content: Formatted) -> frozenset[int] | None:
+    """Whom a ForceReply prompts: everyone or, if it is selective, those whom the message mentions or replies to."""
+    markup = params.mapping("reply_markup")
+    if not markup.get("force_reply"):
+        return None
+    if chat.type == "private" or not markup.get("selective"):
+        return frozenset(chat.people)
+    links = {entity.url for entity in content.entities}
+    original = chat.messages.get(params.mapping("reply_parameters").get("message_id", 0))
+    mentioned = {person for person in chat.people if f"tg://user?id={person}" in links}
+    return frozenset(mentioned | ({original.sender.id} if original else set()))
 
 
 def _thread(chat: Chat, params: Params) -> int | None:

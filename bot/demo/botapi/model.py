@@ -1,11 +1,15 @@
 """People, chats, messages and button presses."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
+from bot.demo.botapi.errors import bad_request
 from bot.demo.botapi.formatting import Formatted
 from bot.demo.botapi.recent import Recent
+
+_TIME_TO_ANSWER_A_PRESS = timedelta(seconds=15)
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,10 @@ class Chat:
     messages: Recent[int, "Message"]
     last_message_id: int = 0
     threads: set[int] = field(default_factory=set)
+    closed_threads: set[int] = field(default_factory=set)
+    forbidden: set[str] = field(default_factory=set)  # Of "text messages", "photos" and "documents", for the bot.
+    reply_prompts: dict[int, "Message"] = field(default_factory=dict)  # What each person's next message replies to.
+    people: set[int] = field(default_factory=set)
     blocked: bool = False
     migrated_to: int | None = None
 
@@ -56,6 +64,8 @@ class Message:
     buttons: list[list[Button]] = field(default_factory=list)
     attachment: Attachment | None = None
     sender_chat: int | None = None
+    reply_to: "Message | None" = None
+    forces_reply_from: frozenset[int] | None = None  # With a ForceReply, the people whom it prompts.
     update_id: int | None = None  # The update that brought a person's message to the bot.
     edit_date: datetime | None = None
     deleted: bool = False
@@ -103,13 +113,16 @@ class Message:
 class Press:
     """A press of an inline button, and the pop-up with which the bot answers it."""
 
-    def __init__(self, update_id: int) -> None:
+    def __init__(self, update_id: int, now: Callable[[], datetime]) -> None:
         self.update_id = update_id
+        self._now, self._pressed_at = now, now()
         self.answer: str | None = None  # None until the bot answers; "" if it shows no pop-up.
         self.alert = False
         self._settled = asyncio.Event()
 
     def settle(self, answer: str, *, alert: bool) -> None:
+        if self._now() - self._pressed_at > _TIME_TO_ANSWER_A_PRESS:
+            raise bad_request("query is too old and response timeout expired or query ID is invalid")
         self.answer, self.alert = answer, alert
         self._settled.set()
 

@@ -11,7 +11,7 @@ from typing import Any
 from PIL import Image
 
 from bot.demo.botapi.errors import Violation
-from bot.demo.botapi.formatting import Formatted, parse_html, plain
+from bot.demo.botapi.formatting import Formatted, auto_linked, parse_html, plain
 from bot.demo.botapi.model import Attachment, Button
 from bot.demo.botapi.params import Params
 
@@ -76,7 +76,7 @@ def menu(params: Params) -> dict[str, str]:
 def _formatted(params: Params, name: str) -> Formatted:
     match params.text("parse_mode").lower():
         case "html":
-            return parse_html(params.text(name))
+            return auto_linked(parse_html(params.text(name)))
         case "":
             return plain(params.text(name))
     raise Violation("unsupported parse_mode")

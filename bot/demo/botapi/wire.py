@@ -28,6 +28,7 @@ def message(sent: Message) -> Json:
         **_content(sent),
         **_present(
             sender_chat=_sender_chat(sent),
+            reply_to_message=sent.reply_to and message(sent.reply_to),
             message_thread_id=sent.thread_id,
             is_topic_message=sent.thread_id is not None,
             edit_date=sent.edit_date and int(sent.edit_date.timestamp()),

@@ -135,5 +135,6 @@ def _view(message: Message) -> Json:
         "text": message.text,
         "entities": entities(message),
         "buttons": [[asdict(button) for button in row] for row in message.buttons],
+        "prompts": sorted(message.forces_reply_from or ()),
         "file": file and {"name": file.name, "bytes": len(file.content), "pixels": file.pixels},
     }

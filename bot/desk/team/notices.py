@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from bot.desk.team import access
 from bot.desk.team.access import Place, Role
@@ -19,6 +19,7 @@ class Say(BaseModel):
     text: Text
     buttons: dict[str, str] = {}  # Each label with the command that it runs.
     or_else_to: int | None = None  # The person who must hear it, in private if the group cannot take it.
+    subject: str | None = None  # By which `post_once` knows that it has been said.
 
 
 class ShowCard(BaseModel):
@@ -40,6 +41,7 @@ class Delete(BaseModel):
 class ShowDigest(BaseModel):
     kind: Literal["digest"] = "digest"
     since: datetime
+    meant_for: Place | None = None  # The group whose digest this is, if it goes to an admin instead.
 
 
 Notice = Say | ShowCard | Delete | ShowDigest
@@ -60,6 +62,11 @@ def post(tx: Tx, place: Place, notice: Notice, account_id: str | None, *, urgent
     outbox.post(tx, entry)
 
 
+def post_once(tx: Tx, place: Place, notice: Say) -> None:
+    if not (notice.subject and outbox.has_subject(tx, place.chat_id, notice.subject)):
+        post(tx, place, notice, None)
+
+
 def read(entry: OutboxEntry) -> Notice:
     return _NOTICE.validate_python(entry.body)
 
@@ -67,7 +74,10 @@ def read(entry: OutboxEntry) -> Notice:
 def divert(tx: Tx, entries: Iterable[OutboxEntry]) -> None:
     """For messages that their group cannot be given."""
     for entry in entries:
-        notice = read(entry)
+        try:
+            notice = read(entry)
+        except ValidationError:
+            continue  # Delivery marks it as failed when its turn comes.
         if isinstance(notice, Say) and notice.or_else_to and notice.or_else_to != entry.chat_id:
             entry.chat_id, entry.thread_id, entry.state = notice.or_else_to, 0, outbox.Fate.WAITING
             tx.wake(outbox.TOPIC)

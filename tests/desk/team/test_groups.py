@@ -26,6 +26,7 @@ async def test_strangers_and_other_bots_get_silence_in_a_group(office):
     office.start()
     office.api.send(STRANGER, "/balance", GROUP)
     office.api.send(OWNER, "/balance@other_bot", GROUP)
+    office.api.privacy_mode = False
     office.api.send(OWNER, "good morning", GROUP)
     await office.ask(OWNER, "/whoami@Teller_Test_Bot", str(OWNER.id), chat=GROUP)
     await office.settle()

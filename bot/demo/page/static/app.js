@@ -84,6 +84,7 @@ class App {
     byId("heading").replaceChildren(avatar(place.face), label(place.title, place.detail));
     this.#feed.open(chat.messages.values(), teammate, inGroup);
     this.#composer.open(teammate);
+    this.#showReplyPrompt();
     if (this.#lastTick) this.#tick(this.#lastTick);
     this.#updateSwitchers();
   }
@@ -94,7 +95,16 @@ class App {
     else if (message.deleted) chat.unread.delete(message.id);
     else if (!chat.messages.has(message.id)) chat.unread.add(message.id);
     chat.messages.set(message.id, message);
+    this.#showReplyPrompt();
     this.#updateSwitchers();
+  }
+
+  // A ForceReply holds until the person whom it prompts writes again.
+  #showReplyPrompt() {
+    const { id } = this.#me;
+    const messages = [...this.#chats.get(this.#chatId).messages.values()];
+    const last = messages.findLast(({ sender, prompts }) => sender?.id === id || prompts?.includes(id));
+    this.#composer.showReplyTo(last?.sender.bot ? last : null);
   }
 
   #updateSwitchers() {

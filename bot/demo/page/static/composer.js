@@ -37,6 +37,13 @@ export class Composer {
     if (matchMedia("(pointer: fine)").matches) this.#input.focus(); // On a phone, that would raise the keyboard.
   }
 
+  // `message` is the one that the next message will reply to, if any.
+  showReplyTo(message) {
+    const bar = byId("replying");
+    bar.hidden = !message;
+    bar.textContent = message ? `Reply to ${message.sender.name}: ${message.text}` : "";
+  }
+
   showCode(code, seconds, period) {
     const chip = byId("code");
     chip.disabled = false;

@@ -8,6 +8,8 @@ const TAGS = {
   italic: "i",
   underline: "u",
   strikethrough: "s",
+  url: "u",
+  mention: "u",
   code: "code",
   pre: "pre",
   blockquote: "blockquote",
