@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 from playwright.async_api import expect
+from telegram import ForceReply
 from telegram.ext import Application, CallbackQueryHandler, MessageHandler, filters
 
 from bot.demo.botapi import User
@@ -57,6 +58,7 @@ async def say(page, text):
 
 
 async def test_each_teammate_has_a_private_chat_and_shares_the_group(page, api):
+    api.privacy_mode = False
     await expect(page.get_by_text("A simulation with play money")).to_be_in_viewport()
     await say(page, "mine")
     await choice(page, "Ben").click()
@@ -69,6 +71,19 @@ async def test_each_teammate_has_a_private_chat_and_shares_the_group(page, api):
     assert [message.sender for message in api.messages(GROUP) if not message.from_bot] == [BEN, CLEO]
     await page.reload()
     await expect(texts(page)).to_have_text(["mine", "Ada said: mine"])
+
+
+async def test_a_force_reply_prompts_only_the_person_whom_it_names(page, bot):
+    bar = page.locator("#replying")
+    await choice(page, "Team group").click()
+    question = f'<a href="tg://user?id={BEN.id}">Ben</a>, how much?'
+    await bot.send_message(GROUP, question, parse_mode="HTML", reply_markup=ForceReply(selective=True))
+    await expect(texts(page)).to_have_text(["Ben, how much?"])
+    await expect(bar).to_be_hidden()
+    await choice(page, "Ben").click()
+    await expect(bar).to_have_text("Reply to Teller: Ben, how much?")
+    await say(page, "12")
+    await expect(bar).to_be_hidden()
 
 
 async def test_the_input_recalls_and_completes(page):

@@ -90,6 +90,7 @@ async def test_an_entry_that_cannot_be_drawn_fails_alone(office):
     [(b'{"ok":true,"result":true}', 0), (b'{"ok":true,"result":{"date":"?"}}', 0), (b'{"ok":true}', 1), (b"OK", 1)],
 )
 async def test_a_message_with_an_odd_receipt_is_sent_once(office, monkeypatch, receipt, in_doubt):
+    office.expects_crashes = receipt == b"OK"  # The library logs a traceback for what is not JSON.
     request = Transport.do_request
 
     async def spoil(self, url, *args, **kwargs):
