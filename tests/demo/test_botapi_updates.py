@@ -164,6 +164,7 @@ async def test_a_webhook_gets_each_update_in_order_until_it_answers_200(api, bot
 
 
 async def test_a_webhook_retries_each_chat_on_its_own_timer(api, bot, webhook, monkeypatch):
+    api.privacy_mode = False
     monkeypatch.setattr("bot.demo.botapi.delivery._FIRST_RETRY_SECONDS", 120)
     webhook.statuses = [500]
     for text, chat in (("failed", None), ("behind it", None), ("elsewhere", GROUP)):
