@@ -16,6 +16,7 @@ ABOVE_VIEWER = {
     Role.TRADER: {"buy", "sell", "ladder", "cancel", "transfer"},
     Role.TREASURER: {"withdraw", "address", "alarm"},
     Role.ADMIN: {
+        "limits",
         "members",
         "invite",
         "grant",
