@@ -52,6 +52,8 @@ class Can(Enum):
     STREAM_PRICES = auto()
     ALL_OPEN_ORDERS = auto()  # Open orders, at least, can be listed without naming a market.
     ANY_COIN = auto()  # Deposits and withdrawals can be listed without naming a coin.
+    STOP_LIMIT = auto()  # `place` takes a trigger price. The order keeps its id and client id until it has filled.
+    AMEND = auto()
 
 
 class Exchange(ABC):
@@ -216,12 +218,20 @@ class Exchange(ABC):
     # Moving money.
 
     async def place(self, market: Market, order: NewOrder) -> str:
-        """Returns the exchange's id for the order."""
+        """Returns the exchange's id for the order. Without `Can.STOP_LIMIT`, a trigger price is `Unsupported`."""
         raise Unsupported("placing orders")
 
     async def place_batch(self, market: Market, orders: Sequence[NewOrder]) -> list[str]:
         """Up to 100 limit orders, all or none. Returns their ids in the same order."""
         raise Unsupported("placing several orders at once")
+
+    async def amend(self, market: Market, order_id: str, *, price: Decimal, size: Decimal, client_id: str) -> str:
+        """Changes an open limit order in one step, and returns the id that it has afterwards.
+
+        `size` is its new total, with whatever has filled by then. `client_id` names the amendment where the exchange
+        takes such a name. The order keeps its own.
+        """
+        raise Unsupported("amending orders")
 
     async def cancel(self, market: Market, order_id: str) -> None:
         raise Unsupported("cancelling orders")

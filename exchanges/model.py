@@ -66,6 +66,7 @@ class Market:
     active: bool = True
     takes_market_orders: bool = True
     times_in_force: frozenset[TimeInForce] = frozenset({TimeInForce.GTC})
+    takes_stop_orders: bool = True  # It matters only where the exchange has `Can.STOP_LIMIT`.
 
     @property
     def symbol(self) -> str:
@@ -150,6 +151,8 @@ class NewOrder:
     size: Decimal | None = None
     total: Decimal | None = None
     time_in_force: TimeInForce = TimeInForce.GTC
+    # It makes a limit order a stop-limit: a sell waits until the price falls to this, and a buy until it rises to it.
+    trigger_price: Decimal | None = None
 
 
 class OrderStatus(StrEnum):

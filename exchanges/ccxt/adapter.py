@@ -34,6 +34,8 @@ class Ccxt(MarketData, Orders, Funding):
             Can.FILLS: has("fetchMyTrades"),
             Can.ANY_MARKET: self.lists_any_market(),
             Can.ALL_OPEN_ORDERS: quirks.all_open_orders,
+            Can.STOP_LIMIT: quirks.stop_limit is not None,
+            Can.AMEND: quirks.amends,
             Can.TRANSFER: len(self.transfer_wallets()) > 1,
             Can.FUNDING_RECORDS: has("fetchDeposits", "fetchWithdrawals"),
             Can.ANY_COIN: quirks.any_coin,

@@ -25,7 +25,7 @@ from exchanges.http.host import Limit
 from exchanges.http.rate_limits import Bucket, Throttle
 
 T = TypeVar("T")
-Check = Callable[[list[str]], None]  # Sees each request's values, and raises `NotSent` to stop it.
+Check = Callable[[Any], None]  # Sees each request's parameters, and raises `NotSent` to stop it.
 
 CURRENT_CALL: ContextVar["CallTracker"] = ContextVar("call")
 _PARTS_OF_A_COST = 10  # ccxt's costs have fractions.
@@ -111,7 +111,7 @@ class CallTracker:
         if self.acts and method != "GET" and (method, path) in self._sent:
             raise OutcomeUnknown("ccxt wanted to repeat the call, which Teller never does.")
         if self.check:
-            self.check(list(_values(params)))
+            self.check(params)
         if (cost := self.route.quirks.rate_limits.cost(path, params)) is None:
             cost = float(library.calculate_rate_limiter_cost(api, method, path, params, config))
         charges = self.route.charges(library, path, cost, signed="public" not in str(api).lower())
@@ -199,9 +199,9 @@ def _sign(library: Library, path: str, api: Any, method: str, params: Any) -> Ma
     return signed
 
 
-def _values(params: Any) -> Iterator[str]:
+def values_in(params: Any) -> Iterator[str]:
     if isinstance(params, dict | list):
         for value in params.values() if isinstance(params, dict) else params:
-            yield from _values(value)
+            yield from values_in(value)
     else:
         yield str(params)

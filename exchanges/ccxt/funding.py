@@ -10,7 +10,7 @@ from functools import partial
 
 from exchanges.base import Can
 from exchanges.ccxt import Row
-from exchanges.ccxt.call_tracker import Check
+from exchanges.ccxt.call_tracker import Check, values_in
 from exchanges.ccxt.paging import ListCall, as_whole_as, read_history, read_together
 from exchanges.ccxt.session import require
 from exchanges.ccxt.structures import Accepted, AddressRow, MovementRow, Network, Range
@@ -105,8 +105,9 @@ class Funding(Wallets):
         return checked(dict[str, Network], currency.get("networks") or {})
 
     async def read_deposit_address(self, code: str, name: str, offer: Network) -> AddressRow | None:
-        asked: list[str] = []
-        reply = await self.session.read("fetch_deposit_address", code, {"network": name}, check=asked.extend)
+        requests: list[object] = []
+        reply = await self.session.read("fetch_deposit_address", code, {"network": name}, check=requests.append)
+        asked = list(values_in(requests))
         row = checked(AddressRow, reply) if reply else None
         # ccxt falls back to the coin's usual network where it cannot ask for this one.
         is_right = row and (row.network == name or (row.network is None and mentions_network(asked, offer.id, code)))
@@ -150,8 +151,9 @@ def mentions_network(values: list[str], network_id: str, code: str) -> bool:
     return len(named) > (network_id.upper() == code.upper())  # One of them is the coin itself.
 
 
-def check_withdrawal(to: Address, amount: Decimal, network_id: str, code: str, values: list[str]) -> None:
+def check_withdrawal(to: Address, amount: Decimal, network_id: str, code: str, params: object) -> None:
     """On some exchanges ccxt drops or replaces a network that it has no name for, and it rounds amounts."""
+    values = list(values_in(params))
     if not any(to.address in value for value in values):
         return  # A preliminary read, not the withdrawal itself.
     if not mentions_network(values, network_id, code):

@@ -3,7 +3,8 @@
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
+from functools import partial
 
 import ccxt
 from pydantic.alias_generators import to_snake
@@ -18,7 +19,7 @@ from exchanges.common.error_codes import NO_ORDER
 from exchanges.common.paging import closed, newest_first
 from exchanges.common.shapes import checked, is_id
 from exchanges.common.wire import plain
-from exchanges.errors import ExchangeError, InvalidRequest, NotFound, NotSent, RateLimited, Refused
+from exchanges.errors import ExchangeError, InvalidRequest, NotFound, NotSent, RateLimited, Refused, Unsupported
 from exchanges.model import Fill, Market, MarketBuy, NewOrder, Order, Side, TimeInForce
 
 _LISTS = ("fetchOpenOrders", "fetchClosedOrders", "fetchMyTrades", "fetchOrder")
@@ -97,7 +98,15 @@ class Orders(CcxtPart):
         size = self._unrounded("amount", market, order.size)
         price, total = self._unrounded("price", market, order.price), self._unrounded("cost", market, order.total)
         params = self.order_params(order)
-        if total:
+        if order.trigger_price is not None:
+            stop = self.quirks.stop_limit
+            if not (stop and market.takes_stop_orders and price and order.time_in_force is TimeInForce.GTC):
+                raise Unsupported("holding such a stop order")
+            params[stop.param] = self._unrounded("price", market, order.trigger_price)
+            check = partial(_check_stop, stop.fields(order))
+            terms = market.id, "limit", str(order.side), size, price, params
+            reply = await self.session.act("create_order", *terms, check=check)
+        elif total:
             reply = await self.session.act("create_market_buy_order_with_cost", market.id, total, params)
         else:
             kind = "limit" if price else "market"
@@ -213,3 +222,16 @@ class Orders(CcxtPart):
             if Decimal(getattr(self.session.library, f"{what}_to_precision")(market.id, plain(number))) == number:
                 return plain(number)
         raise NotSent(f"The exchange does not take {plain(number)} as it is, so nothing was sent. Try fewer digits.")
+
+
+def _check_stop(fields: Mapping[str, str | Decimal | None], request: Mapping[str, object]) -> None:
+    """Without its trigger a stop would trade at once, and with the wrong direction it would be a target."""
+    if not request:
+        return  # A preliminary read, not the order itself.
+    with suppress(InvalidOperation):
+        if all(
+            wanted == (Decimal(str(request.get(name))) if isinstance(wanted, Decimal) else request.get(name))
+            for name, wanted in fields.items()
+        ):
+            return
+    raise NotSent("ccxt would not pass the stop price and its direction to the exchange, so nothing was sent.")

@@ -5,12 +5,13 @@ The defaults are the cautious ones, for an exchange that Teller knows nothing ab
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from exchanges.ccxt import Library, Row
 from exchanges.ccxt.errors import ErrorRules
 from exchanges.ccxt.paging import ListCall
-from exchanges.model import SPOT, Market
+from exchanges.model import SPOT, Market, NewOrder
 
 Read = Callable[..., Awaitable[Any]]  # Takes the name of one of ccxt's methods, and its arguments.
 
@@ -25,6 +26,14 @@ class RateLimits:
     by_endpoint: bool = False
     per_address: tuple[int, float] | None = None  # Besides, so many calls of any kind in so many seconds.
     cost: Callable[[str, Any], float | None] = lambda path, params: None  # Where ccxt's is wrong.
+
+
+@dataclass(frozen=True, slots=True)
+class StopLimit:
+    """How a stop-limit order is asked for, where it is an ordinary order that keeps one id until it has filled."""
+
+    param: str  # ccxt's name for the trigger. Some exchanges read only one of its names, and drop the others.
+    fields: Callable[[NewOrder], Mapping[str, str | Decimal | None]]  # The request's trigger, direction and limit.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -57,6 +66,8 @@ class Quirks:
     buys_by_size: bool = False  # Elsewhere, ccxt can take a market buy's size for the sum to spend.
     client_id_field: str = "clientOrderId"
     finds_client_ids: bool = False  # An order that is not found by its client id was certainly not placed.
+    stop_limit: StopLimit | None = None
+    amends: bool = False  # Its adapter has `amend`. ccxt's own edit is often a cancel and then a new order.
 
     # Wallets.
     transfer_wallets: Mapping[str, str] | None = None  # ccxt's name for each, spot first. `None` asks ccxt.

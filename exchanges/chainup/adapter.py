@@ -15,6 +15,7 @@ from exchanges.common.adapter import (
     HttpExchange,
     Link,
     check_good_till_cancelled,
+    check_no_trigger,
     if_found,
     non_empty,
     require_market,
@@ -158,6 +159,7 @@ class ChainUp(HttpExchange):
         return await history(fetch, since, key=attrgetter("id", "side"))
 
     async def place(self, market: Market, order: NewOrder) -> str:
+        check_no_trigger(order)
         check_good_till_cancelled(order)
         fee_flag = self._options.platform_coin_fee
         params = {

@@ -87,6 +87,12 @@ async def if_found(read: Awaitable[T]) -> T | None:
         return None
 
 
+def check_no_trigger(*orders: NewOrder) -> None:
+    """Sent without its trigger, a stop would trade at once."""
+    if any(order.trigger_price is not None for order in orders):
+        raise Unsupported("holding stop orders")
+
+
 def check_good_till_cancelled(order: NewOrder) -> None:
     if order.time_in_force is not TimeInForce.GTC:
         raise Unsupported(f"{order.time_in_force} orders")

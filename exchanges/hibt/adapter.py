@@ -11,6 +11,7 @@ from exchanges.common.adapter import (
     HttpExchange,
     Link,
     check_good_till_cancelled,
+    check_no_trigger,
     if_found,
     non_empty,
     require_market,
@@ -112,6 +113,7 @@ class Hibt(HttpExchange):
         return closed(newest_first(orders.values(), since))
 
     async def place(self, market: Market, order: NewOrder) -> str:
+        check_no_trigger(order)
         check_good_till_cancelled(order)
         params = {
             "symbol": market.id,

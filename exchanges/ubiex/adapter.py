@@ -13,6 +13,7 @@ from exchanges.common.adapter import (
     Link,
     check_batch,
     check_good_till_cancelled,
+    check_no_trigger,
     in_batches,
     non_empty,
     require_market,
@@ -152,12 +153,14 @@ class Ubiex(HttpExchange):
         return [row.to_order(pair) for page in pages for row in page]
 
     async def place(self, market: Market, order: NewOrder) -> str:
+        check_no_trigger(order)
         if order.price is None and order.side is Side.BUY:
             raise Unsupported("market buys, since its document does not say which coin sizes them")
         terms = {"price": order.price or 0, "number": _size(order), "entrustType": int(order.price is None)}
         return (await self._act("order", replies.Placed, market=market.id, type=_SIDES[order.side], **terms)).id
 
     async def place_batch(self, market: Market, orders: Sequence[NewOrder]) -> list[str]:
+        check_no_trigger(*orders)
         check_batch(len(orders))
         if any(order.price is None for order in orders):
             raise Unsupported("market orders in a batch")

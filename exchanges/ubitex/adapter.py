@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import TypeVar
 
 from exchanges.base import Can
-from exchanges.common.adapter import HttpExchange, Link, check_batch, in_batches, non_empty
+from exchanges.common.adapter import HttpExchange, Link, check_batch, check_no_trigger, in_batches, non_empty
 from exchanges.common.client import Call
 from exchanges.common.error_codes import NO_ORDER
 from exchanges.common.market_data import Depth, latest, no_price, prices_of, tickers_of
@@ -144,6 +144,7 @@ class UbitEx(HttpExchange):
         return await history(fetch, since, key=attrgetter("symbol", "id", "side"))
 
     async def place(self, market: Market, order: NewOrder) -> str:
+        check_no_trigger(order)
         is_market = order.price is None
         params = {
             "symbol": market.id,

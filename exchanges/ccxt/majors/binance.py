@@ -11,7 +11,7 @@ from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
 from exchanges.ccxt.market_data import last_prices
 from exchanges.ccxt.paging import ListCall, by_offset
-from exchanges.ccxt.quirks import Quirks, RateLimits
+from exchanges.ccxt.quirks import Quirks, RateLimits, StopLimit
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common.paging import Page, walk
 from exchanges.common.shapes import Id, Maybe, Number, Shape, Text, Time, checked
@@ -27,6 +27,7 @@ from exchanges.model import (
     KeyInfo,
     Market,
     Movement,
+    NewOrder,
     PartialList,
     WithdrawalTerms,
 )
@@ -36,6 +37,7 @@ _PAGE, _EARN_PAGE = 1000, 100
 _NO_MARGIN_ACCOUNT = ("-3003", "-11001")
 _FAILED_DEPOSITS = ("2", "7")  # Rejected, and wrong deposit.
 _EARN_PREFIX = "LD"
+_STOP_LIMIT = "STOP_LOSS_LIMIT"
 
 
 def _error_in(reply: Any) -> errors.Reported | None:
@@ -58,7 +60,12 @@ def _use_spot_errors(library: Library) -> None:
 def _without_filters(market: Market, row: Row) -> Market:
     for bulky in ("filters", "permissionSets"):  # Most of the list's memory, and ccxt has read what it needs of them.
         row["info"].pop(bulky, None)
-    return replace(market, takes_market_orders="MARKET" in row["info"].get("orderTypes", ["MARKET"]))
+    kinds = row["info"].get("orderTypes", ["MARKET"])
+    return replace(market, takes_market_orders="MARKET" in kinds, takes_stop_orders=_STOP_LIMIT in kinds)
+
+
+def _stop_fields(order: NewOrder) -> Row:
+    return {"type": _STOP_LIMIT, "side": order.side.upper(), "stopPrice": order.trigger_price, "price": order.price}
 
 
 _QUIRKS = Quirks(
@@ -87,6 +94,7 @@ _QUIRKS = Quirks(
     fills=ListCall("fetch_my_trades", page_size=_PAGE, starts_at_oldest=True),
     buys_by_size=True,
     finds_client_ids=True,
+    stop_limit=StopLimit("stopLossPrice", _stop_fields),
     other_wallets=(EARN, MARGIN, FUTURES),
     any_coin=True,
     deposits=[ListCall("fetch_deposits", page_size=_PAGE, next_page=by_offset("offset"))],

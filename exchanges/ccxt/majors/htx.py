@@ -15,7 +15,7 @@ from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
 from exchanges.ccxt.errors import ErrorRules, Reported
 from exchanges.ccxt.paging import CUT_SHORT, Fetch, ListCall, Page, Query, Reader, by_cursor, read_history
-from exchanges.ccxt.quirks import Quirks, RateLimits, Read
+from exchanges.ccxt.quirks import Quirks, RateLimits, Read, StopLimit
 from exchanges.ccxt.structures import AddressRow, Network
 from exchanges.common import paging
 from exchanges.common.error_codes import NO_ORDER
@@ -32,6 +32,7 @@ from exchanges.model import (
     KeyInfo,
     Market,
     NewOrder,
+    Side,
     WithdrawalReceipt,
     WithdrawalTerms,
     why_partial,
@@ -192,6 +193,11 @@ class _DepositAddress(Shape):
     address_tag: Memo = None
 
 
+def _stop_fields(order: NewOrder) -> Row:
+    trigger = {"stop-price": order.trigger_price, "operator": "gte" if order.side is Side.BUY else "lte"}
+    return {"type": f"{order.side}-stop-limit", "price": order.price, **trigger}
+
+
 class Htx(Ccxt):
     quirks = Quirks(
         options={
@@ -238,6 +244,7 @@ class Htx(Ccxt):
         past_orders=[_PAST_ORDERS],
         fills=ListCall(_without_margin("fetch_my_trades"), page_size=_PAGE, next_page=_older, days_at_once=2),
         finds_client_ids=True,
+        stop_limit=StopLimit("triggerPrice", _stop_fields),
         transfer_wallets={SPOT: SPOT},
         other_wallets=(EARN, MARGIN, FUTURES),
         any_coin=True,

@@ -14,12 +14,12 @@ from exchanges.ccxt import Library, Row, errors
 from exchanges.ccxt.adapter import Ccxt
 from exchanges.ccxt.funding import one_network
 from exchanges.ccxt.paging import ListCall, Page, Query, Reader, by_cursor
-from exchanges.ccxt.quirks import Quirks, RateLimits
+from exchanges.ccxt.quirks import Quirks, RateLimits, StopLimit
 from exchanges.ccxt.session import require
 from exchanges.ccxt.structures import Accepted, Number, OrderRow
 from exchanges.common.shapes import Maybe, Memo, Text, Time, checked, is_id
 from exchanges.errors import InvalidRequest, NotFound, NotPermitted
-from exchanges.model import ZERO, Address, Balance, KeyInfo, Market, Order, WithdrawalReceipt, WithdrawalTerms
+from exchanges.model import ZERO, Address, Balance, KeyInfo, Market, NewOrder, Order, WithdrawalReceipt, WithdrawalTerms
 from exchanges.networks import is_known, network_name
 
 T = TypeVar("T")
@@ -89,9 +89,13 @@ def _slow_to_the_counter(library: Library) -> None:
 def _with_restrictions(market: Market, row: Row) -> Market:
     pair = row["info"]
     if pair.get("status") in _LIMIT_ORDERS_ONLY:
-        market = replace(market, active=True, takes_market_orders=False)
+        market = replace(market, active=True, takes_market_orders=False, takes_stop_orders=False)
         row["active"] = True  # type: ignore[index]  # Or ccxt would not ask for its price.
     return replace(market, price_step=max(market.price_step, checked(Decimal, pair.get("tick_size") or 0)))
+
+
+def _stop_fields(order: NewOrder) -> Row:
+    return {"ordertype": "stop-loss-limit", "type": order.side, "price": order.trigger_price, "price2": order.price}
 
 
 async def _movements(kind: str, method: str, session: Reader, query: Query) -> Page:
@@ -150,6 +154,8 @@ class Kraken(Ccxt):
         fills=_by_offset("fetch_my_trades", "trades"),
         buys_by_size=True,
         finds_client_ids=True,
+        stop_limit=StopLimit("stopLossPrice", _stop_fields),
+        amends=True,
         any_coin=True,
         deposits=_movement_list("deposit", "privatePostDepositStatus"),
         withdrawals=_movement_list("withdrawal", "privatePostWithdrawStatus"),
@@ -187,6 +193,12 @@ class Kraken(Ccxt):
                 parsed = (self.session.library.parse_order({**rows[id_], "id": id_}) for id_ in wanted if id_ in rows)
                 return [checked(OrderRow, self.amend_order(row)).to_order() for row in parsed]
         return await super().orders(market, order_ids)
+
+    async def amend(self, market: Market, order_id: str, *, price: Decimal, size: Decimal, client_id: str) -> str:
+        await self.session.ready_to_act()
+        terms = self._unrounded("amount", market, size), self._unrounded("price", market, price)
+        checked(Accepted, await self.session.act("edit_order", order_id, market.id, "limit", None, *terms))
+        return order_id  # The id in the reply is the amendment's.
 
     def amend_order(self, row: Row) -> Row:
         order = row["info"]

@@ -23,6 +23,7 @@ class Ticket:
     total: Decimal | None = None
     time_in_force: TimeInForce = TimeInForce.GTC
     client_id: str | None = None
+    trigger: Decimal | None = None  # A limit order with one is a stop, which waits for the price to reach it.
 
     @property
     def base(self) -> str:
@@ -51,6 +52,7 @@ class Order(Ticket):
     time: datetime
     updated: datetime
     status: OrderStatus = OrderStatus.OPEN
+    is_waiting: bool = False  # For its trigger. It holds its funds, but is not on the book.
     filled: Decimal = ZERO
     filled_total: Decimal = ZERO
     fee: Decimal = ZERO

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import ROUND_DOWN, Decimal
 from itertools import count
 
@@ -49,6 +50,18 @@ class Trading:
         account.ledger.release(order.paid_coin, order.cost(_resting_price(order), order.remaining))
         self._close(account, order, OrderStatus.CANCELLED)
 
+    def amend(self, account: Account, order: Order, price: Decimal, size: Decimal) -> None:
+        """`size` is the new total. If as much has filled already, the rest is cancelled."""
+        held = order.cost(_resting_price(order), order.remaining)
+        if size <= order.filled:
+            self.cancel(account, order)
+            return
+        _check_rules(self._markets[order.symbol], replace(order, price=price, size=size, trigger=None))
+        account.ledger.require(order.paid_coin, order.cost(price, size - order.filled) - held)
+        self._take_off_book(account, order)
+        order.price, order.size = price, size
+        (self._rest if order.is_waiting else self._match)(account, order)
+
     def fill(self, account: Account, order: Order, size: Decimal) -> Fill:
         """Someone else takes this much of a resting order."""
         price = _resting_price(order)
@@ -62,18 +75,32 @@ class Trading:
 
     def fill_crossed(self, market: Market) -> None:
         for account, order in list(self._resting[market.symbol].values()):
-            if _accepts(order, market.price):
+            if order.is_waiting:
+                if _is_triggered(order, market):
+                    self._take_off_book(account, order)
+                    order.is_waiting = False
+                    self._match(account, order)
+            elif _accepts(order, market.price):
                 self.fill(account, order, order.remaining)
 
     def _execute(self, account: Account, ticket: Ticket) -> Order:
         now = self._clock.now()
         order = Order(**vars(ticket), id=next(self._order_ids), time=now, updated=now)
         account.orders[order.id] = order
-        matches, complete = _walk(self._markets[order.symbol], order)
+        order.is_waiting = order.trigger is not None
+        if order.is_waiting:
+            self._rest(account, order)
+        else:
+            self._match(account, order)
+        return order
+
+    def _match(self, account: Account, order: Order) -> None:
+        rest = replace(order, size=order.remaining) if order.filled else order
+        matches, complete = _walk(self._markets[order.symbol], rest)
         rule = order.time_in_force
         if (rule is TimeInForce.POST and matches) or (rule is TimeInForce.FOK and not complete):
             order.status = OrderStatus.EXPIRED
-            return order
+            return
         for price, size in matches:
             self._settle(account, order, price, size, maker=False)
         if complete:
@@ -83,10 +110,16 @@ class Trading:
         elif rule is TimeInForce.IOC:
             order.status = OrderStatus.EXPIRED
         else:
-            account.ledger.hold(order.paid_coin, order.cost(order.price, order.remaining))
-            account.open_orders[order.id] = order
-            self._resting[order.symbol][order.id] = account, order
-        return order
+            self._rest(account, order)
+
+    def _rest(self, account: Account, order: Order) -> None:
+        account.ledger.hold(order.paid_coin, order.cost(_resting_price(order), order.remaining))
+        account.open_orders[order.id] = order
+        self._resting[order.symbol][order.id] = account, order
+
+    def _take_off_book(self, account: Account, order: Order) -> None:
+        account.ledger.release(order.paid_coin, order.cost(_resting_price(order), order.remaining))
+        self._close(account, order, OrderStatus.OPEN)
 
     def _settle(self, account: Account, order: Order, price: Decimal, size: Decimal, *, maker: bool) -> Fill:
         received = size if order.side is Side.BUY else price * size
@@ -124,7 +157,10 @@ def _check_rules(market: Market, ticket: Ticket) -> None:
         total = size * (market.price if price is None else price)
     if not total or total < market.min_total:
         raise Refusal(Reason.TOO_CHEAP)
-    if price and _accepts(ticket, market.price) and abs(price - market.price) > market.price * PRICE_BAND:
+    if ticket.trigger is not None:
+        if _is_triggered(ticket, market):
+            raise Refusal(Reason.MALFORMED, "the stop price would trigger at once")
+    elif price and _accepts(ticket, market.price) and abs(price - market.price) > market.price * PRICE_BAND:
         raise Refusal(Reason.BUY_TOO_HIGH if ticket.side is Side.BUY else Reason.SELL_TOO_LOW)
 
 
@@ -157,6 +193,11 @@ def _walk(market: Market, ticket: Ticket) -> tuple[list[Match], bool]:
 
 def _accepts(ticket: Ticket, price: Decimal) -> bool:
     return ticket.price is None or (price <= ticket.price if ticket.side is Side.BUY else price >= ticket.price)
+
+
+def _is_triggered(ticket: Ticket, market: Market) -> bool:
+    assert ticket.trigger is not None
+    return market.price >= ticket.trigger if ticket.side is Side.BUY else market.price <= ticket.trigger
 
 
 def _opposite(side: Side) -> Side:

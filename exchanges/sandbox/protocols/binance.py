@@ -28,6 +28,7 @@ from exchanges.sandbox.protocols.wire import Call, Json, Record, decode, millise
 
 _SPANS = {name.replace("mo", "M"): span for name, span in INTERVALS.items() if name != "1y"}
 _TRANSFERS = {"MAIN_FUNDING": (SPOT, "funding"), "FUNDING_MAIN": ("funding", SPOT)}
+_KINDS = {"MARKET": TimeInForce.GTC, "LIMIT_MAKER": TimeInForce.POST, "LIMIT": None, shapes.STOP_LIMIT: None}
 _LASTING = {"GTC": TimeInForce.GTC, "IOC": TimeInForce.IOC, "FOK": TimeInForce.FOK}
 _CODES: Codes = {
     Reason.UNKNOWN_KEY: "-2014 API-key format invalid.",
@@ -144,7 +145,7 @@ class Binance(Api):
 
     @signed("POST /api/v3/order", Operation.PLACE)
     def place(self, call: Call) -> Json:
-        lasting = call.choice("type", {"MARKET": TimeInForce.GTC, "LIMIT_MAKER": TimeInForce.POST, "LIMIT": None})
+        lasting = call.choice("type", _KINDS)
         ticket = Ticket(
             symbol=self._market(call).symbol,
             side=call.choice("side", {side.upper(): side for side in Side}),
@@ -153,6 +154,7 @@ class Binance(Api):
             total=call.amount("quoteOrderQty") if call.has("quoteOrderQty") else None,
             time_in_force=lasting or call.choice("timeInForce", _LASTING),
             client_id=call.optional("newClientOrderId"),
+            trigger=call.amount("stopPrice") if call.text("type") == shapes.STOP_LIMIT else None,
         )
         return shapes.order(self.engine.trading.place(call.account, ticket))
 

@@ -8,6 +8,7 @@ from exchanges.sandbox.engine.market import Market, Trade
 from exchanges.sandbox.engine.records import Account, Fill, Movement, Order
 from exchanges.sandbox.protocols.wire import Json, milliseconds, plain
 
+STOP_LIMIT = "STOP_LOSS_LIMIT"
 _NETWORKS = {"TRC20": "TRX", "ERC20": "ETH", "BEP20": "BSC"}
 _STATES = {
     OrderStatus.OPEN: "NEW",
@@ -41,7 +42,7 @@ def symbol(market: Market) -> Json:
         "quoteAsset": market.quote,
         "baseAssetPrecision": 8,
         "quotePrecision": 8,
-        "orderTypes": ["LIMIT", "LIMIT_MAKER", "MARKET"],
+        "orderTypes": ["LIMIT", "LIMIT_MAKER", "MARKET", STOP_LIMIT],
         "isSpotTradingAllowed": True,
         "filters": [
             {"filterType": "PRICE_FILTER", "tickSize": plain(market.price_step)},
@@ -81,6 +82,7 @@ def balances(account: Account, wallet: str) -> list[Json]:
 
 def order(record: Order) -> Json:
     is_maker_only = record.time_in_force is TimeInForce.POST
+    kind = "MARKET" if record.price is None else "LIMIT_MAKER" if is_maker_only else "LIMIT"
     return {
         "symbol": name_of(record.symbol),
         "orderId": int(record.id),
@@ -92,7 +94,8 @@ def order(record: Order) -> Json:
         "cummulativeQuoteQty": plain(record.filled_total),
         "status": "PARTIALLY_FILLED" if record.status is OrderStatus.OPEN and record.filled else _STATES[record.status],
         "timeInForce": "GTC" if is_maker_only else record.time_in_force.upper(),
-        "type": "MARKET" if record.price is None else "LIMIT_MAKER" if is_maker_only else "LIMIT",
+        "type": STOP_LIMIT if record.trigger else kind,
+        "stopPrice": plain(record.trigger or ZERO),
         "side": record.side.upper(),
         "time": milliseconds(record.time),
         "updateTime": milliseconds(record.updated),

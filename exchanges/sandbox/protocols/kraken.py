@@ -30,6 +30,7 @@ from exchanges.sandbox.protocols.wire import Call, Json, Record, plain
 
 _PAGE = 50
 _LONGEST_CLIENT_ID = 18
+_STOP_LIMIT = "stop-loss-limit"
 _COUNTER = Limit(15, 45, refills=True)
 _ASSETS = {"BTC": "XXBT", "ETH": "XETH", "XRP": "XXRP"}
 _NETWORKS = {"TRC20": "Tron", "ERC20": "Ethereum", "BEP20": "BNB Smart Chain", "BTC": "Bitcoin", "SOL": "Solana"}
@@ -170,10 +171,12 @@ class Kraken(Api):
         flags, client_id = (call.optional("oflags") or "").split(","), call.optional("cl_ord_id")
         if len(client_id or "") > _LONGEST_CLIENT_ID:
             raise Refusal(Reason.MALFORMED, "cl_ord_id is too long")
+        price_field = call.choice("ordertype", {"limit": "price", _STOP_LIMIT: "price2", "market": None})
         ticket = Ticket(
             symbol=self._market(call).symbol,
             side=call.choice("type", {str(side): side for side in Side}),
-            price=call.amount("price") if call.choice("ordertype", {"limit": True, "market": False}) else None,
+            price=call.amount(price_field) if price_field else None,
+            trigger=call.amount("price") if call.text("ordertype") == _STOP_LIMIT else None,
             size=None if "viqc" in flags else call.amount("volume"),
             total=call.amount("volume") if "viqc" in flags else None,
             time_in_force=TimeInForce("post" if "post" in flags else (call.optional("timeinforce") or "gtc").lower()),
@@ -181,6 +184,12 @@ class Kraken(Api):
         )
         order = self.engine.trading.place(call.account, ticket)
         return {"txid": [order.id], "descr": {"order": _description(order)}}
+
+    @signed("POST /private/AmendOrder", Operation.PLACE)
+    def amend(self, call: Call) -> Json:
+        order = self.engine.trading.find(call.account, call.text("txid"))
+        self.engine.trading.amend(call.account, order, call.amount("limit_price"), call.amount("order_qty"))
+        return {"amend_id": f"TEZA4R-DSDGT-{call.integer('nonce')}"}
 
     @signed("POST /private/CancelOrder", Operation.CANCEL)
     def cancel(self, call: Call) -> Json:
@@ -322,12 +331,16 @@ def _movements(call: Call, kind: str, records: list[Movement], size: int) -> Jso
 
 def _description(order: Order) -> str:
     terms = f"limit {plain(order.price)}" if order.price else "market"
+    if order.trigger:
+        terms = f"stop loss {plain(order.trigger)} -> {terms}"
     return f"{order.side} {plain(order.size or order.total)} {_pair(order.symbol)} @ {terms}"
 
 
 def _order(order: Order) -> Json:
     kind = "limit" if order.price else "market"
     terms = {"pair": _pair(order.symbol), "type": order.side, "ordertype": kind, "price": plain(order.price or ZERO)}
+    if order.trigger:
+        terms |= {"ordertype": _STOP_LIMIT, "price": plain(order.trigger), "price2": terms["price"]}
     return {
         "cl_ord_id": order.client_id,
         "status": _STATES[order.status],

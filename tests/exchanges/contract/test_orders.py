@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from exchanges.base import Can
-from exchanges.errors import InsufficientFunds, InvalidRequest, NotFound, OutcomeUnknown, Refused
+from exchanges.errors import InsufficientFunds, InvalidRequest, NotFound, OutcomeUnknown, Refused, Unsupported
 from exchanges.model import MarketBuy, NewOrder, OrderStatus, Side, TimeInForce
 from tests.exchanges.contract.support import SIZE, limit, only_if
 
@@ -148,3 +148,35 @@ async def test_history_is_newest_first_and_goes_back_to_a_time(exchange, market,
             for order in recent
             for fill in order.fills
         ]
+
+
+@pytest.mark.parametrize(("side", "trigger", "price"), [(Side.SELL, 55000, 54000), (Side.BUY, 65000, 66000)])
+async def test_a_stop_waits_and_then_fills_under_its_id_or_is_not_sent(
+    exchange, market, sandbox, customer, side, trigger, price
+):
+    stop = replace(limit(price, side), client_id="ours1", trigger_price=Decimal(trigger))
+    with only_if(exchange.can(Can.STOP_LIMIT)):
+        order_id = await exchange.place(market, stop)
+        sandbox.set_price("BTC/USDT", Decimal(trigger + 60000) / 2)
+        [listed] = await exchange.open_orders(market)
+        assert (listed.id, listed.trigger_price, listed.price, listed.filled) == (order_id, trigger, price, 0)
+        assert await exchange.order_by_client_id(market, "ours1") == listed
+        await exchange.cancel(market, await exchange.place(market, replace(stop, client_id="ours2")))
+        sandbox.set_price("BTC/USDT", Decimal(trigger))
+        assert (await exchange.order(market, order_id)).status is OrderStatus.FILLED
+        assert [(fill.order_id, fill.size) for fill in await exchange.fills(market)] == [(order_id, SIZE)]
+        assert not any(balance.held for balance in await exchange.balances())
+    with pytest.raises(Unsupported):
+        await exchange.place_batch(market, [stop])
+    assert len(customer.orders) == 2 * exchange.can(Can.STOP_LIMIT)
+
+
+async def test_an_amended_size_includes_what_has_filled(exchange, market, customer):
+    order = customer.place("BTC/USDT", Side.BUY, SIZE, Decimal(58000))
+    customer.fill(order, Decimal("0.004"))
+    with only_if(exchange.can(Can.AMEND)):
+        amendment = {"price": Decimal(61000), "size": Decimal("0.006"), "client_id": "ours"}
+        amended = await exchange.order(market, await exchange.amend(market, order.id, **amendment))
+        assert (amended.status, amended.price, amended.filled) == (OrderStatus.FILLED, 61000, Decimal("0.006"))
+        with pytest.raises(NotFound):
+            await exchange.amend(market, order.id, **amendment)

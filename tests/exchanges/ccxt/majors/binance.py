@@ -31,7 +31,7 @@ def listing(one):
         "baseAssetPrecision": 8,
         "quoteAsset": one.quote,
         "quotePrecision": 8,
-        "orderTypes": ["LIMIT", "LIMIT_MAKER", "MARKET", "STOP_LOSS_LIMIT"],
+        "orderTypes": ["LIMIT", "LIMIT_MAKER", "MARKET", "STOP_LOSS_LIMIT", "TAKE_PROFIT_LIMIT"],
         "filters": [
             {
                 "filterType": "PRICE_FILTER",
@@ -232,6 +232,8 @@ BINANCE = Table(
         "market sell": (PLACE, {"type": "MARKET", "side": "SELL", "quantity": "0.00123"}),
         "market buy by size": (PLACE, {"type": "MARKET", "quantity": "0.00123", "quoteOrderQty": None}),
         "market buy by total": (PLACE, {"type": "MARKET", "quantity": None, "quoteOrderQty": "500.25"}),
+        "sell stop": (PLACE, {"type": "STOP_LOSS_LIMIT", "side": "SELL", "stopPrice": "55000.5", "price": "54000"}),
+        "buy stop": (PLACE, {"type": "STOP_LOSS_LIMIT", "side": "BUY", "stopPrice": "65000", "price": "66000.5"}),
         "cancel": (CANCEL, {"symbol": "BTCUSDT", "orderId": "7003"}),
         "cancel trigger": (CANCEL, {"orderId": "7004"}),
         "withdraw": (WITHDRAW, TO_COLD | {"walletType": "0"}),

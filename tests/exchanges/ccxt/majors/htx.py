@@ -233,6 +233,8 @@ HTX = Table(
         "market sell": (PLACE, {"type": "sell-market", "amount": "0.00123"}),
         "market buy by size": None,
         "market buy by total": (PLACE, {"type": "buy-market", "amount": "500.25"}),
+        "sell stop": (PLACE, {"type": "sell-stop-limit", "operator": "lte", "stop-price": "55000.5", "price": "54000"}),
+        "buy stop": (PLACE, {"type": "buy-stop-limit", "operator": "gte", "stop-price": "65000", "price": "66000.5"}),
         "cancel": (CANCEL, {"id": "7003"}),
         "cancel trigger": (CANCEL, {"id": "7004"}),
         "withdraw": (WITHDRAW, {"currency": "usdt", "chain": "trc20usdt", "address": COLD, "amount": "250.5"}),

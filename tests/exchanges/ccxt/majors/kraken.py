@@ -199,6 +199,8 @@ KRAKEN = Table(
         "market sell": (PLACE, {"ordertype": "market", "type": "sell", "volume": "0.00123"}),
         "market buy by size": (PLACE, {"ordertype": "market", "type": "buy", "volume": "0.00123", "oflags": None}),
         "market buy by total": (PLACE, {"ordertype": "market", "volume": "500.25", "oflags": "viqc"}),
+        "sell stop": (PLACE, {"ordertype": "stop-loss-limit", "type": "sell", "price": "55000.5", "price2": "54000"}),
+        "buy stop": (PLACE, {"ordertype": "stop-loss-limit", "type": "buy", "price": "65000", "price2": "66000.5"}),
         "cancel": (CANCEL, {"txid": txid(7003)}),
         "cancel trigger": (CANCEL, {"txid": txid(7004)}),
         "withdraw": (WITHDRAW, {"asset": "USDT", "key": "cold USDT", "address": COLD, "amount": "250.5"}),

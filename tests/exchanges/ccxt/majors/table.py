@@ -33,7 +33,7 @@ class Table:
     credentials: Credentials = Credentials("table-key", "dGFibGUtc2VjcmV0", "table passphrase")  # noqa: RUF009
 
     # What must reach the wire for each thing that moves money: its route, and parameters among those sent.
-    # `None` for what the exchange cannot do. `test_contract.py` has the orders and amounts.
+    # `None` for what it cannot do, and stops may be left out. `test_contract.py` has the orders and amounts.
     sends: dict[str, tuple[str, dict] | None] = field(default_factory=dict)
     # Errors as it really sends them: which of `sends` is answered, the reply, and Teller's error with words from it.
     errors: tuple[tuple[str, Reply, type, str], ...] = ()

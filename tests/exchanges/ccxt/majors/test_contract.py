@@ -7,7 +7,16 @@ import pytest
 
 from exchanges.base import Can
 from exchanges.common.paging import newest_first
-from exchanges.errors import ExchangeError, KeyRejected, NotFound, OutcomeUnknown, Refused, RegionBlocked, Unsupported
+from exchanges.errors import (
+    ExchangeError,
+    KeyRejected,
+    NotFound,
+    NotSent,
+    OutcomeUnknown,
+    Refused,
+    RegionBlocked,
+    Unsupported,
+)
 from exchanges.model import (
     FUNDING,
     SPOT,
@@ -36,6 +45,8 @@ ORDERS = {
     "market sell": NewOrder(side=Side.SELL, client_id=CLIENT_ID, size=D("0.00123")),
     "market buy by size": NewOrder(side=Side.BUY, client_id=CLIENT_ID, size=D("0.00123")),
     "market buy by total": NewOrder(side=Side.BUY, client_id=CLIENT_ID, total=D("500.25")),
+    "sell stop": replace(LIMIT, side=Side.SELL, trigger_price=D("55000.5"), price=D(54000)),
+    "buy stop": replace(LIMIT, trigger_price=D(65000), price=D("66000.5")),
 }
 WITHDRAWALS = {"withdraw": (COLD, D("250.5")), "withdraw with memo": (TAGGED, D(30))}
 STATUSES = {"done": MovementStatus.DONE, "review": MovementStatus.REVIEW, "rejected": MovementStatus.FAILED}
@@ -140,14 +151,32 @@ async def test_an_order_is_found_by_its_client_id(exchange, market, table, accou
 async def test_what_reaches_the_wire(send, server, table):
     for what in (*ORDERS, *WITHDRAWALS, "transfer", "cancel", *["cancel trigger"] * table.has_trigger_orders):
         server.asked.clear()
-        if table.sends[what] is None:
+        if table.sends.get(what) is None:
             with pytest.raises(NotFound if what == "transfer" else Unsupported):
                 await send(what)
+            assert not server.to(table.sends["limit"][0])
             continue
         await send(what)
         route, wanted = table.sends[what]
         assert {name: server.to(route)[-1].get(name) for name in wanted} == wanted, what
         assert len(server.to(route)) == 1 or what == "cancel trigger", what  # That follows a refusal.
+
+
+@on("binance", "kraken", "htx")
+@pytest.mark.parametrize("misread_as", [None, "takeProfitPrice"])
+async def test_a_stop_that_ccxt_would_garble_is_not_sent(exchange, send, server, table, monkeypatch, misread_as):
+    library, param = exchange.session.library, exchange.quirks.stop_limit.param
+    create_order = library.create_order
+
+    def garbled(*arguments):
+        *terms, params = arguments
+        trigger = params.pop(param)
+        return create_order(*terms, params | ({misread_as: trigger} if misread_as else {}))
+
+    monkeypatch.setattr(library, "create_order", garbled)
+    with pytest.raises(NotSent, match="stop price and its direction"):
+        await send("sell stop")
+    assert not server.to(table.sends["limit"][0])
 
 
 async def test_deposit_addresses(exchange):
