@@ -4,6 +4,7 @@ from bot.chat.commands import (
     address_book,
     alarms,
     alerts,
+    amend_and_protect,
     audit_and_export,
     balances,
     buy_and_sell,
@@ -22,7 +23,7 @@ from bot.chat.commands import (
 from bot.chat.commands.table import CommandTable
 
 _IN_ORDER = (
-    *(start_and_help, balances, market_data, buy_and_sell, orders_and_cancel),
+    *(start_and_help, balances, market_data, buy_and_sell, orders_and_cancel, amend_and_protect),
     *(deposit_and_transfer, withdraw, address_book, pending_and_code, alerts, subscribe_and_digest),
     *(freeze_and_policy, alarms, members, groups, connect, audit_and_export),
 )

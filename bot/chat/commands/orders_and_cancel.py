@@ -10,6 +10,7 @@ from bot.chat.views.pages import Item, account_title, by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.accounts.parallel_reads import Failure, succeeded, unless_failed
 from bot.desk.markets.pairs import market_of
+from bot.desk.orders.amendment_preview import why_not_amendable
 from bot.desk.orders.cancelling import draft_cancel
 from bot.desk.orders.list_orders import HISTORY, Found, markets_for
 from bot.desk.orders.queries import who_placed
@@ -18,7 +19,7 @@ from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed, show_time
 from bot.desk.text.numbers import round_down, show
-from exchanges.model import Fill, Market, Order, OrderStatus
+from exchanges.model import Fill, Market, Order, OrderStatus, Side
 from storage.tables import Account
 
 T = TypeVar("T")
@@ -71,6 +72,16 @@ def _cancel_button(call: Call, account: Account, order: Order, label: str) -> Ru
     return Run(label, f"/cancel {order.id} on {account.name}") if may_cancel else None
 
 
+def _next_steps(call: Call, account: Account, order: Order) -> list[Run]:
+    offered = {
+        ("Amend", "amend"): not why_not_amendable(order),
+        ("Cancel it", "cancel"): order.status is OrderStatus.OPEN,
+        ("🛡 Protect", "protect"): order.side is Side.BUY and order.filled > 0,
+    }
+    steps = [step for step, fits in offered.items() if fits and call.member.may(Role.TRADER, account.id)]
+    return [Run(label, f"/{command} {order.id} on {account.name}") for label, command in steps]
+
+
 async def list_open(call: Call) -> Reply:
     results = await _open_orders(call)
 
@@ -119,14 +130,13 @@ async def show_order(call: Call) -> Reply:
             [Run("📋 Open orders", "/orders"), Run("Past orders", "/history")],
             answer=call.with_arguments("{}"),
         )
-    account, [order] = await _find(call, [order_id])
+    account, [order] = await find_orders(call, [order_id])
     placer = await call.desk.db.read(who_placed, account.id, order)
     markets = await markets_for(call.exchange(account), [order])
     market = markets.get(order.symbol)
     step = market.price_step if market else _FINEST_PRICE
     average = round_down(order.filled_total / order.filled, step) if order.filled else None
     filled = f"Filled {show(order.filled)} {coins_of(order.symbol)[0]}{f' at {show(average)}' if average else ''}"
-    button = _cancel_button(call, account, order, "Cancel it") if market else None
     return say(
         bold(describe(order)),
         f"On {account_title(account)}: {order.status}",
@@ -136,7 +146,7 @@ async def show_order(call: Call) -> Reply:
         f"Fee {show(order.fee)} {order.fee_coin or ''}" if order.fee else None,
         f"Placed {show_time(order.time)}" if order.time else None,
         f"By {placer}" if placer else "Not placed through Teller",
-        buttons=[button] if button else [],
+        buttons=_next_steps(call, account, order) if market else [],
     )
 
 
@@ -144,7 +154,9 @@ async def cancel(call: Call) -> Reply:
     if not call.words:
         return await list_open(call)
     if not call.words.flag("all"):
-        account, orders = await _find(call, list(dict.fromkeys(" ".join(call.words.rest()).replace(",", " ").split())))
+        account, orders = await find_orders(
+            call, list(dict.fromkeys(" ".join(call.words.rest()).replace(",", " ").split()))
+        )
         for order in orders:
             if order.status is not OrderStatus.OPEN:
                 raise Refusal(f"Order {order.id} is no longer open: {progress(order)}.")
@@ -183,7 +195,7 @@ async def _preview_cancel(call: Call, account: Account, found: Found[Order]) -> 
     return await call.preview(draft_cancel(call.exchange(account), account, orders, caveat))
 
 
-async def _find(call: Call, typed_ids: Sequence[str]) -> tuple[Account, list[Order]]:
+async def find_orders(call: Call, typed_ids: Sequence[str]) -> tuple[Account, list[Order]]:
     ids = [typed.removeprefix("#") for typed in typed_ids]
     results = await call.each(lambda account: call.desk.orders.by_id(account, ids, call.place), waits_for_all=True)
     complete = {account.id: (account, found) for account, found in succeeded(results) if len(found) == len(ids)}

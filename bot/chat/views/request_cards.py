@@ -79,5 +79,5 @@ def _buttons(request: Request, for_approvers: bool) -> list[Button]:
     elif request.state == State.UNKNOWN:
         return [Run("It happened", f"/resolve {request.id} done"), Run("It did not", f"/resolve {request.id} failed")]
     else:
-        labels = []
+        return [] if for_approvers else [Run(*button) for button in states.order_buttons(request).items()]
     return [Decide(label, request.id) for label in labels]

@@ -123,7 +123,8 @@ def _check_daily_limit(key: str, limit: Decimal | None, prices: Appraisal, usage
 
 
 def _approvals_over_order_limit(policy: Policy, prices: Appraisal) -> int:
-    is_over = policy.order_limit is not None and _value_for("order-limit", prices) > policy.order_limit
+    whole = prices.trade and prices.trade.whole_value
+    is_over = policy.order_limit is not None and (whole or _value_for("order-limit", prices)) > policy.order_limit
     return policy.approvals if is_over else 0
 
 

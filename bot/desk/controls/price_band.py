@@ -10,7 +10,7 @@ from exchanges.model import Side
 
 
 class TradePrices(BaseModel):
-    """All in the pair's quote coin."""
+    """The prices are in the pair's quote coin."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -22,6 +22,7 @@ class TradePrices(BaseModel):
     previewed: Decimal | None = None  # The last price at the preview, for a market order.
     cross: Decimal | None = None  # Of both coins' reference prices.
     why_no_cross: str | None = None  # Set if there ought to be one.
+    whole_value: Decimal | None = None  # In USDT, of an amended order, of which only the increase is counted.
 
 
 def through(side: Side, price: Decimal, market: Decimal) -> Decimal:

@@ -31,7 +31,8 @@ async def read_baseline(exchange: Exchange, market: Market, orders: Sequence[New
     since, recent, held = await asyncio.gather(
         exchange_time(exchange), queries.recent_orders(exchange, market, now - RECENT), balance()
     )
-    alike = [listed.id for listed in recent if any(_looks_like(order, listed) for order in orders)]
+    terms = {(order.side, order.price) for order in orders}  # Of any size, as an amendment's is not known yet.
+    alike = [listed.id for listed in recent if (listed.side, listed.price) in terms]
     return Baseline(since=since, ids=alike, balance=held)
 
 

@@ -3,16 +3,19 @@
 import asyncio
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
+from decimal import Decimal
 from itertools import zip_longest
 
 from sqlmodel import col
 
+from bot.desk.books.portfolio import balance_of
 from bot.desk.markets.pairs import USDT, market_of
 from bot.desk.refusal import Refusal
 from bot.desk.team import access
+from bot.desk.text.numbers import round_down
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, NotSent
-from exchanges.model import Balance, Market, Order, PartialList, why_partial
+from exchanges.model import ZERO, Balance, Fill, Market, Order, PartialList, why_partial
 from storage.tables import Account, KnownMarket, PlacedOrder, Request
 from storage.transaction import Tx
 
@@ -97,3 +100,13 @@ async def market_to_send(exchange: Exchange, symbol: str) -> Market:
         return await market_of(exchange, symbol)
     except (ExchangeError, Refusal) as error:
         raise NotSent(str(error)) from None
+
+
+async def size_received(exchange: Exchange, market: Market, buy: Order) -> Decimal:
+    """What a buy brought in after fees, as far as it is still free. That also allows for a fee that is not stated."""
+    charged: Sequence[Order | Fill] = [buy]
+    if not buy.fee_coin and exchange.can(Can.FILLS):
+        charged = [fill for fill in await exchange.fills(market, buy.time) if fill.order_id == buy.id]
+    fee = sum((one.fee or ZERO for one in charged if one.fee_coin == market.base), ZERO)
+    free = balance_of(await exchange.balances(), market.base).free
+    return round_down(min(buy.filled - fee, free), market.size_step)

@@ -12,6 +12,7 @@ from bot.desk.controls import gate, team_state
 from bot.desk.controls.gate import Verdict
 from bot.desk.controls.policy import policy_of
 from bot.desk.guarded_changes.change import Change
+from bot.desk.orders.amending import AmendPlan
 from bot.desk.refusal import Refusal
 from bot.desk.requests import approvers, revocation, states
 from bot.desk.requests.plan import Appraisal, Draft, Plan
@@ -67,7 +68,7 @@ def submit(tx: Tx, draft: Draft, author_id: int, place: Place) -> None:
 def ask_the_gate(tx: Tx, request: Request, plan: Plan) -> Verdict:
     verdict = gate.decide(request, plan, team_state.read(tx, request, plan), Appraisal.of(request))
     try:
-        if isinstance(plan, Change) and not verdict.refusal:
+        if isinstance(plan, Change | AmendPlan) and not verdict.refusal:
             plan.check_still_applies(tx, request)
     except Refusal as refusal:
         return Verdict(str(refusal))

@@ -124,8 +124,17 @@ def report(tx: Tx, request: Request, actor: int | str, result: Text, outcome: st
 def tell_author(tx: Tx, request: Request, message: Text) -> None:
     has_orders = request.state == State.DONE and request.kind == "order"
     buttons = {"📋 Open orders": f"/orders on {request.account_name}"} if has_orders else {}
-    say = notices.Say(text=message, buttons=buttons, or_else_to=request.author_id)
+    say = notices.Say(text=message, buttons=order_buttons(request) | buttons, or_else_to=request.author_id)
     notices.post(tx, place_of(request), say, request.account_id)
+
+
+def order_buttons(request: Request) -> dict[str, str]:
+    """Each label with its command, once the request has placed a single order of a kind that stays open."""
+    if request.state != State.DONE or request.kind != "order" or len(request.exchange_ids) != 1:
+        return {}
+    stays_open = request.plan["rungs"][0]["price"] and request.plan["time_in_force"] not in ("ioc", "fok")
+    order = f"{request.exchange_ids[0]} on {request.account_name}"
+    return {"Amend": f"/amend {order}", "Cancel": f"/cancel {order}"} if stays_open else {}
 
 
 def show_author(tx: Tx, request: Request) -> None:

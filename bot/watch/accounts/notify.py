@@ -8,9 +8,11 @@ from sqlmodel import col
 
 from bot.desk.funds.wording import describe_movement
 from bot.desk.orders import queries
+from bot.desk.orders.amending import AmendPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.wording import coins_of, describe
 from bot.desk.requests import states
+from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place
 from bot.desk.text.message import Text, text
@@ -50,10 +52,10 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
         request = queries.placing_request(tx, account.id, *order)
         end = endings.pop(order).status if order in endings and endings[order].status else None
         message = _fill(account, trades, end).plus(_who_placed(tx, account, trades[0], request))
-        _tell(tx, account, FILL, message, traders, request)
+        _tell(tx, account, FILL, message, traders, request, _protect_button(account, trades[0]))
     for ended in endings.values():
         request = queries.placing_request(tx, account.id, ended.symbol, ended.id)
-        placer = f"Placed by {access.name_of(tx, request.author_id)}" if request else "Placed outside Teller"
+        placer = _placed_by(tx, request) if request else "Placed outside Teller"
         _tell(tx, account, ORDER_END, _ending(account, ended, request).plus(placer), traders, request)
     queries.note_markets(tx, account.id, (trade.symbol for trade in findings.trades))
 
@@ -77,14 +79,28 @@ def change_lines(change: OutsideChange) -> list[str]:
     return [f"{coin} {'rose' if amount > 0 else 'fell'} by {show(abs(amount))}" for coin, amount in amounts]
 
 
-def _tell(tx: Tx, account: Account, action: str, message: Text, places: set[Place], request: Request | None) -> None:
+def _tell(
+    tx: Tx,
+    account: Account,
+    action: str,
+    message: Text,
+    places: set[Place],
+    request: Request | None,
+    buttons: dict[str, str] | None = None,
+) -> None:
     """Whoever asked for it hears without subscribing."""
     tx.audit(SYSTEM, action, account.name, "seen", message.one_line())
+    say = notices.Say(text=message, buttons=buttons or {})
     if request:
         places = places - {place := states.place_of(request)}
-        notices.post(tx, place, notices.Say(text=message, or_else_to=request.author_id), account.id, urgent=False)
+        notices.post(tx, place, say.model_copy(update={"or_else_to": request.author_id}), account.id, urgent=False)
     for place in places:
-        notices.post(tx, place, notices.Say(text=message), account.id, urgent=False)
+        notices.post(tx, place, say, account.id, urgent=False)
+
+
+def _protect_button(account: Account, trade: NewFill) -> dict[str, str]:
+    is_known_buy = trade.side is Side.BUY and trade.order_id and "/" in trade.symbol
+    return {"🛡 Protect": f"/protect {trade.order_id} on {account.name}"} if is_known_buy else {}
 
 
 def _by_order(trades: Iterable[NewFill]) -> Iterable[list[NewFill]]:
@@ -135,9 +151,14 @@ def _ending(account: Account, ended: EndedOrder, request: Request | None) -> Tex
     return text(title, describe(order) if order else None, *story, f"Order {ended.id}", exact=(ended.id,))
 
 
+def _placed_by(tx: Tx, request: Request) -> str:
+    verb = "Amended" if isinstance(plan_of(request), AmendPlan) else "Placed"
+    return f"{verb} by {access.name_of(tx, request.author_id)}"
+
+
 def _who_placed(tx: Tx, account: Account, trade: NewFill, request: Request | None) -> str | None:
     if request:
-        return f"Placed by {access.name_of(tx, request.author_id)}"
+        return _placed_by(tx, request)
     is_in_doubt = col(Request.state).in_(states.IN_DOUBT)
     for other in tx.all(Request, is_in_doubt, Request.account_id == account.id, Request.kind == OrderPlan.kind):
         plan = OrderPlan.model_validate(other.plan)

@@ -10,6 +10,7 @@ from sqlmodel import col, select
 
 from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.orders import queries
+from bot.desk.orders.amending import AmendPlan
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.outcomes import exchange_plan
@@ -24,7 +25,7 @@ _MOST_UNSTATED_FEE = Decimal("0.01")
 
 @dataclass(frozen=True, slots=True)
 class Sent:
-    """A request that was sent. Only its state and ids can still change, and only while it is in doubt."""
+    """A request that was sent. Only what came of it can still change, and only while it is in doubt."""
 
     id: str
     plan: ExchangePlan
@@ -32,12 +33,23 @@ class Sent:
     baseline: Baseline
     state: str
     exchange_ids: Sequence[str]
+    parts_sent: int | None = None
 
     @classmethod
     def of(cls, request: Request) -> Self:
         assert request.sent_at
         baseline = Baseline.model_validate(request.baseline)
-        return cls(request.id, exchange_plan(request), request.sent_at, baseline, request.state, request.exchange_ids)
+        outcome = (request.state, request.exchange_ids, request.parts_sent)
+        return cls(request.id, exchange_plan(request), request.sent_at, baseline, *outcome)
+
+    @property
+    def cancelled(self) -> Sequence[str]:
+        """The ids of the orders that it cancelled, or may have. An amendment can fail after its cancel."""
+        if isinstance(self.plan, CancelPlan) and self.state != State.FAILED:
+            return self.exchange_ids or self.plan.ids
+        if isinstance(self.plan, AmendPlan) and (self.state != State.FAILED or self.parts_sent):
+            return () if self.plan.amends in self.exchange_ids else [self.plan.amends]
+        return ()
 
     def could_have_made(self, record: Movement) -> bool:
         came_to_nothing = record.status in (MovementStatus.FAILED, MovementStatus.CANCELLED)
@@ -72,12 +84,7 @@ class OwnRequests:
     @property
     def cancelled(self) -> set[str]:
         """The ids of the orders that it cancelled, or may have."""
-        return {
-            order_id
-            for sent in self.sent
-            if isinstance(sent.plan, CancelPlan) and sent.state != State.FAILED
-            for order_id in sent.exchange_ids or sent.plan.ids
-        }
+        return {order_id for sent in self.sent for order_id in sent.cancelled}
 
     @property
     def is_sending(self) -> bool:
@@ -100,7 +107,7 @@ class OwnRequests:
                         side=plan.side,
                         status=OrderStatus.OPEN,
                         price=rung.price,
-                        size=rung.size,
+                        size=plan.new_size if isinstance(plan, AmendPlan) and plan.is_edit else rung.size,
                         total=rung.total,
                         time=self.time_of(sent),
                     )
@@ -142,6 +149,11 @@ def _load(tx: Tx, account_id: str, since: datetime) -> dict[str, Sent]:
 
 def _brought_up_to_date(tx: Tx, known: Mapping[str, Sent]) -> dict[str, Sent]:
     in_doubt = [sent.id for sent in known.values() if sent.state in IN_DOUBT]
-    columns = select(Request.id, Request.state, Request.exchange_ids).where(col(Request.id).in_(in_doubt))
+    columns = select(Request.id, Request.state, Request.exchange_ids, Request.parts_sent).where(
+        col(Request.id).in_(in_doubt)
+    )
     rows = tx.session.exec(columns) if in_doubt else ()
-    return {**known, **{id_: replace(known[id_], state=state, exchange_ids=ids) for id_, state, ids in rows}}
+    news = {
+        id_: replace(known[id_], state=state, exchange_ids=ids, parts_sent=parts) for id_, state, ids, parts in rows
+    }
+    return {**known, **news}

@@ -1,0 +1,132 @@
+from decimal import Decimal
+
+import pytest
+
+from exchanges.model import OrderStatus, Side
+from exchanges.sandbox import Fault
+from tests.office import EXCHANGES, OWNER, TRADER, TREASURER
+
+
+def standing(customer):
+    return [(str(one.remaining.normalize()), one.price) for one in customer.orders if one.status is OrderStatus.OPEN]
+
+
+async def with_an_order(office, exchange="ubitex", **settings):
+    customer = await office.account(exchange, unthrottled=True)
+    office.hire(TRADER, TREASURER)
+    office.start(**settings)
+    placed = await office.do(OWNER, "/buy 0.03 BTC/USDT at 58000", "Order placed")
+    return customer, customer.orders[0], placed
+
+
+@pytest.mark.parametrize("exchange", EXCHANGES)
+async def test_the_new_total_includes_a_fill_that_lands_between_the_halves(office, exchange, monkeypatch):
+    customer, old, _ = await with_an_order(office, exchange)
+    customer.fill(old, Decimal("0.01"))
+    preview = await office.ask(TRADER, f"/amend {old.id} 0.05 at -2%", "0.04 BTC is left", button="Confirm")
+    trading = customer._engine.trading
+    cancel = trading.cancel
+
+    def fill_and_cancel(*arguments):
+        customer.fill(old, Decimal("0.005"))
+        return cancel(*arguments)
+
+    monkeypatch.setattr(trading, "cancel", fill_and_cancel)
+    await office.press(TRADER, preview, "Confirm", "Order amended", "cancelled, 0.015 filled")
+    assert standing(customer) == [("0.035", 58800)]
+
+
+@pytest.mark.parametrize("fault", [None, Fault.DROP_REPLY])
+async def test_an_exchange_that_can_edit_an_order_is_asked_to_once(office, fault):
+    customer, old, _ = await with_an_order(office, "ccxt:kraken")
+    customer.fill(old, Decimal("0.01"))
+    if fault:
+        office.sandbox.inject("place", fault)
+    await office.do(TRADER, f"/amend {old.id} 0.05 at 58500", "Order amended")
+    assert standing(customer) == [("0.04", 58500)]
+    assert (len(customer.orders), office.sandbox.calls["place"]) == (1, 2)  # One call placed it.
+    await office.ask(OWNER, f"/order {old.id}", "By Trader", button="Amend")
+
+
+async def test_the_buttons_guide_an_amendment_and_the_watcher_names_the_amender(office):
+    customer, _, placed = await with_an_order(office, poll_seconds=1)
+    await office.until(office.has_polled_all)
+    asked = await office.press(OWNER, placed, "Amend", "At what new price?")
+    preview = await office.press(OWNER, asked, "1% below", "To: Buy 0.03 BTC/USDT at 59,400", button="Confirm")
+    await office.press(OWNER, preview, "Confirm", "Order amended", button="Cancel")
+    await office.do(TRADER, f"/amend {customer.orders[-1].id} 0.02", "Order amended")
+    customer.fill(customer.orders[-1])
+    await office.api.expect(TRADER.id, "Order filled", "Amended by Trader", button="Protect")
+    assert "order end" not in [event.action for event in office.audit()]
+
+
+async def test_only_an_increase_counts_but_all_of_an_order_that_the_limit_does_not_know(office):
+    customer, old, _ = await with_an_order(office)
+    office.set_policy("daily-order-limit", "1800")
+    await office.do(TRADER, f"/amend {old.id} at 59000", "Order amended")  # 1,740 and 30 more.
+    await office.do(TRADER, f"/amend {customer.orders[-1].id} at 58500", "Order amended")
+    await office.refused(TRADER, f"/amend {customer.orders[-1].id} 0.031", "58.5", "only 30")
+    outside = customer.place("BTC/USDT", Side.BUY, Decimal("0.1"), Decimal(50000))
+    await office.refused(TRADER, f"/amend {outside.id} at 60100", "6,010", "daily-order-limit")
+
+    await office.pass_time(hours=25)
+    office.set_policy("daily-order-limit", "1000")
+    await office.refused(TRADER, f"/amend {customer.orders[2].id} at 60100", "1,803", "daily-order-limit")
+
+
+async def test_a_large_replacement_waits_for_approval_and_a_rival_amendment_stops_it(office):
+    customer, old, _ = await with_an_order(office)
+    office.set_policy("order-limit", "1745")
+    await office.do(TRADER, f"/amend {old.id} at 59000", "Waiting for 1 approval")
+    assert standing(customer) == [("0.03", 58000)]
+
+    first = await office.ask(OWNER, f"/amend {old.id} at 57000", button="Confirm")
+    second = await office.ask(TREASURER, f"/amend {old.id} at 56000", button="Confirm")
+    office.api.press(OWNER, first, "Confirm")
+    office.api.press(TREASURER, second, "Confirm")
+    await office.until(lambda: sorted(one.state for one in office.requests()[-2:]) == ["done", "failed"])
+    assert (len(customer.orders), len(standing(customer)), office.sandbox.calls["cancel"]) == (2, 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("operation", "fault", "ending", "left"),
+    [
+        ("cancel", Fault.REFUSE, "Not done", [("0.03", 58000)]),
+        ("cancel", Fault.DROP_REPLY, "cancelled, but not replaced", []),
+        ("cancel", Fault.HANG, "still unknown", []),
+        ("place", Fault.REFUSE, "cancelled, but not replaced", []),
+        ("place", Fault.DROP_REPLY, "Order amended", [("0.03", 57000)]),
+        ("place", Fault.HANG, "Order amended", [("0.03", 57000)]),
+    ],
+)
+async def test_a_half_that_goes_wrong_is_reported_and_never_repeated(office, operation, fault, ending, left):
+    customer, old, _ = await with_an_order(office, "ubiex")
+    preview = await office.ask(OWNER, f"/amend {old.id} at 57000", button="Confirm")
+    calls, mark = office.sandbox.calls, office.api.mark()
+    before = calls[operation]
+    office.sandbox.inject(operation, fault)
+    office.api.press(OWNER, preview, "Confirm")
+    if fault is Fault.HANG:
+        await office.until(lambda: calls[operation] > before)
+        await office.kill()
+        office.sandbox.release()
+        office.start()
+        await office.api.expect(OWNER.id, "Outcome unknown", since=mark)
+        await office.pass_time(seconds=61)
+    await office.api.expect(OWNER.id, ending, since=mark)
+    assert (standing(customer), calls["cancel"], calls["place"]) == (left, 1, 1 + (operation == "place"))
+
+
+async def test_amendments_that_make_no_sense_are_refused(office):
+    customer, old, _ = await with_an_order(office)
+    customer.fill(old, Decimal("0.01"))
+    for words, reason in {
+        "0.01": "has filled already",
+        "0.03 at 58000": "that size and price already",
+        "50%": "new total in BTC",
+        "5": "Not enough USDT",
+        "at 90000": "band",
+    }.items():
+        await office.refused(OWNER, f"/amend {old.id} {words}", reason)
+    customer.fill(old)
+    await office.refused(OWNER, f"/amend {old.id} 0.05", "no longer open: filled")
