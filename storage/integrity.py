@@ -44,9 +44,11 @@ AUTHENTICATED: dict[type[SQLModel], str | None] = {
     tables.TrustedSetting: None,
     tables.Account: None,
     tables.Request: "account_id",  # Only until it has ended.
+    tables.HeldTotal: "account_id",
     tables.Spend: "key_id",
     tables.Incident: None,
 }
+_HELD = "held"  # Requests in this state can be very many, so they are a group apart from their accounts.
 _BROKEN = ""  # The digest of a row that Teller has written over since it was edited.
 _ANY: Any = object()
 _SEAL_KEY = (
@@ -222,10 +224,12 @@ class Seals:
         if table is Request and values["state"] not in Request.UNSETTLED:
             return key, None
         given = {name: value for name, value in values.items() if value is not None}
-        return key, Seal(values.get(AUTHENTICATED[table] or ""), self._sealer.sign("row", name_of(table), given))
+        group = _HELD if table is Request and values["state"] == _HELD else values.get(AUTHENTICATED[table] or "")
+        return key, Seal(group, self._sealer.sign("row", name_of(table), given))
 
     def _rows(self, table: type[Row], group: str | None) -> Sequence[Row]:
-        where = [col(Request.state).in_(Request.UNSETTLED)] if table is Request else []
+        states = [state for state in Request.UNSETTLED if group is _ANY or state != _HELD]
+        where = [col(Request.state).in_(states)] if table is Request else []
         where += [] if group is _ANY else [getattr(table, AUTHENTICATED[table] or "") == group]
         return self._session.exec(select(table).where(*where)).all()
 

@@ -8,7 +8,7 @@ from bot.watch.accounts.poller import Poller
 from bot.watch.alerts.definitions import Kind
 from bot.watch.alerts.price_poller import PriceAlerts
 from exchanges.ccxt.adapter import Ccxt
-from storage.tables import Account, Alert
+from storage.tables import Account, Alert, Request
 from tests.office import OWNER
 
 ROUND = "round"
@@ -47,9 +47,9 @@ class Watch:
         await self._runs([account.id for account in self._all(Account)], count)
 
     async def price_poll(self):
-        """The same for one poll of the prices, unless no alert is left to want one."""
+        """The same for one poll of the prices, unless no alert or held order is left to want one."""
         on_prices = (Alert, Alert.kind == Kind.PRICE)
-        await self._runs([self.office.sandbox.url], 1, unless=lambda: not self._all(*on_prices))
+        await self._runs([self.office.sandbox.url], 1, unless=lambda: not (self._all(*on_prices) or self._is_holding()))
 
     async def round(self):
         """The same for one look for new alerts, activity and a digest that is due."""
@@ -87,6 +87,9 @@ class Watch:
 
     def records(self, *actions):
         return [event.detail for event in self.office.audit() if event.action in actions]
+
+    def _is_holding(self):
+        return any(not request.hold["pause"] for request in self._all(Request, Request.state == "held"))
 
     def _all(self, table, *where):
         with self.office.db.reading() as tx:

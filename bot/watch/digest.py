@@ -117,6 +117,7 @@ def compile_digest(tx: Tx, covered: Collection[Account], since: datetime) -> Dig
         *_open_incidents(tx, names),
         _fills(tx, names, since),
         _funds(tx, names, since),
+        *_held(tx, ids),
         _waiting(tx, ids),
         _head(tx),
     ]
@@ -149,6 +150,13 @@ def _funds(tx: Tx, names: Mapping[str, str], since: datetime) -> Text:
 
     count, latest = latest_movements(tx, names, since, _MOST_LISTED)
     return _section("Funds", count, list(map(line, latest)))
+
+
+def _held(tx: Tx, account_ids: Collection[str]) -> list[Text]:
+    are_held = (Request.state == states.State.HELD, col(Request.account_id).in_(account_ids))
+    first = tx.seals.intact(tx.all(Request, *are_held, order_by=Request.created_at, limit=_MOST_LISTED))
+    lines = [states.summary_of(request).title for request in first]
+    return [_section("Held orders", tx.count(Request, *are_held), lines)] if lines else []
 
 
 def _waiting(tx: Tx, account_ids: Collection[str]) -> Text:

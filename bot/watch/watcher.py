@@ -29,11 +29,11 @@ _SPACING_SECONDS = 0.01  # Between the accounts' first polls, so that they do no
 
 
 class Watcher:
-    def __init__(self, desk: Desk, poll_seconds: float) -> None:
+    def __init__(self, desk: Desk, poll_seconds: float, caught_up: asyncio.Event) -> None:
         self._desk, self._db = desk, desk.db
         self._poll_seconds = poll_seconds
         self._accounts: dict[str, Account] = {}
-        self._prices = PriceAlerts(desk)
+        self._prices = PriceAlerts(desk, caught_up)
         self._activity = ActivityFeed(desk.db)
         self._keys = KeyExpiry(desk)
         self._tasks = KeyedTasks()
@@ -55,7 +55,7 @@ class Watcher:
         if next(self._rounds) % _TIDY_EVERY == 0:
             await self._prices.drop_removed(self._accounts)
         for url, venue in self._prices.venues.items():
-            if venue.pairs:
+            if venue.symbols:
                 self._tasks.start(url, self._watch_prices, url)
         await self._activity.follow()
         if await self._db.read(digest.is_due):
@@ -89,11 +89,13 @@ class Watcher:
         venue = self._prices.venues[url]
 
         def on_prices(prices: Mapping[str, Decimal]) -> None:
+            if venue.held.are_due_at(prices):  # The book is read before it is sent, so it need not wait for a poll.
+                self._tasks.start((url, "held"), self._prices.fire_held, venue, prices)
             if venue.has_alerts_due_at(prices):
                 self._db.wake(url)
 
         async with aclosing(StreamListener()) as listener:
-            while venue.pairs and (there := [one for one in self._accounts.values() if one.url == url]):
+            while venue.symbols and (there := [one for one in self._accounts.values() if one.url == url]):
                 started = _now()
                 if polled := await self._prices.poll(url, there):
                     exchange, markets = polled

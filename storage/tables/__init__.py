@@ -4,7 +4,17 @@ from storage.tables.audit import AuditEvent, AuditHead, RowSeal, StoredKey
 from storage.tables.books import BookedFill, BookedMovement, Books, Incident
 from storage.tables.columns import SealedRow
 from storage.tables.messages import InboxEntry, OutboxEntry, PausedChat
-from storage.tables.requests import Approval, Card, CodePrompt, KnownMarket, PlacedOrder, Request, RequestSecret, Spend
+from storage.tables.requests import (
+    Approval,
+    Card,
+    CodePrompt,
+    HeldTotal,
+    KnownMarket,
+    PlacedOrder,
+    Request,
+    RequestSecret,
+    Spend,
+)
 from storage.tables.team import (
     Account,
     Authenticator,
@@ -32,6 +42,7 @@ __all__ = [
     "Card",
     "CodePrompt",
     "Grant",
+    "HeldTotal",
     "InboxEntry",
     "Incident",
     "Invitation",

@@ -4,7 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, ClassVar
 
-from sqlalchemy import Index
+from sqlalchemy import BigInteger, Index
 from sqlmodel import Field, SQLModel
 
 from storage.tables.columns import SealedRow, account_key, json, moment, money, telegram_id
@@ -18,7 +18,10 @@ class Request(SQLModel, table=True):
     """It outlives its account, so it keeps the account's name and has no foreign key."""
 
     __table_args__ = (Index("ix_request_account_sent", "account_id", "sent_at"),)
-    UNSETTLED: ClassVar = ("previewed", "confirmed", "awaiting approval", "on hold", "cleared", "sending", "unknown")
+    UNSETTLED: ClassVar = (
+        *("previewed", "confirmed", "awaiting approval", "on hold"),
+        *("held", "cleared", "sending", "unknown"),
+    )
 
     id: str = Field(primary_key=True)
     kind: str
@@ -44,6 +47,19 @@ class Request(SQLModel, table=True):
     parts_sent: int | None = None  # Of a ladder whose outcome is unknown: the rest never left.
     result: dict[str, Any] | None = json(default=None)
     doubt_reported: bool = False  # People were told that looking it up has not settled it.
+    hold: dict[str, Any] | None = json(default=None)  # Of an order that Teller holds, or once held.
+    hold_seq: int | None = Field(default=None, sa_type=BigInteger, index=True)  # The audit row of its last move.
+
+
+class HeldTotal(SQLModel, table=True):
+    """What an account's held orders add up to, so that a limit can be checked without reading them all."""
+
+    __tablename__ = "held_total"
+
+    account_id: str = Field(primary_key=True)
+    orders: int = 0
+    unpriced: int = 0
+    value: Decimal = money(default=Decimal(0))  # In USDT.
 
 
 class RequestSecret(SealedRow, table=True):

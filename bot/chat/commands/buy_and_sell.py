@@ -7,7 +7,7 @@ from bot.chat.commands.prompts import pair_or_ask
 from bot.chat.commands.table import Command, Topic
 from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, amount_and_pair, amount_of, quote_amount, read_order
 from bot.chat.parsing.words import NotUnderstood
-from bot.chat.views.reply import Reply, Run, bold, say
+from bot.chat.views.reply import Reply, Run, bold, code, say
 from bot.desk.books.portfolio import balance_of
 from bot.desk.orders.sizing_and_preview import Sizer
 from bot.desk.team.access import Role
@@ -22,10 +22,13 @@ async def order(call: Call) -> Reply:
     side = Side(call.command.name)
     typed = read_order(call.words)
     account, market = await call.market(typed.pair or await pair_or_ask(call, *call.arguments))
-    amount, price = typed.sized(market), typed.limit_price(market)
-    if amount is None:
-        raise await (_ask_amount if typed.price else _ask_price)(call, account, market, typed)
-    sizer = await Sizer.read(call.exchange(account), call.desk.prices, account, market, side, with_book=not price)
+    if (amount := typed.sized(market)) is None:
+        raise await (_ask_amount if typed.price or typed.triggers else _ask_price)(call, account, market, typed)
+    with_book = not (typed.has_limit or typed.triggers)
+    sizer = await Sizer.read(call.exchange(account), call.desk.prices, account, market, side, with_book=with_book)
+    price = typed.limit_price(market, sizer.quote.last)
+    if typed.triggers:
+        return await call.preview(sizer.held(amount, typed.triggered_by(market, sizer.quote.last), price))
     draft = sizer.limit(amount, price, typed.lasting) if price else sizer.at_market(amount, typed.lasting)
     return await call.preview(draft)
 
@@ -54,7 +57,7 @@ async def _ask_amount(call: Call, account: Account, market: Market, typed: Order
     free = balance_of(await call.exchange(account).balances(), coin).free
 
     def of(amount: str) -> str:
-        return call.with_arguments(amount, market.symbol, "at", typed.price, typed.time_in_force, on=account)
+        return call.with_arguments(amount, market.symbol, *typed.terms, on=account)
 
     reply = say(
         bold(f"How much {market.base}? Type an amount, or pick a share."),
@@ -64,6 +67,19 @@ async def _ask_amount(call: Call, account: Account, market: Market, typed: Order
         question=of("{}"),
     )
     return Ask(reply)
+
+
+async def explain_stops(call: Call) -> Reply:
+    return say(
+        bold("A stop is part of a /sell or a /buy"),
+        "Sell if the price falls to 55,000:",
+        code("/sell 0.1 BTC/USDT stop 55000"),
+        "The same, or take the profit at 70,000:",
+        code("/sell 0.1 BTC/USDT stop 55000 target 70000"),
+        "Sell once it is 3% off its highest:",
+        code("/sell 0.1 BTC/USDT trail 3%"),
+        "To stop all trading instead, send /freeze.",
+    )
 
 
 async def ladder(call: Call) -> Reply:
@@ -105,7 +121,7 @@ def _ask_next(call: Call, account: Account, market: Market, side: str, given: di
     return call.guide(questions[missing], buttons, answer=filled_with("{}"), across=3)
 
 
-_ORDER = "[SIZE] PAIR [for TOTAL] [at PRICE] [ioc|fok|post]"
+_ORDER = "[SIZE] PAIR [for TOTAL] [at PRICE] [stop PRICE|trail N%] [target PRICE] [ioc|fok|post]"
 TOPIC = Topic(
     "Trading",
     [
@@ -124,9 +140,15 @@ TOPIC = Topic(
             Role.TRADER,
             "Sell, at a limit or at the market",
             _ORDER,
-            ("/sell 0.01 BTC/USDT at 62000", "/sell 50% BTC/USDT", "/sell all BTC/USDT"),
+            (
+                "/sell 0.01 BTC/USDT at 62000",
+                "/sell 50% BTC/USDT",
+                "/sell all BTC/USDT",
+                "/sell 0.1 BTC/USDT stop 55000",
+            ),
             goes_stale=True,
         ),
+        Command("stop", explain_stops, Role.TRADER, "How to set a stop, target or trail", takes_account=False),
         Command(
             "ladder",
             ladder,

@@ -4,14 +4,19 @@ from collections.abc import Awaitable, Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
+from bot.chat.commands import held_orders
 from bot.chat.commands.call import Call
+from bot.chat.commands.held_orders import Held
 from bot.chat.commands.table import Command, Topic
+from bot.chat.parsing.words import Words
 from bot.chat.views.pages import Item, account_title, by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.accounts.parallel_reads import Failure, succeeded, unless_failed
-from bot.desk.markets.pairs import market_of
+from bot.desk.markets.pairs import UnknownPair, market_of
 from bot.desk.orders.amendment_preview import why_not_amendable
 from bot.desk.orders.cancelling import draft_cancel
+from bot.desk.orders.held_orders import HeldOrder, open_ids
+from bot.desk.orders.held_orders import by_id as held_by_id
 from bot.desk.orders.list_orders import HISTORY, Found, markets_for
 from bot.desk.orders.queries import who_placed
 from bot.desk.orders.wording import coins_of, describe, pair_trouble, progress
@@ -19,6 +24,7 @@ from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed, show_time
 from bot.desk.text.numbers import round_down, show
+from exchanges.errors import ExchangeError
 from exchanges.model import Fill, Market, Order, OrderStatus, Side
 from storage.tables import Account
 
@@ -42,8 +48,19 @@ async def _listed(call: Call, read: Callable[[Account, Market | None], Awaitable
     raise next(result for _, result in results if isinstance(result, Refusal))
 
 
-def _open_orders(call: Call) -> Awaitable[Results[Order]]:
-    return _listed(call, lambda account, market: call.desk.orders.open_orders(account, market, call.place))
+async def _open_orders(call: Call) -> tuple[Results[Order], dict[str, Held]]:
+    """Those on the exchanges, and those that Teller holds, which can be listed even if their exchange is down."""
+    held = await call.desk.db.read(held_orders.read, list(call.all_accounts()), Words([*call.words.left]).symbol())
+    try:
+        results = await _listed(call, lambda account, market: call.desk.orders.open_orders(account, market, call.place))
+    except (ExchangeError, UnknownPair) as error:
+        if not held:
+            raise
+        results = [(account, error) for account in call.accounts if account.id in held]
+    for index, (account, found) in enumerate(results := list(results)):
+        if account.id in held and isinstance(found, Failure):
+            results[index] = account, Found([], f"Orders on the exchange itself could not be read. {found}")
+    return results, held
 
 
 def _items(results: Results[T], show_one: Callable[[Account, T], Item], nothing: str) -> list[Item]:
@@ -83,7 +100,7 @@ def _next_steps(call: Call, account: Account, order: Order) -> list[Run]:
 
 
 async def list_open(call: Call) -> Reply:
-    results = await _open_orders(call)
+    results, held = await _open_orders(call)
 
     markets = {account.id: found.markets for account, found in succeeded(results)}
 
@@ -92,16 +109,22 @@ async def list_open(call: Call) -> Reply:
         button = _cancel_button(call, account, order, label) if order.symbol in markets[account.id] else None
         return Item(lines(_order_lines(order), _pair_warning(order, markets[account.id])), button)
 
+    def show_account(account: Account, found: Found[Order]) -> list[Item | Block]:
+        shown: list[Item | Block] = [show_order(account, order) for order in found.items]
+        shown += held_orders.items(call, account, held[account.id]) if account.id in held else []
+        return [*([f"ℹ️ {found.caveat}"] if found.caveat else []), *(shown or ["No open orders."])]
+
     with_several = [
         account
         for account, found in succeeded(results)
-        if len(found.items) > 1 and call.member.may(Role.TRADER, account.id)
+        if len(found.items) + (held[account.id].count if account.id in held else 0) > 1
+        and call.member.may(Role.TRADER, account.id)
     ]
     buttons = [
         Run(f"Cancel all on {account.name}", " ".join(["/cancel all", *call.arguments, "on", account.name]))
         for account in with_several[:4]
     ]
-    return paged(call, _items(results, show_order, "No open orders."), buttons=buttons)
+    return paged(call, by_account(results, show_account), buttons=buttons)
 
 
 async def history(call: Call) -> Reply:
@@ -130,6 +153,8 @@ async def show_order(call: Call) -> Reply:
             [Run("📋 Open orders", "/orders"), Run("Past orders", "/history")],
             answer=call.with_arguments("{}"),
         )
+    if held := await find_held(call, [order_id]):
+        return await held_orders.show(call, held[0], held[1][0])
     account, [order] = await find_orders(call, [order_id])
     placer = await call.desk.db.read(who_placed, account.id, order)
     markets = await markets_for(call.exchange(account), [order])
@@ -154,31 +179,54 @@ async def cancel(call: Call) -> Reply:
     if not call.words:
         return await list_open(call)
     if not call.words.flag("all"):
-        account, orders = await find_orders(
-            call, list(dict.fromkeys(" ".join(call.words.rest()).replace(",", " ").split()))
-        )
-        for order in orders:
-            if order.status is not OrderStatus.OPEN:
-                raise Refusal(f"Order {order.id} is no longer open: {progress(order)}.")
-        found = Found(orders, markets=await markets_for(call.exchange(account), orders))
-        return await _preview_cancel(call, account, found)
-    results = await _open_orders(call)
+        return await _cancel_by_id(call, list(dict.fromkeys(" ".join(call.words.rest()).replace(",", " ").split())))
+    results, held = await _open_orders(call)
     # An account that could not be read may have orders, so it stays among the choices.
     candidates = {
         account.id: (account, found)
         for account, found in results
-        if isinstance(found, Failure) or found.items or found.caveat
+        if isinstance(found, Failure) or found.items or found.caveat or account.id in held
     }
     if not candidates:
         return say("There are no open orders to cancel.")
     account, result = candidates[call.one_account([account for account, _ in candidates.values()]).id]
     found = unless_failed(result)
-    if not found.items:
+    named: dict[str, str] = {}
+    if own := held.get(account.id):
+        ids = await call.desk.db.read(open_ids, account.id, own.symbols)
+        named = {order.id: order.describe() for order in own.newest}
+        named |= {order_id: "Held order" for order_id in ids if order_id not in named}
+    if not (found.items or named):
         return say("No open orders were found to cancel.", found.caveat)
-    return await _preview_cancel(call, account, found)
+    return await _preview_cancel(call, account, found, named)
 
 
-async def _preview_cancel(call: Call, account: Account, found: Found[Order]) -> Reply:
+async def _cancel_by_id(call: Call, ids: Sequence[str]) -> Reply:
+    account, held = await find_held(call, ids) or (None, [])
+    for one in held:
+        if not one.is_open:
+            sent = "".join(f" It became order {order_id}." for order_id in one.request.exchange_ids)
+            raise Refusal(f"Order {one.id} is no longer held: {one.status()}.{sent}")
+    named, found = {one.id: one.describe() for one in held}, Found(list[Order]())
+    if (others := [typed for typed in ids if typed.removeprefix("#").lower() not in named]) or not account:
+        call.accounts = [account] if account else call.accounts
+        account, orders = await find_orders(call, others)
+        for order in orders:
+            if order.status is not OrderStatus.OPEN:
+                raise Refusal(f"Order {order.id} is no longer open: {progress(order)}.")
+        found = Found(orders, markets=await markets_for(call.exchange(account), orders))
+    return await _preview_cancel(call, account, found, named)
+
+
+async def find_held(call: Call, typed_ids: Sequence[str]) -> tuple[Account, list[HeldOrder]] | None:
+    accounts = {account.id: account for account in call.all_accounts()}
+    held = await call.desk.db.read(held_by_id, accounts, [typed.removeprefix("#") for typed in typed_ids])
+    if len({order.request.account_id for order in held}) > 1:
+        raise Refusal("Those orders are on different accounts. Send one command for each account.")
+    return (call.one_account([accounts[held[0].request.account_id or ""]]), held) if held else None
+
+
+async def _preview_cancel(call: Call, account: Account, found: Found[Order], held: Mapping[str, str]) -> Reply:
     """A cancel has to name its pair, so orders on delisted pairs are left out. A halted pair may still take one."""
     orders = [order for order in found.items if order.symbol in found.markets]
     notes = [found.caveat]
@@ -190,9 +238,9 @@ async def _preview_cancel(call: Call, account: Account, found: Found[Order]) -> 
     if halted := sorted({order.symbol for order in orders if not found.markets[order.symbol].active}):
         notes.append(f"Trading in {listed(halted)} is halted, so the exchange may refuse to cancel there.")
     caveat = " ".join(filter(None, notes))
-    if not orders:
+    if not (orders or held):
         raise Refusal(caveat)
-    return await call.preview(draft_cancel(call.exchange(account), account, orders, caveat))
+    return await call.preview(draft_cancel(call.exchange(account), account, orders, caveat, held))
 
 
 async def find_orders(call: Call, typed_ids: Sequence[str]) -> tuple[Account, list[Order]]:

@@ -4,6 +4,7 @@ from bot.chat.commands.call import Call
 from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Reply, Run, bold
 from bot.desk.controls import incidents
+from bot.desk.orders import held_orders
 from bot.desk.requests import pending
 from bot.desk.requests.states import State
 from bot.desk.text.message import counted, show_time
@@ -28,6 +29,8 @@ async def status(call: Call) -> Reply:
     )
     alarms = await db.read(incidents.open_on, [account.id for account in call.accounts])
 
+    held = await db.read(held_orders.totals)
+
     def show(account: Account, _: object) -> list[str]:
         own = [request for request in requests if request.account_id == account.id]
         unknown = sum(request.state == State.UNKNOWN for request in own)
@@ -44,6 +47,7 @@ async def status(call: Call) -> Reply:
             "⚠️ Prices for alerts cannot be read" if account.url in call.desk.price_troubles else None,
             f"🧊 Frozen since {show_time(account.frozen_at)}" if account.frozen_at else None,
             f"{counted(len(own) - unknown, 'request')} waiting" if len(own) > unknown else None,
+            counted(held[account.id], "held order") if account.id in held else None,
             f"❓ {counted(unknown, 'unknown outcome')}" if unknown else None,
         ]
         return [fact for fact in facts if fact]

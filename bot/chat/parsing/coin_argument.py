@@ -23,7 +23,8 @@ _SIZE = r"(all|max|half|\$?(?=[0.,]*[1-9])[\d.,'’_]+(e[-+]?\d+)?[km]?( ?%|\$)?
 _SIDE = r"(buy|sell) "
 _SIZED_COIN = rf"({_SIZE}{_COIN}|□(?!(at|for|from|to|in) )\S+ {_SIZE})"
 _UNSIZED_COIN = rf"□(?!{_SIZE})\S+ "
-_TERMS = r"((at|for|@) .*|(at)?@\S+ .*|(gtc|ioc|fok|post) ((at|for|@).*)?)?"
+_TRIGGER = rf"(stop|target|trail) ({_NUMBER}.*)?"
+_TERMS = rf"((at|for|@) .*|(at)?@\S+ .*|{_TRIGGER}|(gtc|ioc|fok|post) ((at|for|@).*|{_TRIGGER})?)?"
 _RUNGS = rf"((from|to|in) {_NUMBER}.*)?"
 _CONDITION = rf"(repeat )?((above|over|below|under|moves?|[<>]=?) ({_NUMBER}.*)?)?"
 

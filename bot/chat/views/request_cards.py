@@ -3,7 +3,7 @@
 from bot.chat.views.reply import Block, Button, Decide, Reply, Run, Shows, blocks_of, code, joined, rows
 from bot.desk.funds.withdrawal_preview import notes_for_approvers
 from bot.desk.funds.withdrawals import WithdrawalPlan
-from bot.desk.requests import approvers, states
+from bot.desk.requests import approvers, holding, states
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WITH_AUTHOR, State
 from bot.desk.team import access
@@ -14,6 +14,7 @@ from storage.transaction import Tx
 _STATUS = {
     State.CONFIRMED: "🔑 Waiting for a one-time code",
     State.ON_HOLD: "⏸️ On hold until an earlier withdrawal to this address is settled",
+    State.HELD: "👁 Held by Teller",
     State.CLEARED: "⏳ On its way",
     State.SENDING: "⏳ On its way",
     State.UNKNOWN: "❓ Outcome unknown. Do not repeat it.",
@@ -60,6 +61,8 @@ def _status(tx: Tx, request: Request) -> list[Block]:
         steps = ["your code"] if plan_of(request).needs_code else []
         steps += [f"approval by {counted(needed, 'other person', 'other people')}"] if needed else []
         return [f"After Confirm it needs {' and '.join(steps)}."] if steps else []
+    if holding.is_unconfirmed(request):
+        return ["", "⚠️ Its price was reached during the freeze. It will not fire unless you confirm it again."]
     given = approvers.approved_by(tx, request) if needed else []
     blocks: list[Block] = [f"Approved by {access.name_of(tx, user_id)}" for user_id in given]
     if request.state == State.AWAITING_APPROVAL and request.deadline:
@@ -70,7 +73,7 @@ def _status(tx: Tx, request: Request) -> list[Block]:
 
 
 def _buttons(request: Request, for_approvers: bool) -> list[Button]:
-    if request.state in WITH_AUTHOR:
+    if request.state in WITH_AUTHOR or (holding.is_unconfirmed(request) and not for_approvers):
         labels = ["Confirm", "Discard"]
     elif request.state == State.AWAITING_APPROVAL:
         labels = ["Approve", "Reject"] if for_approvers else ["Discard"]

@@ -4,7 +4,7 @@ from sqlmodel import col
 
 from bot.desk.accounts import accounts
 from bot.desk.controls import after_upgrade, freezes
-from bot.desk.requests import states
+from bot.desk.requests import holding, states
 from bot.desk.text.message import text
 from storage import inbox
 from storage.audit import CLI
@@ -24,9 +24,11 @@ def make_safe(tx: Tx, source: str) -> int:
             "It may have been carried out after the backup was taken. Check before you ask again.",
         )
         states.move(tx, request, states.State.EXPIRED, CLI, result=result)
+    held = tx.all(Request, Request.state == states.State.HELD)
+    holding.end(tx, held, "A backup was restored. They may have fired or been cancelled since it was taken.", CLI)
     for entry in inbox.unhandled(tx):
         inbox.finish(tx, entry.id)
     tx.delete_all(Invitation)
     reason = "Restored from a backup. The operator lifts this, after checking the members, addresses and policy."
     freezes.freeze_for_the_operator(tx, accounts.all_accounts(tx), reason)  # Someone revoked since is an admin again.
-    return len(waiting)
+    return len(waiting) + len(held)

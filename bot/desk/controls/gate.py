@@ -37,6 +37,7 @@ class Verdict:
     approvals_needed: int = 0  # In all. It never drops during a request's life.
     approvals_missing: int = 0
     waits_for: Request | None = None  # A withdrawal to the same address that may have gone through.
+    may_pass: bool = False  # The refusal only puts a held order off, and does not end it.
 
     @property
     def is_go(self) -> bool:
@@ -45,7 +46,10 @@ class Verdict:
 
 def decide(request: Request, plan: Plan, team: TeamState, prices: Appraisal) -> Verdict:
     try:
-        _check_role_and_freeze(request, plan, team)
+        _check_role(request, plan, team)
+        if request.hold:
+            return _decide_held(request, team, prices)
+        _check_freeze(plan, team)
         needed = max(request.approvals_needed, _approvals_for(request, plan, team, prices))
         _check_codes(request, plan, team, needed)
         return Verdict(None, needed, max(0, needed - team.approvals), _possible_duplicate(request, plan, team))
@@ -53,13 +57,30 @@ def decide(request: Request, plan: Plan, team: TeamState, prices: Appraisal) -> 
         return Verdict(str(refusal))
 
 
-def _check_role_and_freeze(request: Request, plan: Plan, team: TeamState) -> None:
+def _decide_held(request: Request, team: TeamState, prices: Appraisal) -> Verdict:
+    """It met the limits when it was placed, and has counted against them since, so they cannot disarm it now."""
+    needed = request.approvals_needed
+    if team.approvals < needed:
+        return Verdict(None, needed, needed - team.approvals)
+    try:
+        freezes.refuse_if_frozen(team.accounts, loosens=False)
+        if prices.trade and (band := policy_of(team.accounts[0]).price_band) is not None:
+            price_band.check(prices.trade, band)
+    except Refusal as refusal:
+        return Verdict(str(refusal), may_pass=True)
+    return Verdict(None, needed)
+
+
+def _check_role(request: Request, plan: Plan, team: TeamState) -> None:
     if team.was_edited:
         raise Refusal(EDITED)
     if request.account_id and not team.accounts:
         raise Refusal(f"The account {request.account_name} was removed.")
     if not plan.may_ask(team.author, request):
         raise Refusal(f"This needs the {plan.role} role on {request.account_name or 'all accounts'}.")
+
+
+def _check_freeze(plan: Plan, team: TeamState) -> None:
     if plan.stops_when_frozen:
         freezes.refuse_if_frozen(team.accounts, loosens=isinstance(plan, Change))
     if isinstance(plan, Unfreeze) and team.restored:
@@ -113,12 +134,15 @@ def _check_daily_limit(key: str, limit: Decimal | None, prices: Appraisal, usage
     if limit is None:
         return
     value, used = _value_for(key, prices), usage.total()
+    if usage.held is None:
+        raise Refusal(f"A held order had no USDT price, so the {key} cannot be checked until it is cancelled.")
     if used is None:
         raise Refusal(f"An earlier request had no USDT price, so the {key} cannot be checked for 24 hours after it.")
     if value > (left := max(Decimal(0), limit - used)):
+        held = f" Held orders take up {show_value(usage.held)} of it: see /orders." if usage.held else ""
         raise Refusal(
             f"That is {show_value(value)} USDT, and only {show_value(left)} is left of the {key} "
-            f"of {show(limit)} USDT in 24 hours. Waiting and unknown requests count too."
+            f"of {show(limit)} USDT in 24 hours. Waiting and unknown requests count too.{held}"
         )
 
 

@@ -6,8 +6,8 @@ from collections.abc import Awaitable, Callable, Collection, Iterable, Sequence
 
 from bot.desk.accounts import accounts
 from bot.desk.controls import after_upgrade, freezes
-from bot.desk.requests import pipeline
-from bot.desk.requests.states import WAITING
+from bot.desk.requests import holding, pipeline
+from bot.desk.requests.states import WAITING, State
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place, Role
 from bot.desk.text.message import Text, text
@@ -19,6 +19,7 @@ from storage.tables import (
     Approval,
     Authenticator,
     Grant,
+    HeldTotal,
     Invitation,
     Link,
     Owner,
@@ -93,8 +94,11 @@ def repair(tx: Tx) -> list[str]:
         if edit.row and edit.table in (*_GIVE_RIGHTS, *_UNSEEN):
             tx.delete(edit.row)
     for request in tx.seals.read(Request)[0]:
-        if request.state in WAITING and not (tx.seals.are_current and tx.seals.is_intact(request)):
+        if request.state in (*WAITING, State.HELD) and not (tx.seals.are_current and tx.seals.is_intact(request)):
             pipeline.stop_edited(tx, request)
+    if needs_a_check:
+        holding.end(tx, tx.all(Request, Request.state == State.HELD), "The database was edited, and repaired.", CLI)
+        tx.delete_all(HeldTotal)
     if found:
         tx.seals.trust_everything()
         tx.audit(CLI, "repair", None, "done", " ".join(found))

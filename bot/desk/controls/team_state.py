@@ -42,7 +42,7 @@ def read(tx: Tx, request: Request, plan: Plan) -> TeamState:
         accounts, was_edited = [account for account in everything if plan.touches(account)], bool(edits)
     is_unfreeze, is_withdrawal = isinstance(plan, Unfreeze), isinstance(plan, WithdrawalPlan)
     usage = Usage()
-    if accounts and not was_edited and (is_withdrawal or _has_daily_order_limit(plan, accounts[0])):
+    if accounts and not (was_edited or request.hold) and (is_withdrawal or _has_daily_order_limit(plan, accounts[0])):
         usage = daily_limits.read_usage(tx, accounts[0], request)
     address = tx.get(SavedAddress, request.account_id, plan.to.label) if isinstance(plan, WithdrawalPlan) else None
     was_edited |= usage.was_edited or not tx.seals.are_current or bool(address and not tx.seals.is_intact(address))

@@ -28,6 +28,7 @@ class CancelPlan(ExchangePlan):
     role = Role.TRADER
 
     orders: dict[str, tuple[str, ...]]  # Ids by symbol.
+    held: tuple[str, ...] = ()  # Those that Teller holds, which the pipeline drops without the exchange.
 
     @property
     def stops_when_frozen(self) -> bool:
@@ -98,19 +99,33 @@ class CancelPlan(ExchangePlan):
         return Outcome.done(request, "No longer open" if is_unclear and not missed else title, *lines, ids=[*cancelled])
 
 
-def draft_cancel(exchange: Exchange, account: Account, orders: Sequence[Order], caveat: str | None = None) -> Draft:
+def draft_cancel(
+    exchange: Exchange,
+    account: Account,
+    orders: Sequence[Order],
+    caveat: str | None = None,
+    held: Mapping[str, str] | None = None,
+) -> Draft:
+    """`held` describes each held order by its id. Only the first few descriptions are shown."""
+    held = held or {}
     symbols = dict.fromkeys(order.symbol for order in orders)
     plan = CancelPlan(
-        orders={symbol: tuple(order.id for order in orders if order.symbol == symbol) for symbol in symbols}
+        orders={symbol: tuple(order.id for order in orders if order.symbol == symbol) for symbol in symbols},
+        held=tuple(held),
     )
     summary = text(
-        f"Cancel {counted(len(orders), 'order')} on {account.name} ({exchange.title})",
-        *_shortened([f"{describe(order)} · {order.id}" for order in orders]),
+        f"Cancel {counted(len(orders) + len(held), 'order')} on {account.name} ({exchange.title})",
+        *_shortened(
+            [
+                *(f"{describe(order)} · {order.id}" for order in orders),
+                *(f"{what} · {id_}" for id_, what in held.items()),
+            ]
+        ),
         caveat,
         "This uses the exchange's cancel-all, which also cancels any order placed in that second."
         if any(_takes_blanket_call(exchange, ids) for ids in plan.orders.values())
         else None,
-        exact=tuple(plan.ids),
+        exact=(*plan.ids, *plan.held[:_MOST_LISTED]),
     )
     return Draft(plan, summary, account)
 

@@ -19,8 +19,10 @@ def fingerprint(symbol: str, order: NewOrder) -> str:
     return " ".join([symbol, order.side, *(plain(amount or ZERO) for amount in (order.price, order.size, order.total))])
 
 
-async def read_baseline(exchange: Exchange, market: Market, orders: Sequence[NewOrder], now: datetime) -> Baseline:
-    """Just before sending, so that an older look-alike is not later taken for one of these."""
+async def read_baseline(
+    exchange: Exchange, market: Market, orders: Sequence[NewOrder] | None, now: datetime
+) -> Baseline:
+    """Just before sending, so that an older look-alike is not later taken for one of these, or of any if `None`."""
     if exchange.can(Can.CLIENT_IDS):
         return Baseline()
 
@@ -31,8 +33,8 @@ async def read_baseline(exchange: Exchange, market: Market, orders: Sequence[New
     since, recent, held = await asyncio.gather(
         exchange_time(exchange), queries.recent_orders(exchange, market, now - RECENT), balance()
     )
-    terms = {(order.side, order.price) for order in orders}  # Of any size, as an amendment's is not known yet.
-    alike = [listed.id for listed in recent if (listed.side, listed.price) in terms]
+    terms = {(order.side, order.price) for order in orders or ()}  # Of any size, as an amendment's is not known yet.
+    alike = [listed.id for listed in recent if orders is None or (listed.side, listed.price) in terms]
     return Baseline(since=since, ids=alike, balance=held)
 
 

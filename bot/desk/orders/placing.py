@@ -12,6 +12,7 @@ from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
 from bot.desk.orders import lost_orders, queries
 from bot.desk.orders.quotes import Quote, Sweep, read_quote
+from bot.desk.orders.triggers import Triggers
 from bot.desk.orders.wording import progress
 from bot.desk.requests.plan import (
     SURELY_ARRIVED,
@@ -55,6 +56,9 @@ class OrderPlan(ExchangePlan):
     rungs: tuple[Rung, ...]
     time_in_force: TimeInForce = TimeInForce.GTC
     previewed_price: Decimal
+    triggers: Triggers | None = None  # With these Teller holds the order. A rung's price is then its stop's limit.
+    most_spent: Decimal | None = None  # By a held buy, in the quote coin.
+    how_fired: tuple[str, ...] = ()  # Set as a held order is sent, when its rung becomes what is really sent.
 
     @property
     def is_market_order(self) -> bool:
@@ -71,7 +75,7 @@ class OrderPlan(ExchangePlan):
                 sweep = quote.sweep(self.side, size=rung.size, total=rung.total)
             total, size = total + (rung.total or sweep.total), size + sweep.size
             worsts.append(sweep.worst_price)
-        previewed = self.previewed_price if self.is_market_order else None
+        previewed = self.previewed_price if self.is_market_order and not self.triggers else None
         if self.side is Side.BUY:
             return Appraisal(quote.quote_price.value_of(total), quote.for_the_band(Side.BUY, max(worsts), previewed))
         return Appraisal(quote.base_price.value_of(size), quote.for_the_band(Side.SELL, min(worsts), previewed))
@@ -156,7 +160,7 @@ class OrderPlan(ExchangePlan):
             return Outcome.done(request, title, *self._rung_lines(ids, len(ids)), *notes, ids=ids)
         price = self.rungs[0].price
         terms = f"Limit {show(price)} on {self.symbol}" if price else f"At the market on {self.symbol}"
-        return Outcome.done(request, "Order placed", terms, f"Order {ids[0]}", *notes, ids=ids)
+        return Outcome.done(request, "Order placed", *self.how_fired, terms, f"Order {ids[0]}", *notes, ids=ids)
 
     def _rung_lines(self, ids: Sequence[str], maybe_sent: int) -> list[str]:
         """Rungs go out in order and stop at the first fault, so those with ids are always the first."""

@@ -11,8 +11,9 @@ from bot.desk.controls.policy import policy_of
 from bot.desk.markets.price_reader import Prices
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
+from bot.desk.orders.triggers import Kind, Level, Triggers
 from bot.desk.refusal import Refusal
-from bot.desk.requests.plan import Draft
+from bot.desk.requests.plan import Appraisal, Draft
 from bot.desk.text.message import text
 from bot.desk.text.numbers import round_down, round_up, show
 from exchanges.base import Exchange
@@ -21,7 +22,9 @@ from exchanges.model import ZERO, Market, MarketBuy, Side, TimeInForce
 from storage.tables import Account
 
 MOST_RUNGS = 50
-_STAND_IN_MARGIN = Decimal("0.002")  # How far past the book a limit order that stands in for a market buy is priced.
+STAND_IN_MARGIN = Decimal("0.002")  # How far past the book a limit order that stands in for a market buy is priced.
+_BUY_ALLOWANCE = Decimal("0.05")  # Stands in for the band, where that is off, in what a held buy may spend.
+_FAR = Decimal("0.5")  # A trigger further than this from the market may be a slip of the finger.
 _TIMES_IN_FORCE = {
     TimeInForce.IOC: "What does not fill at once is cancelled",
     TimeInForce.FOK: "Fills whole at once, or not at all",
@@ -123,10 +126,75 @@ class Sizer:
             [Rung(price=price, size=each) for price in prices], f"{show(each * count)} {self.market.base}", lines
         )
 
+    def held(self, amount: Amount, typed: Triggers, typed_limit: Decimal | None = None) -> Draft:
+        """An order that Teller holds until one of its triggers is reached. The limit price belongs to the stop."""
+        market, quote, buys = self.market, self.quote, self.side is Side.BUY
+        triggers = self._triggers(typed, has_limit=bool(typed_limit))
+        levels, limit = triggers.levels(self.side, quote.last), self._price(typed_limit) if typed_limit else None
+        prices = [limit if limit and level.kind is Kind.STOP else level.price for level in levels]
+        amount, dearest = self._without_share(amount), max(prices)
+        size = self._size(self._in_base(amount, dearest), typed=amount.size is not None)
+        spends = self._total(amount.total) if buys and amount.total and not limit else None
+        total = spends or round_up(size * (dearest if buys else prices[0]), market.total_step)
+        self._check_bounds(size, spends or size * min(prices))
+        allowance = _BUY_ALLOWANCE if (band := policy_of(self.account).price_band) is None else band
+        most = (amount.total or round_down(total * (1 + allowance), market.total_step)) if buys else None
+        lines = [
+            *(self._when(level, limit, triggers.trail) for level in levels),
+            "Whichever comes first drops the other." if len(levels) > 1 else None,
+            *self._cost(size, total, estimated=not spends),
+            f"It never spends more than {show(most)} {market.quote}." if most else None,
+            "Teller holds this order: it does not work while Teller is down, and reserves no funds.",
+        ]
+        plan = OrderPlan(
+            symbol=market.symbol,
+            side=self.side,
+            rungs=(Rung(total=spends) if spends else Rung(price=limit, size=size),),
+            previewed_price=quote.last,
+            triggers=triggers,
+            most_spent=most,
+        )
+        # The band is held against the market as it fires. For now, only a limit price can be held against its stop.
+        trade = quote.for_the_band(self.side, prices[0], None).model_copy(
+            update={"last": levels[0].price, "cross": None}
+        )
+        value = quote.quote_price.value_of(total) if buys else quote.base_price.value_of(size)
+        what = f"{market.base} for {show(spends)} {market.quote}" if spends else f"{show(size)} {market.base}"
+        title = f"{self.side.title()} {what} on {self.account.name} ({self.exchange.title}), {triggers.describe(limit)}"
+        return Draft(plan, text(title, *lines, *self.notes, *quote.warnings), self.account, Appraisal(value, trade))
+
+    def _triggers(self, typed: Triggers, *, has_limit: bool) -> Triggers:
+        if typed.stop and typed.trail:
+            raise Refusal("Give a stop or a trail, not both. A trail is a stop that moves.")
+        if has_limit and not typed.stop:
+            raise Refusal("Only a stop takes a limit price. Leave out “at”: a target or a trail trades at the market.")
+        if typed.trail and typed.trail >= 1:
+            raise Refusal("A trail must be less than 100%, as in: trail 3%")
+        stop, target = (self._price(price) if price else None for price in (typed.stop, typed.target))
+        triggers, last = Triggers(stop=stop, target=target, trail=typed.trail), self.quote.last
+        for level in triggers.levels(self.side, last):
+            if level.is_reached_at(last):
+                raise Refusal(
+                    f"That {level.kind} is already passed: {self.market.symbol} is {show(last)} now. "
+                    f"A {level.kind} to {self.side} goes {'above' if level.is_upward else 'below'} the price."
+                )
+            if abs(level.price - last) > last * _FAR:
+                self.notes.append(f"⚠️ The {level.kind} is far from the price now, {show(last)}. Check it.")
+        return triggers
+
+    def _when(self, level: Level, limit: Decimal | None, trail: Decimal | None) -> str:
+        how = f"at {show(limit)} or better" if limit and level.kind is Kind.STOP else "at the market"
+        price = round_down(level.price, self.market.price_step)
+        where = f"to {show(price)} {self.market.quote}"
+        if trail and level.kind is Kind.TRAIL:
+            where = f"{show(trail * 100)}% from its {'lowest' if level.is_upward else 'highest'}, for now {where}"
+        moves = "rises" if level.is_upward else "falls"
+        return f"{self.side.title()}s {how} if the price {moves} {where} · {self.quote.distance(price)}"
+
     def _through_the_book(self, amount: Amount) -> Draft:
         worst = self.quote.sweep(self.side, size=amount.size, total=amount.total).worst_price
         band = policy_of(self.account).price_band
-        price = worst * (1 + _STAND_IN_MARGIN)
+        price = worst * (1 + STAND_IN_MARGIN)
         if band is not None:
             price = min(price, self.quote.last * (1 + band))
         self.notes.append(

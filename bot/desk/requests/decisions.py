@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from bot.desk.refusal import Refusal
-from bot.desk.requests import approvers, pipeline, states
+from bot.desk.requests import approvers, holding, pipeline, states
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WAITING, WITH_AUTHOR, State
 from bot.desk.team import access, totp
@@ -30,6 +30,11 @@ Decision = Callable[[Tx, Request, int], Answer]
 
 def confirm(tx: Tx, request: Request, user_id: int) -> Answer:
     _require_author(request, user_id)
+    if tx.seals.is_intact(request) and holding.is_unconfirmed(request):
+        if refusal := pipeline.ask_the_gate(tx, request, plan_of(request)).refusal:
+            raise Refusal(refusal)
+        holding.resume(tx, request)
+        return Answer(text("Confirmed. It fires if the price is still past its trigger."))
     if request.state not in WITH_AUTHOR or not pipeline.revalidate(tx, request):
         return _too_late(request)
     if plan_of(request).needs_code:
@@ -42,7 +47,7 @@ def confirm(tx: Tx, request: Request, user_id: int) -> Answer:
 
 def discard(tx: Tx, request: Request, user_id: int) -> Answer:
     _require_author(request, user_id)
-    if request.state not in WAITING:
+    if request.state not in WAITING and not holding.is_unconfirmed(request):
         return _too_late(request)
     states.move(tx, request, State.DISCARDED, user_id)
     return Answer(text("Discarded."))
@@ -166,6 +171,7 @@ def _too_late(request: Request) -> Answer:
         State.CONFIRMED: "Its author has not confirmed this yet.",
         State.AWAITING_APPROVAL: "This is already confirmed, and waits for approval.",
         State.ON_HOLD: "This is approved, and on hold until an earlier withdrawal is settled.",
+        State.HELD: "Teller already holds this order. /orders lists it, and /cancel drops it.",
         State.CLEARED: "This is already on its way.",
         State.SENDING: "This is already on its way.",
         State.UNKNOWN: "This was already sent, and its outcome is unknown. Do not repeat it.",

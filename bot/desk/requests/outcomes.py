@@ -11,7 +11,7 @@ from sqlmodel import and_, col, func, select
 
 from bot.desk.controls import gate
 from bot.desk.orders.placing import OrderPlan
-from bot.desk.requests import pipeline, states
+from bot.desk.requests import holding, pipeline, states
 from bot.desk.requests.plan import (
     LATEST_ARRIVAL,
     Baseline,
@@ -78,9 +78,13 @@ def begin_sending(tx: Tx, job: Job, prepared: Prepared) -> bool:
     request = tx.session.get_one(Request, job.request.id)
     if request.state != State.CLEARED:
         return False
+    if request.hold != job.request.hold:  # It went back to being held, and has been reached again since.
+        return False
     prepared.appraisal.store_in(request)
     if not pipeline.may_go(tx, request):
         return False
+    if prepared.plan:
+        request.plan, request.value = prepared.plan.model_dump(mode="json"), request.value or job.request.value
     request.sent_at, request.key_id = tx.now, account_of(tx, request).key_id
     request.baseline = prepared.baseline.model_dump(mode="json")
     states.move(tx, request, State.SENDING, request.author_id)
@@ -102,6 +106,18 @@ def stop_unsent(tx: Tx, request_id: str, reason: str) -> None:
     request = tx.session.get_one(Request, request_id)
     if request.state in (State.CLEARED, State.SENDING):
         states.stop(tx, request, reason)
+
+
+def hold_again(tx: Tx, job: Job, reason: str, *, is_trouble: bool = True) -> None:
+    """As `stop_unsent`, for a held order that may well go on another try."""
+    request = tx.session.get_one(Request, job.request.id)
+    if request.state not in (State.CLEARED, State.SENDING) or request.hold != job.request.hold:
+        return
+    if not tx.seals.is_intact(request):
+        pipeline.stop_edited(tx, request)
+        return
+    request.plan, request.sent_at, request.baseline = job.request.plan, None, None
+    holding.put_back(tx, request, reason, is_trouble=is_trouble)
 
 
 def settle(tx: Tx, request_id: str, outcome: Outcome) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from sqlmodel import col
 
+from bot.desk.orders.triggers import Pause
 from bot.desk.requests.plan_kinds import plan_of
-from bot.desk.requests.states import UNSETTLED, WITH_AUTHOR
+from bot.desk.requests.states import IN_DOUBT, WAITING, WITH_AUTHOR, State
 from bot.desk.team.access import Member, Place
 from storage.tables import Account, Request
 from storage.transaction import Tx
@@ -23,4 +24,6 @@ def visible_to(tx: Tx, member: Member, place: Place, accounts: Iterable[Account]
             return request.account_id in account_ids
         return place.is_private and (is_theirs or plan_of(request).may_approve(member, request))
 
-    return list(filter(is_visible, tx.all(Request, col(Request.state).in_(UNSETTLED), order_by=Request.created_at)))
+    is_unconfirmed = (col(Request.state) == State.HELD) & (col(Request.hold)["pause"].as_string() == Pause.UNCONFIRMED)
+    is_pending = col(Request.state).in_((*WAITING, *IN_DOUBT)) | is_unconfirmed
+    return list(filter(is_visible, tx.all(Request, is_pending, order_by=Request.created_at)))

@@ -2,10 +2,12 @@
 
 import secrets
 from base64 import b32encode
+from collections import defaultdict
 from datetime import timedelta
 from operator import attrgetter
 
 from pydantic import ValidationError
+from sqlmodel import col, func, select
 
 from bot.desk.accounts import accounts
 from bot.desk.controls import gate, team_state
@@ -13,15 +15,17 @@ from bot.desk.controls.gate import Verdict
 from bot.desk.controls.policy import policy_of
 from bot.desk.guarded_changes.change import Change
 from bot.desk.orders.amending import AmendPlan
+from bot.desk.orders.cancelling import CancelPlan
+from bot.desk.orders.placing import OrderPlan
 from bot.desk.refusal import Refusal
-from bot.desk.requests import approvers, revocation, states
+from bot.desk.requests import approvers, holding, revocation, states
 from bot.desk.requests.plan import Appraisal, Draft, Plan
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import WAITING, State
 from bot.desk.team.access import Place
 from bot.desk.text.message import text
 from storage.audit import SYSTEM
-from storage.tables import Card, Request, RequestSecret
+from storage.tables import Approval, Card, Request, RequestSecret
 from storage.transaction import Tx
 
 CLEARED_LIFE = timedelta(seconds=60)
@@ -84,6 +88,9 @@ def revalidate(tx: Tx, request: Request) -> Verdict | None:
         _expire(tx, request)
         return None
     verdict = ask_the_gate(tx, request, plan := plan_of(request))
+    if verdict.refusal and verdict.may_pass:
+        holding.put_back(tx, request, verdict.refusal)
+        return None
     if verdict.refusal:
         states.stop(tx, request, verdict.refusal)
         return None
@@ -102,11 +109,38 @@ def review_waiting(tx: Tx) -> None:
     The newest go first, so that under a lowered limit the earliest requests keep their place.
     """
     revocation.drop_addresses_of_former_treasurers(tx)
-    waiting = (request for request in tx.seals.read(Request)[0] if request.state in WAITING)
+    waiting = tx.all(Request, col(Request.state).in_(WAITING))
     for request in sorted(waiting, key=attrgetter("created_at"), reverse=True):
         if revalidate(tx, request) and request.state == State.AWAITING_APPROVAL:
             approvers.follow_the_team(tx, request, plan_of(request))
     release_on_hold(tx)
+    _review_held(tx)
+    holding.ask_again_after_freezes(tx)
+
+
+def _review_held(tx: Tx) -> None:
+    """A held order depends only on its account, author and approvers, so one stands for all that share them."""
+    is_held, shared = Request.state == State.HELD, (col(Request.account_id), col(Request.author_id))
+    samples = select(func.min(Request.id)).outerjoin(Approval).where(is_held).group_by(*shared, col(Approval.user_id))
+    for sample in tx.all(Request, col(Request.id).in_(samples)):
+        if sample.state == State.HELD and _why_void(tx, sample):
+            void = defaultdict(list)
+            for request in tx.all(Request, is_held, shared[0] == sample.account_id, shared[1] == sample.author_id):
+                if not tx.seals.is_intact(request):
+                    stop_edited(tx, request)
+                elif reason := _why_void(tx, request):
+                    void[reason].append(request)
+            for reason, requests in void.items():
+                holding.end(tx, requests, reason)
+
+
+def _why_void(tx: Tx, held: Request) -> str | None:
+    if not tx.seals.is_intact(held):
+        return gate.EDITED
+    verdict = ask_the_gate(tx, held, plan_of(held))
+    if verdict.approvals_missing:
+        return "Someone who approved it may no longer approve."
+    return None if verdict.may_pass else verdict.refusal
 
 
 def release_on_hold(tx: Tx) -> None:
@@ -130,11 +164,19 @@ def advance(tx: Tx, request: Request, actor: int | str) -> None:
     if not (verdict := revalidate(tx, request)):
         return
     plan = plan_of(request)
-    if not verdict.approvals_missing:
+    if not verdict.approvals_missing and isinstance(plan, OrderPlan) and plan.triggers:
+        holding.begin(tx, request, plan, actor)
+    elif not verdict.approvals_missing:
         states.move(tx, request, State.CLEARED, actor, until=tx.now + CLEARED_LIFE)
         if isinstance(plan, Change):
             states.move(tx, request, State.DONE, request.author_id, result=plan.apply(tx, request))
             review_waiting(tx)
+        elif isinstance(plan, CancelPlan) and plan.held:  # These go at once, even while the exchange is down.
+            result = holding.cancel(tx, request, plan)
+            if plan.orders:
+                states.tell_author(tx, request, result)
+            else:
+                states.move(tx, request, State.DONE, request.author_id, result=result)
         elif verdict.waits_for and verdict.waits_for.state == State.UNKNOWN:
             _put_on_hold(tx, request, verdict.waits_for)
     elif request.state == State.AWAITING_APPROVAL:
@@ -176,6 +218,9 @@ def _put_on_hold(tx: Tx, request: Request, earlier: Request) -> None:
 
 
 def _expire(tx: Tx, request: Request) -> None:
+    if request.hold:
+        holding.put_back(tx, request, "It could not be sent in time.")
+        return
     reason = {
         State.AWAITING_APPROVAL: "It was not approved in time.",
         State.ON_HOLD: "The earlier withdrawal to this address was not settled in time.",

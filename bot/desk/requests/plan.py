@@ -95,6 +95,7 @@ class Baseline(BaseModel):
 class Prepared:
     baseline: Baseline = field(default_factory=Baseline)
     appraisal: Appraisal = field(default_factory=Appraisal)
+    plan: "ExchangePlan | None" = None  # What to send instead, for a held order, which is sized as it fires.
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from sqlmodel import col
+from sqlmodel import col, select
 
 from bot.desk.funds import addresses
-from bot.desk.requests import states
-from bot.desk.requests.states import WAITING
+from bot.desk.requests import holding, states
+from bot.desk.requests.states import WAITING, State
 from bot.desk.team import access, notices
 from bot.desk.team.access import Role
 from bot.desk.text.message import text
@@ -25,6 +25,10 @@ def void_signatures(tx: Tx, user_id: int) -> None:
         elif tx.get(Approval, request.id, user_id):
             states.void_approval(tx, request, user_id)
             voided += 1
+    has_signed = col(Request.id).in_(select(Approval.request_id).where(Approval.user_id == user_id))
+    held = tx.seals.intact(tx.all(Request, Request.state == State.HELD, has_signed | (Request.author_id == user_id)))
+    holding.end(tx, held, f"The one-time codes of {name}, who placed or approved them, were replaced.")
+    voided += len(held)
     tx.delete_all(Invitation, Invitation.inviter_id == user_id)
     _drop_delayed_addresses(tx, lambda signer, _: signer == user_id, "has had their codes replaced")
     void = f"Their waiting requests and approvals are void: {voided}." if voided else "They had no request waiting."

@@ -2,14 +2,19 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from bot.desk.desk import Desk
 from bot.desk.funds.withdrawals import WithdrawalPlan
+from bot.desk.orders import held_sizing
+from bot.desk.orders.held_sizing import NothingToTrade, StrayTick
+from bot.desk.orders.placing import OrderPlan
+from bot.desk.orders.triggers import Hold
 from bot.desk.refusal import Refusal
 from bot.desk.requests import outcomes, states
 from bot.desk.requests.outcomes import Job
-from bot.desk.requests.plan import AskTheGate, Outcome
+from bot.desk.requests.plan import AskTheGate, Outcome, Prepared
 from bot.desk.team.access import Place
 from bot.desk.text.message import Text, text
 from bot.tasks import KeyedTasks, logged, repeat, until_stored
@@ -62,10 +67,12 @@ class Sender:
         request = job.request
         try:
             exchange = self._connections.to(job.account)
-            prepared = await job.plan.prepare(exchange, self._prices, self._db.now())
+            prepared = await self._prepare(job, exchange)
             may_send = await self._db.write(outcomes.begin_sending, job, prepared)
+        except NothingToTrade as error:
+            await until_stored(partial(self._db.write, outcomes.stop_unsent, request.id, str(error)))
         except (Refusal, ExchangeError, BrokenSeal) as error:
-            await self._stop(job, str(error))
+            await self._stop(job, str(error), is_trouble=not isinstance(error, StrayTick))
         except Unavailable as error:
             log.error("%s", error)
             self._tell_off_the_record(states.place_of(request), _NO_RECORDS.under(states.summary_of(request).title))
@@ -75,8 +82,22 @@ class Sender:
             await self._stop(job, "Teller met an error of its own, and has logged it.")
         else:
             if may_send:
-                outcome = await _call(job, exchange, partial(self._ask_the_gate, job))
-                await until_stored(lambda: self._db.write(outcomes.settle, request.id, outcome))
+                await self._call_and_settle(job, prepared, exchange)
+
+    async def _prepare(self, job: Job, exchange: Exchange) -> Prepared:
+        if job.request.hold and isinstance(job.plan, OrderPlan):
+            return await held_sizing.prepare(job.plan, Hold.of(job.request), exchange, self._prices, self._db.now())
+        return await job.plan.prepare(exchange, self._prices, self._db.now())
+
+    async def _call_and_settle(self, job: Job, prepared: Prepared, exchange: Exchange) -> None:
+        try:
+            outcome = await _call(
+                replace(job, plan=prepared.plan or job.plan), exchange, partial(self._ask_the_gate, job)
+            )
+        except NotSent as error:
+            await self._stop(job, str(error))
+        else:
+            await until_stored(lambda: self._db.write(outcomes.settle, job.request.id, outcome))
 
     async def _ask_the_gate(self, job: Job) -> None:
         try:
@@ -86,8 +107,11 @@ class Sender:
         if reason:
             raise NotSent(reason)
 
-    async def _stop(self, job: Job, reason: str) -> None:
-        await until_stored(lambda: self._db.write(outcomes.stop_unsent, job.request.id, reason))
+    async def _stop(self, job: Job, reason: str, *, is_trouble: bool = True) -> None:
+        if job.request.hold:
+            await until_stored(lambda: self._db.write(outcomes.hold_again, job, reason, is_trouble=is_trouble))
+        else:
+            await until_stored(lambda: self._db.write(outcomes.stop_unsent, job.request.id, reason))
 
     async def _look_up(self, job: Job) -> None:
         search = await self._db.read(outcomes.search_for, job.request.id)
@@ -102,6 +126,8 @@ async def _call(job: Job, exchange: Exchange, ask_the_gate: AskTheGate) -> Outco
     try:
         return await job.plan.send(exchange, job.request, ask_the_gate)
     except (Refused, NotSent) as error:
+        if job.request.hold and isinstance(error, NotSent):  # It never left, so it can be held again.
+            raise
         return Outcome.failed(job.request, str(error))
     except OutcomeUnknown as error:
         return Outcome.unknown(job.request, str(error))

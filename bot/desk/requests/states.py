@@ -4,6 +4,7 @@ previewed → confirmed → awaiting approval → cleared → sending → done |
 
 `confirmed` waits for the author's code, and `cleared` for the last live checks; a request skips what it does not
 need. A withdrawal is `on hold` while an earlier one to its address may have gone through.
+An order with a trigger rests as `held` before it is cleared, and goes back there if nothing of it could be sent.
 Until `sending` it can also end as discarded, rejected, expired or failed.
 """
 
@@ -14,7 +15,7 @@ from bot.desk.team import notices
 from bot.desk.team.access import Place
 from bot.desk.text.message import Text, text
 from storage.audit import SYSTEM
-from storage.tables import Approval, Card, CodePrompt, Request, RequestSecret, Spend
+from storage.tables import Approval, Card, CodePrompt, HeldTotal, Request, RequestSecret, Spend
 from storage.transaction import Tx
 
 TOPIC = "requests"
@@ -25,6 +26,7 @@ class State(StrEnum):
     CONFIRMED = "confirmed"
     AWAITING_APPROVAL = "awaiting approval"
     ON_HOLD = "on hold"
+    HELD = "held"
     CLEARED = "cleared"
     SENDING = "sending"
     UNKNOWN = "unknown"
@@ -39,7 +41,7 @@ WITH_AUTHOR = (State.PREVIEWED, State.CONFIRMED)
 PROMISED = (State.AWAITING_APPROVAL, State.ON_HOLD, State.CLEARED)  # Confirmed, and not yet sent.
 WAITING = (*WITH_AUTHOR, *PROMISED)
 IN_DOUBT = (State.SENDING, State.UNKNOWN)
-UNSETTLED = (*WAITING, *IN_DOUBT)
+STILL_HELD = (State.HELD, State.CLEARED)  # Of an order with a hold: nothing of it has been sent.
 UNDER_WAY = (*PROMISED, *IN_DOUBT)  # Unsettled, and out of its author's hands.
 
 _NEXT: dict[str, set[State]] = {
@@ -47,12 +49,14 @@ _NEXT: dict[str, set[State]] = {
         state: {*WAITING[index + 1 :], State.DISCARDED, State.EXPIRED, State.FAILED}
         for index, state in enumerate(WAITING)
     },
+    State.HELD: {State.CLEARED, State.DISCARDED, State.FAILED},
     State.SENDING: {State.DONE, State.FAILED, State.UNKNOWN},
     State.UNKNOWN: {State.DONE, State.FAILED},
 }
 _NEXT[State.AWAITING_APPROVAL].add(State.REJECTED)
 _NEXT[State.ON_HOLD].add(State.REJECTED)
 _NEXT[State.CLEARED] |= {State.ON_HOLD, State.SENDING, State.DONE}  # A guarded change is done without being sent.
+_MAY_BE_HELD = (State.PREVIEWED, State.AWAITING_APPROVAL, *STILL_HELD, State.SENDING)
 
 
 def summary_of(request: Request) -> Text:
@@ -75,26 +79,49 @@ def move(
     *,
     until: datetime | None = None,
     result: Text | None = None,
+    why: str | None = None,
 ) -> None:
-    """Changes the state, with its audit row and its messages. The author is told any `result`."""
-    if state not in _NEXT.get(request.state, ()):
+    """Changes the state, with its audit row and messages. The author is told any `result`; `why` is only recorded."""
+    may_be_held = state is State.HELD and request.hold and request.state in _MAY_BE_HELD
+    if not (may_be_held or state in _NEXT.get(request.state, ())):
         raise RuntimeError(f"Request {request.id} cannot go from {request.state} to {state}")
     if request.state in (State.CONFIRMED, State.AWAITING_APPROVAL):  # No other asks for a code.
         tx.delete_all(CodePrompt, CodePrompt.request_id == request.id)
-    if request.state in IN_DOUBT and state is State.FAILED and not request.exchange_ids:  # No rung was placed.
+    if (
+        request.state in IN_DOUBT and state in (State.FAILED, State.HELD) and not request.exchange_ids
+    ):  # No rung was placed.
         tx.delete_all(Spend, Spend.request_id == request.id)
     # Nobody but its author knew of a preview, so its end is no news for the activity feed.
     outcome = "preview stopped" if request.state in WITH_AUTHOR and state is State.FAILED else state
+    is_only_a_try = request.hold and request.state in STILL_HELD and state in STILL_HELD
+    _count_as_held(tx, request, (state is State.HELD) - (request.state == State.HELD))
     request.state, request.deadline = state, until
     if state not in WAITING:
         tx.delete_all(RequestSecret, RequestSecret.request_id == request.id)
     if state is not State.SENDING:  # Its cards already say so, and the sender has it in hand.
-        refresh_cards(tx, request)
+        if not is_only_a_try:
+            refresh_cards(tx, request)
         tx.wake(TOPIC)
     if result:
         report(tx, request, actor, result, outcome)
     else:
-        record(tx, request, actor, outcome)
+        record(tx, request, actor, outcome, text(why) if why else None)
+    if request.hold:
+        request.hold_seq = tx.seals.head.seq
+        if result and state in (State.FAILED, State.UNKNOWN):  # A position may be left without its protection.
+            notices.tell_admins(tx, result, request.account_id, but_not=place_of(request))
+
+
+def _count_as_held(tx: Tx, request: Request, change: int) -> None:
+    """An edited order's value cannot be believed, so it goes on counting until the operator's repair."""
+    if not (change and request.account_id and tx.seals.is_intact(request)):
+        return
+    total = tx.get(HeldTotal, request.account_id) or tx.add(HeldTotal(account_id=request.account_id))
+    total.orders += change
+    total.unpriced += change * (request.value is None)
+    total.value += change * (request.value or 0)
+    if total.orders <= 0:
+        tx.delete(total)
 
 
 def stop(tx: Tx, request: Request, reason: str) -> None:
@@ -122,7 +149,7 @@ def report(tx: Tx, request: Request, actor: int | str, result: Text, outcome: st
 
 
 def tell_author(tx: Tx, request: Request, message: Text) -> None:
-    has_orders = request.state == State.DONE and request.kind == "order"
+    has_orders = request.state in (State.DONE, State.HELD) and request.kind == "order"
     buttons = {"📋 Open orders": f"/orders on {request.account_name}"} if has_orders else {}
     say = notices.Say(text=message, buttons=order_buttons(request) | buttons, or_else_to=request.author_id)
     notices.post(tx, place_of(request), say, request.account_id)

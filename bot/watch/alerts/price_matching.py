@@ -8,10 +8,12 @@ from decimal import Decimal
 from heapq import heappop, heappush
 from itertools import count
 from operator import gt, itemgetter, lt
-from typing import NamedTuple, Self
+from typing import Generic, NamedTuple, Self, TypeVar
 
 from bot.watch.alerts.definitions import LONGEST_WINDOW, Condition
 from storage.tables import Alert
+
+T = TypeVar("T")
 
 # With these, a run from one edge of a band to the other is still less than the alert's move.
 _BAND_SHARE = _WIDEST_BAND = Decimal("0.4")
@@ -45,6 +47,31 @@ class Hit:
     start: Decimal | None = None  # What a move is measured from.
 
 
+class Levels(Generic[T]):
+    """Things that each wait for the price to rise or fall to a level: alerts, and held orders."""
+
+    def __init__(self) -> None:
+        self._upward: list[tuple[Decimal, bool, int, T]] = []
+        self._downward: list[tuple[Decimal, bool, int, T]] = []  # Negated, so that the highest is on top.
+        self._turns = count()
+
+    def __len__(self) -> int:
+        return len(self._upward) + len(self._downward)
+
+    def add(self, item: T, level: Decimal, *, upward: bool, must_pass: bool = False) -> None:
+        heap, key = (self._upward, level) if upward else (self._downward, -level)
+        heappush(heap, (key, must_pass, next(self._turns), item))
+
+    def any_reached_at(self, price: Decimal) -> bool:
+        edges = ((self._upward, price), (self._downward, -price))
+        return any(heap and heap[0][:2] <= (reached, False) for heap, reached in edges)
+
+    def take(self, price: Decimal) -> Iterator[T]:
+        for heap, reached in ((self._upward, price), (self._downward, -price)):
+            while heap and heap[0][:2] <= (reached, False):
+                yield heappop(heap)[3]
+
+
 class Extremes:
     """The lowest and highest price since any moment of the last day."""
 
@@ -62,6 +89,11 @@ class Extremes:
                 first -= 1
             records[first:last] = [(time, price)]
             del records[: bisect_left(records, time - LONGEST_WINDOW, key=itemgetter(0))]
+
+    @property
+    def records(self) -> list[tuple[datetime, Decimal]]:
+        """Adding these to a new one gives the same answers."""
+        return sorted({*self._lows, *self._highs})
 
     def since(self, time: datetime) -> list[Decimal]:
         first = ((records, bisect_left(records, time, key=itemgetter(0))) for records in (self._lows, self._highs))
@@ -113,42 +145,36 @@ class Moves:
 
 class PairIndex:
     def __init__(self) -> None:
-        self._extremes = Extremes()
+        self.extremes = Extremes()
+        self.has_moves = False
         self.clear()
 
     def clear(self) -> None:
         """Keeps the prices seen."""
-        # The flag in the middle is set where the price must pass the level, and not just reach it.
-        self._upward: list[tuple[Decimal, bool, Trigger]] = []
-        self._downward: list[tuple[Decimal, bool, Trigger]] = []  # Negated, so that the highest is on top.
-        self._moves = Moves(self._extremes)
+        self._levels = Levels[Trigger]()
+        self._moves = Moves(self.extremes)
         self._resting: list[tuple[datetime, Trigger]] = []
 
     def __len__(self) -> int:
-        return len(self._upward) + len(self._downward) + len(self._resting) + len(self._moves)
+        return len(self._levels) + len(self._resting) + len(self._moves)
 
     def add(self, trigger: Trigger) -> None:
+        self.has_moves |= trigger.condition == Condition.MOVES
         if trigger.rests_until:
             heappush(self._resting, (trigger.rests_until, trigger._replace(rests_until=None)))
         elif trigger.condition == Condition.MOVES:
             self._moves.add(trigger)
-        elif (trigger.condition == Condition.ABOVE) == trigger.armed:
-            heappush(self._upward, (trigger.level, not trigger.armed, trigger))
         else:
-            heappush(self._downward, (-trigger.level, not trigger.armed, trigger))
+            upward = (trigger.condition == Condition.ABOVE) == trigger.armed
+            self._levels.add(trigger, trigger.level, upward=upward, must_pass=not trigger.armed)
 
     def has_alerts_due_at(self, price: Decimal) -> bool:
         """Whether a tick at this price would have anything to do."""
-        edges = ((self._upward, price), (self._downward, -price))
-        return any(heap and heap[0][:2] <= (reached, False) for heap, reached in edges) or self._moves.is_left_by(price)
+        return self._levels.any_reached_at(price) or self._moves.is_left_by(price)
 
     def tick(self, now: datetime, price: Decimal) -> list[Hit]:
         """Returns the triggers that this price sets off, and removes them from the index."""
-        self._extremes.add(now, price)
+        self.extremes.add(now, price)
         while self._resting and self._resting[0][0] <= now:
             self.add(heappop(self._resting)[1])
-        hits = list(self._moves.tick(now, price))
-        for heap, reached in ((self._upward, price), (self._downward, -price)):
-            while heap and heap[0][:2] <= (reached, False):
-                hits.append(Hit(heappop(heap)[2], price))
-        return hits
+        return [*self._moves.tick(now, price), *(Hit(trigger, price) for trigger in self._levels.take(price))]

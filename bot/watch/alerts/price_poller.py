@@ -1,5 +1,6 @@
-"""Watches the prices that alerts wait for. All alerts on one exchange share its calls."""
+"""Watches the prices that alerts and held orders wait for. All on one exchange share its calls."""
 
+import asyncio
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,8 +12,10 @@ from sqlmodel import col
 
 from bot.desk.desk import Desk
 from bot.desk.markets.new_listings import reload_markets
-from bot.watch.alerts import firing, pausing
+from bot.watch.alerts import firing, held_orders, pausing, price_history
 from bot.watch.alerts.definitions import Kind
+from bot.watch.alerts.held_orders import HeldOrders
+from bot.watch.alerts.price_history import PriceHistory
 from bot.watch.alerts.price_matching import PairIndex, Trigger
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError, InvalidRequest, NotFound
@@ -24,17 +27,25 @@ from storage.transaction import Tx
 _FIRED_AT_ONCE = 500
 # A listed pair that loses its price has the markets read again at first, and is given up on if that explains nothing.
 _RELOAD_WITHIN, _PAUSE_AFTER = timedelta(seconds=10), timedelta(minutes=2)
+# The history is saved when it changes, the less often the longer it is, and in any case every so often.
+_SAVE_PAUSE_PER_PRICE, _SAVE_EVERY = timedelta(milliseconds=20), timedelta(seconds=30)
 _IS_ON_PRICE = col(Alert.kind) == Kind.PRICE
 
 
 @dataclass(slots=True)
 class Venue:
-    """The price alerts on one exchange."""
+    """The price alerts and held orders on one exchange."""
 
+    held: HeldOrders
     pairs: defaultdict[str, PairIndex] = field(default_factory=lambda: defaultdict(PairIndex))
     failures: int = 0
     unpriced_since: dict[str, datetime] = field(default_factory=dict)
     paused: dict[str, str] | None = None  # A copy of what is stored, once that has been read.
+    saved: tuple[datetime, list[Decimal]] | None = None  # When the history was last stored or read, and its prices.
+
+    @property
+    def symbols(self) -> list[str]:
+        return list(dict.fromkeys([*self.pairs, *self.held.symbols]))
 
     def has_alerts_due_at(self, prices: Mapping[str, Decimal]) -> bool:
         return any(
@@ -45,14 +56,31 @@ class Venue:
 class PriceAlerts:
     """Caches the alert table, for speed. The table itself is checked again before an alert fires."""
 
-    def __init__(self, desk: Desk) -> None:
-        self.venues: defaultdict[str, Venue] = defaultdict(Venue)  # By the exchange's address.
+    def __init__(self, desk: Desk, caught_up: asyncio.Event) -> None:
+        """No held order fires before `caught_up` is set, since a /freeze may be among the updates that wait."""
+        self.venues = defaultdict[str, Venue](lambda: Venue(HeldOrders(desk.db)))  # By the exchange's address.
+        self._caught_up = caught_up
+        self._held_seq: int | None = None
         self._desk = desk
         self._last_id = 0
         self._firing = 0  # Triggers that have left their index, and are being stored.
 
     async def load_new(self, accounts: Mapping[str, Account]) -> None:
         self._add(await self._desk.db.read(_triggers, self._last_id), accounts)
+        seq, changed = await self._desk.db.read(held_orders.changes, self._held_seq)
+        for order_id, order in changed.items():
+            if order and order.account_id in accounts:
+                self.venues[accounts[order.account_id].url].held.add(order)
+            elif order:
+                seq = min(seq, self._held_seq or 0)  # It is newer than the list of accounts, and is read again.
+            else:
+                for venue in self.venues.values():
+                    venue.held.drop(order_id)
+        self._held_seq = seq
+
+    async def fire_held(self, venue: Venue, prices: Mapping[str, Decimal]) -> None:
+        if self._caught_up.is_set():
+            await venue.held.fire(prices)
 
     async def drop_removed(self, accounts: Mapping[str, Account]) -> None:
         stored = await self._desk.db.read(lambda tx: tx.count(Alert, _IS_ON_PRICE, Alert.id <= self._last_id))
@@ -69,7 +97,9 @@ class PriceAlerts:
     async def poll(self, url: str, accounts: Sequence[Account]) -> tuple[Exchange, list[Market]] | None:
         """Returns what it read. Any account will do; after a failure the next is tried, since a key may be needed."""
         venue = self.venues[url]
-        account, symbols = accounts[venue.failures % len(accounts)], list(venue.pairs)
+        account, symbols = accounts[venue.failures % len(accounts)], venue.symbols
+        if venue.saved is None:
+            await self._load_history(url)
         try:
             exchange = self._desk.connections.to(account, background=True)
             markets = await exchange.markets()
@@ -78,15 +108,41 @@ class PriceAlerts:
         except (ExchangeError, BrokenSeal) as error:
             venue.failures += 1
             self._desk.price_troubles[url] = str(error)
+            await venue.held.warn_if_blind(str(error))
             return None
         self._desk.price_troubles.pop(url, None)
+        await self.fire_held(venue, prices)
         await self._tick(venue, prices)
+        await venue.held.follow(exchange, markets, prices)
+        await venue.held.warn_if_blind(None)
+        await self._save_history(url)
         now = self._desk.db.now()
         venue.unpriced_since = {one: venue.unpriced_since.get(one, now) for one in symbols if one not in prices}
         await self._note_paused(url, exchange.title, markets)
         if any(now - venue.unpriced_since[one.symbol] < _RELOAD_WITHIN for one in watched if one.symbol not in prices):
             await reload_markets(self._desk, [account], background=True)
         return exchange, [market for market in watched if market.symbol in prices]
+
+    async def _load_history(self, url: str) -> None:
+        venue, history = self.venues[url], await self._desk.db.read(price_history.load, url)
+        for symbol in history.extremes.keys() & venue.pairs.keys():
+            for time, price in history.extremes[symbol]:
+                venue.pairs[symbol].extremes.add(time, price)
+        venue.held.priced_at = history.priced_at
+        venue.saved = self._desk.db.now(), history.prices
+
+    async def _save_history(self, url: str) -> None:
+        venue, now = self.venues[url], self._desk.db.now()
+        saved_at, saved = venue.saved or (now, [])
+        if now - saved_at < _SAVE_PAUSE_PER_PRICE * len(saved):
+            return
+        history = PriceHistory.model_construct(
+            extremes={symbol: index.extremes.records for symbol, index in venue.pairs.items() if index.has_moves},
+            priced_at=dict(venue.held.priced_at),
+        )
+        if history.prices != saved or (now - saved_at >= _SAVE_EVERY and (saved or venue.held.symbols)):
+            await self._desk.db.write(price_history.save, url, history)
+            venue.saved = now, history.prices
 
     async def _note_paused(self, url: str, title: str, markets: Mapping[str, Market]) -> None:
         venue, db = self.venues[url], self._desk.db
