@@ -4,24 +4,28 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 from bot.chat.commands.call import Ask, Call
-from bot.chat.commands.orders_and_cancel import find_orders
+from bot.chat.commands.orders_and_cancel import find_held, find_orders
 from bot.chat.commands.table import Command, Topic
-from bot.chat.parsing.order_syntax import quote_amount
+from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, price_of
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.accounts.parallel_reads import succeeded
 from bot.desk.markets.pairs import market_of
+from bot.desk.orders.amending_held import draft_held_amendment
 from bot.desk.orders.amendment_preview import draft_amendment, origin_of, why_not_amendable
+from bot.desk.orders.held_orders import HeldOrder, newest
 from bot.desk.orders.queries import size_received
 from bot.desk.orders.sizing_and_preview import Sizer
 from bot.desk.orders.wording import describe
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role
-from bot.desk.text.numbers import parse_amount, parse_percent, plain, round_down, show
+from bot.desk.text.numbers import parse_amount, plain, round_down, show
 from exchanges.model import Market, Order, Side
 from storage.tables import Account
 
 _NONE = "none"
+_MOST_HELD = 12
+_TRIGGERS = ("stop", "target", "trail")
 _OFFSETS = {Side.BUY: (-1, -2, -5), Side.SELL: (1, 2, 5)}
 _STOPS, _TARGETS = (-2, -5, -10), (5, 10, 20)
 
@@ -30,6 +34,10 @@ async def amend(call: Call) -> Reply:
     words = call.words
     if not (order_id := words.next()):
         raise await _ask_which_order(call)
+    if held := await find_held(call, [order_id]):
+        return await _amend_held(call, held[0], held[1][0])
+    if words.flag(*_TRIGGERS):
+        raise Refusal("Only an order that Teller holds can be given a new stop, target or trail.")
     price, wants_size, size = words.after("at") or words.after("@"), words.flag("size"), words.last()
     account, [order] = await find_orders(call, [order_id])
     if reason := why_not_amendable(order):
@@ -40,23 +48,51 @@ async def amend(call: Call) -> Reply:
         raise _ask_size(call, account, order) if wants_size else await _ask_price(call, account, market, order)
     new_size = _size(size, market) if size else None
     sizer = await Sizer.read(exchange, call.desk.prices, account, market, order.side, with_book=False)
-    new_price = _price(price, market, sizer.quote.last) if price else None
+    new_price = price_of(price, market, sizer.quote.last) if price else None
     origin = await call.desk.db.read(origin_of, account, order)
     return await call.preview(draft_amendment(sizer, order, origin, new_size, new_price))
+
+
+async def _amend_held(call: Call, account: Account, order: HeldOrder) -> Reply:
+    if not order.is_open:
+        raise Refusal(f"Order {order.id} is no longer held: {order.status()}.")
+    words, exchange = call.words, call.exchange(account)
+    given = {keyword: value for keyword in _TRIGGERS if (value := words.after(keyword))}
+    price, asked, size = words.after("at") or words.after("@"), words.flag("size", *_TRIGGERS), words.last()
+    if not (given or price or size):
+        raise _ask_held(call, account, order, asked)
+    if asked in _TRIGGERS:
+        raise NotUnderstood(f"Give the new {asked} after that word, or none to drop it.")
+    market = await market_of(exchange, order.plan.symbol)
+    sizer = await Sizer.read(exchange, call.desk.prices, account, market, order.plan.side, with_book=False)
+    wanted = {keyword: value for keyword, value in given.items() if value.lower() != _NONE}
+    typed = OrderWords(amount=None, pair=None, total=None, price=None, time_in_force=None, units=(), triggers=wanted)
+    # A trail is a stop that moves, so a new one of either takes the place of the other.
+    changed = {*given, *(("stop", "trail") if wanted.keys() & {"stop", "trail"} else ())}
+    triggers = order.triggers.model_copy(
+        update=typed.triggered_by(market, sizer.quote.last).model_dump(include=changed)
+    )
+    limit = order.plan.rungs[0].price if triggers.stop else None
+    if price:
+        limit = None if price.lower() == AT_MARKET else price_of(price, market, triggers.stop or sizer.quote.last)
+    return await call.preview(
+        draft_held_amendment(sizer, order, _size(size, market) if size else None, triggers, limit)
+    )
+
+
+def _ask_held(call: Call, account: Account, order: HeldOrder, asked: str | None) -> Ask:
+    if asked:
+        how = {"size": "Type it.", "trail": "Type a percentage, or none."}.get(asked, "Type a price, or none.")
+        answer = call.with_arguments(order.id, asked, "{}", on=account)
+        return Ask(say(bold(f"What is the new {asked}? {how}"), order.describe(), question=answer))
+    buttons = [Run(part.title(), call.with_arguments(order.id, part, on=account)) for part in (*_TRIGGERS, "size")]
+    return Ask(say(bold("What do you want to change?"), order.describe(), buttons=buttons))
 
 
 def _size(typed: str, market: Market) -> Decimal:
     if "%" in typed or "$" in typed:
         raise NotUnderstood(f"Give the new total in {market.base}. A price comes after the word at.")
     return parse_amount(typed)
-
-
-def _price(typed: str, market: Market, last: Decimal) -> Decimal:
-    if not typed.endswith("%"):
-        return quote_amount(typed, market)
-    if typed[0] not in "+-−" or (percent := parse_percent(typed[1:])) >= 100:
-        raise NotUnderstood("Say how far from the market, and which way, as in: at -2%")
-    return last * (1 + (percent if typed[0] == "+" else -percent) / 100)
 
 
 async def _ask_which_order(call: Call) -> Ask:
@@ -67,6 +103,9 @@ async def _ask_which_order(call: Call) -> Ask:
         for order in orders.items
         if not why_not_amendable(order)
     ]
+    for account in call.accounts:
+        held = await call.desk.db.read(newest, account.id, None, _MOST_HELD)
+        buttons += [Run(order.describe(), call.with_arguments(order.id, on=account)) for order in held]
     question = "Which order? Pick one, or type its id." if buttons else "Which order? Type its id from /orders."
     return call.guide(question, buttons, answer=call.with_arguments("{}"), across=1)
 
@@ -155,7 +194,7 @@ TOPIC = Topic(
             amend,
             Role.TRADER,
             "Change an open order",
-            "ID [SIZE] [at PRICE]",
+            "ID [SIZE] [at PRICE] [stop PRICE|trail N%] [target PRICE]",
             ("/amend 1234567 at 58500", "/amend 1234567 0.05 at -2%"),
             goes_stale=True,
         ),

@@ -50,7 +50,8 @@ def items(call: Call, account: Account, held: Held) -> list[Item | Block]:
 
 async def show(call: Call, account: Account, order: HeldOrder) -> Reply:
     request, result = order.request, states.result_of(order.request)
-    buttons = [_cancel_button(call, account, order, "Cancel it")]
+    cancel = _cancel_button(call, account, order, "Cancel it")
+    buttons = [Run("Amend", f"/amend {order.id} on {account.name}"), cancel] if cancel else []
     buttons += [Run("What it traded", f"/order {sent} on {account.name}") for sent in request.exchange_ids]
     if order.is_open and order.hold.pause and request.author_id == call.member.id and not account.frozen_at:
         buttons.append(Run("Review it", f"/pending {order.id}"))
@@ -63,7 +64,7 @@ async def show(call: Call, account: Account, order: HeldOrder) -> Reply:
         *(result.lines[1:] if result and request.sent_at else ()),
         f"Placed {show_time(request.created_at)}",
         f"By {await call.desk.db.read(access.name_of, request.author_id)}",
-        buttons=[button for button in buttons if button],
+        buttons=buttons,
     )
 
 

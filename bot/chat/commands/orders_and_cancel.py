@@ -93,7 +93,7 @@ def _next_steps(call: Call, account: Account, order: Order) -> list[Run]:
     offered = {
         ("Amend", "amend"): not why_not_amendable(order),
         ("Cancel it", "cancel"): order.status is OrderStatus.OPEN,
-        ("🛡 Protect", "protect"): order.side is Side.BUY and order.filled > 0,
+        ("Protect", "protect"): order.side is Side.BUY and order.filled > 0,
     }
     steps = [step for step, fits in offered.items() if fits and call.member.may(Role.TRADER, account.id)]
     return [Run(label, f"/{command} {order.id} on {account.name}") for label, command in steps]

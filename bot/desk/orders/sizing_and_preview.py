@@ -126,11 +126,16 @@ class Sizer:
             [Rung(price=price, size=each) for price in prices], f"{show(each * count)} {self.market.base}", lines
         )
 
-    def held(self, amount: Amount, typed: Triggers, typed_limit: Decimal | None = None) -> Draft:
+    def held(
+        self, amount: Amount, typed: Triggers, typed_limit: Decimal | None = None, *, best: Decimal | None = None
+    ) -> Draft:
         """An order that Teller holds until one of its triggers is reached. The limit price belongs to the stop."""
         market, quote, buys = self.market, self.quote, self.side is Side.BUY
         triggers = self._triggers(typed, has_limit=bool(typed_limit))
-        levels, limit = triggers.levels(self.side, quote.last), self._price(typed_limit) if typed_limit else None
+        levels, limit = (
+            triggers.levels(self.side, best or quote.last),
+            self._price(typed_limit) if typed_limit else None,
+        )
         prices = [limit if limit and level.kind is Kind.STOP else level.price for level in levels]
         amount, dearest = self._without_share(amount), max(prices)
         size = self._size(self._in_base(amount, dearest), typed=amount.size is not None)

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from sqlmodel import col
 
+from bot.desk.orders.amending_held import HeldAmendment
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.held_orders import IS_OPEN
 from bot.desk.orders.placing import OrderPlan
@@ -27,6 +28,8 @@ def begin(tx: Tx, request: Request, plan: OrderPlan, actor: int | str) -> None:
     # After a wait for approval the previewed price is old, so a trail then starts from the next one seen.
     best = plan.previewed_price if request.state == State.PREVIEWED else None
     Hold(since=tx.now, value=request.value, best=best).store_in(request)
+    if isinstance(plan, HeldAmendment):
+        plan.take_over(tx, request)
     request.trade = None
     title = states.summary_of(request).title
     result = text("Order held", title, "Teller is watching the price.", f"Order {request.id}", exact=(request.id,))

@@ -15,6 +15,7 @@ from bot.desk.controls.gate import Verdict
 from bot.desk.controls.policy import policy_of
 from bot.desk.guarded_changes.change import Change
 from bot.desk.orders.amending import AmendPlan
+from bot.desk.orders.amending_held import HeldAmendment
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.refusal import Refusal
@@ -72,7 +73,7 @@ def submit(tx: Tx, draft: Draft, author_id: int, place: Place) -> None:
 def ask_the_gate(tx: Tx, request: Request, plan: Plan) -> Verdict:
     verdict = gate.decide(request, plan, team_state.read(tx, request, plan), Appraisal.of(request))
     try:
-        if isinstance(plan, Change | AmendPlan) and not verdict.refusal:
+        if isinstance(plan, Change | AmendPlan | HeldAmendment) and not verdict.refusal:
             plan.check_still_applies(tx, request)
     except Refusal as refusal:
         return Verdict(str(refusal))

@@ -7,6 +7,7 @@ from bot.desk.guarded_changes.controls import AddAddress, LoosenPolicy, Unfreeze
 from bot.desk.guarded_changes.members import AdmitInvited, Enrol, GrantRole
 from bot.desk.guarded_changes.resolving import Resolve
 from bot.desk.orders.amending import AmendPlan
+from bot.desk.orders.amending_held import HeldAmendment
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.plan import Plan
@@ -20,6 +21,8 @@ _BY_KIND = {plan.kind: plan for plan in _PLANS}
 
 
 def plan_of(request: Request) -> Plan:
-    if "amends" in request.plan:  # Its kind is that of any order.
+    if "amends" in request.plan:  # An amendment's kind is that of any order.
         return AmendPlan.model_validate(request.plan)
+    if "replaces" in request.plan:
+        return HeldAmendment.model_validate(request.plan)
     return _BY_KIND[request.kind].model_validate(request.plan)

@@ -156,12 +156,13 @@ def tell_author(tx: Tx, request: Request, message: Text) -> None:
 
 
 def order_buttons(request: Request) -> dict[str, str]:
-    """Each label with its command, once the request has placed a single order of a kind that stays open."""
-    if request.state != State.DONE or request.kind != "order" or len(request.exchange_ids) != 1:
-        return {}
-    stays_open = request.plan["rungs"][0]["price"] and request.plan["time_in_force"] not in ("ioc", "fok")
-    order = f"{request.exchange_ids[0]} on {request.account_name}"
-    return {"Amend": f"/amend {order}", "Cancel": f"/cancel {order}"} if stays_open else {}
+    """Each label with its command, once the request is held, or has placed a single order of a kind that stays open."""
+    order_id = request.id if request.state == State.HELD else None
+    if request.state == State.DONE and request.kind == "order" and len(request.exchange_ids) == 1:
+        stays_open = request.plan["rungs"][0]["price"] and request.plan["time_in_force"] not in ("ioc", "fok")
+        order_id = request.exchange_ids[0] if stays_open else None
+    order = f"{order_id} on {request.account_name}"
+    return {"Amend": f"/amend {order}", "Cancel": f"/cancel {order}"} if order_id else {}
 
 
 def show_author(tx: Tx, request: Request) -> None:

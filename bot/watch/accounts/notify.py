@@ -100,7 +100,7 @@ def _tell(
 
 def _protect_button(account: Account, trade: NewFill) -> dict[str, str]:
     is_known_buy = trade.side is Side.BUY and trade.order_id and "/" in trade.symbol
-    return {"🛡 Protect": f"/protect {trade.order_id} on {account.name}"} if is_known_buy else {}
+    return {"Protect": f"/protect {trade.order_id} on {account.name}"} if is_known_buy else {}
 
 
 def _by_order(trades: Iterable[NewFill]) -> Iterable[list[NewFill]]:

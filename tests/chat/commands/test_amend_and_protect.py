@@ -130,3 +130,42 @@ async def test_amendments_that_make_no_sense_are_refused(office):
         await office.refused(OWNER, f"/amend {old.id} {words}", reason)
     customer.fill(old)
     await office.refused(OWNER, f"/amend {old.id} 0.05", "no longer open: filled")
+
+
+async def test_an_amended_stop_counts_its_increase_needs_its_own_approval_and_fires_once(office, watch):
+    customer = await watch.account("ubitex")
+    office.hire(TRADER, TREASURER)
+    office.set_policy("daily-order-limit", "10000")
+    await watch.start()
+    await office.do(OWNER, "/sell 0.1 BTC/USDT stop 58000 target 62000", "Order held")
+    first = office.requests()[-1].id
+    rival = await office.ask(OWNER, f"/amend {first} trail 3%", "trail 3%, target 62,000", button="Confirm")
+    await office.do(TRADER, f"/amend {first} 0.15 stop 57000 target none", "Order held")
+    second = office.requests()[-1].id
+    await office.api.expect(OWNER.id, "Your held order was amended", "By Trader", second)
+    await office.press(OWNER, rival, "Confirm", "has meanwhile fired, ended or been amended")
+    await office.refused(TRADER, f"/amend {second} 0.2", "That is 3,0", "Held orders take up 9,0")
+
+    office.set_policy("order-limit", "5000")
+    await office.do(TRADER, f"/amend {second} stop 56000", "Waiting for 1 approval")
+    for price, sold in ((57500, []), (55000, [Decimal("0.15")]), (54000, [Decimal("0.15")])):
+        await watch.round()
+        office.sandbox.set_price("BTC/USDT", Decimal(price))
+        await watch.price_poll()
+        await office.settle()
+        assert [fill.size for fill in customer.fills] == sold
+
+
+async def test_a_buy_is_protected_in_three_taps_for_what_it_brought_in(office):
+    customer, order, _ = await with_an_order(office, poll_seconds=1)
+    before = customer.free("BTC")
+    customer.fill(order)
+    received = customer.free("BTC") - before
+    assert received < order.size
+    filled = await office.api.expect(OWNER.id, "Order filled", button="Protect")
+    stops = await office.press(OWNER, filled, "Protect", "falls")
+    targets = await office.press(OWNER, stops, "5% below", "rises")
+    preview = await office.press(OWNER, targets, "10% above", "stop 57,000, target 66,000", button="Confirm")
+    assert f"Sell {received.normalize()} BTC" in preview.text
+    held = await office.press(OWNER, preview, "Confirm", "Order held")
+    await office.press(OWNER, held, "Amend", "What do you want to change?")
