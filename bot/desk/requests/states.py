@@ -42,7 +42,8 @@ PROMISED = (State.AWAITING_APPROVAL, State.ON_HOLD, State.CLEARED)  # Confirmed,
 WAITING = (*WITH_AUTHOR, *PROMISED)
 IN_DOUBT = (State.SENDING, State.UNKNOWN)
 STILL_HELD = (State.HELD, State.CLEARED)  # Of an order with a hold: nothing of it has been sent.
-UNDER_WAY = (*PROMISED, *IN_DOUBT)  # Unsettled, and out of its author's hands.
+UNSETTLED = (*WAITING, State.HELD, *IN_DOUBT)
+UNDER_WAY = (*PROMISED, *IN_DOUBT)  # Out of its author's hands, and waiting for no price.
 
 _NEXT: dict[str, set[State]] = {
     **{
