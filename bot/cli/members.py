@@ -5,6 +5,7 @@ import typer
 
 from bot.cli.common import changing, print_table, reading, warn
 from bot.desk.accounts import accounts
+from bot.desk.controls import standing_stops
 from bot.desk.requests import revocation
 from bot.desk.team import access, membership, totp
 from bot.desk.team.access import Role, parse_user_id
@@ -39,8 +40,10 @@ def add(
 def remove(user_id: UserId) -> None:
     """Take away all of someone's roles, and cancel their waiting requests."""
     with changing("member revoke") as tx:
-        membership.revoke(tx, CLI, parse_user_id(user_id), None)
+        membership.revoke(tx, CLI, person := parse_user_id(user_id), None)
+        stops = standing_stops.left_by(tx, person)
     typer.echo(f"User {user_id} is no longer a member.")
+    warn("\n".join(standing_stops.warning(stops)))
 
 
 @app.command("list")

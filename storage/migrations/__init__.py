@@ -6,7 +6,7 @@ from sqlalchemy import Connection, inspect
 
 from storage.errors import NewerDatabase, StorageError
 
-HEAD = "0004"
+HEAD = "0005"
 
 
 def revision(connection: Connection) -> str | None:

@@ -125,3 +125,4 @@ class PlacedOrder(SQLModel, table=True):
     symbol: str = Field(primary_key=True)
     order_id: str = Field(primary_key=True)
     request_id: str = _request_key()
+    standing_stop: str | None = Field(default=None, index=True)  # A stop's terms, until it is seen to have ended.

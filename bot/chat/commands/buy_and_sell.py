@@ -9,6 +9,7 @@ from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, amount_and_pair
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, code, say
 from bot.desk.books.portfolio import balance_of
+from bot.desk.orders.exchange_stops import draft_with_triggers
 from bot.desk.orders.sizing_and_preview import Sizer
 from bot.desk.team.access import Role
 from bot.desk.text.numbers import plain, round_down, show
@@ -28,7 +29,9 @@ async def order(call: Call) -> Reply:
     sizer = await Sizer.read(call.exchange(account), call.desk.prices, account, market, side, with_book=with_book)
     price = typed.limit_price(market, sizer.quote.last)
     if typed.triggers:
-        return await call.preview(sizer.held(amount, typed.triggered_by(market, sizer.quote.last), price))
+        return await call.preview(
+            draft_with_triggers(sizer, amount, typed.triggered_by(market, sizer.quote.last), price)
+        )
     draft = sizer.limit(amount, price, typed.lasting) if price else sizer.at_market(amount, typed.lasting)
     return await call.preview(draft)
 

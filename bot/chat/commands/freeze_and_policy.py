@@ -7,7 +7,7 @@ from bot.chat.commands.table import Command, Topic
 from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, say, table
 from bot.desk.accounts import accounts
-from bot.desk.controls import freezes, policy
+from bot.desk.controls import freezes, policy, standing_stops
 from bot.desk.guarded_changes.controls import LoosenPolicy, Unfreeze
 from bot.desk.team.access import Role
 from bot.desk.text.message import counted, listed
@@ -26,10 +26,12 @@ async def freeze(call: Call) -> Reply:
         return say(bold("🧊 Frozen"), "The admins have been told. Write to this bot in private for more.")
     unseen = len(chosen) - len(seen)
     names = [*(account.name for account in seen), *([counted(unseen, "other account")] if unseen else [])]
+    stops = await call.desk.db.read(standing_stops.read)
     return say(
         bold(f"🧊 Frozen: {listed(names)}"),
         "No orders, transfers or withdrawals go out, and those that were waiting are stopped.",
         "Open orders stay open; /cancel still works. An admin lifts this with /unfreeze.",
+        *standing_stops.warning(stops, [account.name for account in seen]),
     )
 
 

@@ -10,7 +10,7 @@ from bot.chat.views import pictures
 from bot.chat.views.pages import Item, paged
 from bot.chat.views.reply import Reply, Run, bold, code, joined, lines, say
 from bot.desk.accounts import accounts
-from bot.desk.controls import freezes
+from bot.desk.controls import freezes, standing_stops
 from bot.desk.guarded_changes.members import GrantRole
 from bot.desk.onboarding import invitations, totp_enrolment
 from bot.desk.requests.plan import Draft
@@ -88,9 +88,11 @@ async def revoke(call: Call) -> Reply:
         return access.name_of(tx, user_id)
 
     name = await call.tighten(revoke_role)
+    stops = await call.desk.db.read(standing_stops.left_by, user_id)
     return say(
         bold(f"Revoked {name} on {membership.scope(call.named)}"),
         "Whatever they asked for, approved or subscribed to under that role is cancelled.",
+        *standing_stops.warning(stops, [account.name for account in call.identity.visible]),
     )
 
 

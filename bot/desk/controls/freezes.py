@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from sqlmodel import select
 
+from bot.desk.controls import standing_stops
 from bot.desk.refusal import Refusal
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place
@@ -23,7 +24,7 @@ def freeze(
         account.frozen_at = tx.now
         tx.audit(actor, "freeze", account.name, "done", reason)
     line = reason or "No orders, transfers or withdrawals until /unfreeze."
-    _announce(tx, actor, accounts, "🧊 Frozen", line, but_not)
+    _announce(tx, actor, accounts, "🧊 Frozen", line, but_not, standing_stops.read(tx))
     for account in accounts:
         _name_held_orders(tx, account)
 
@@ -76,7 +77,14 @@ def _lock_of(account: Account) -> str:
 
 
 def _announce(
-    tx: Tx, actor: int | str, accounts: Sequence[Account], title: str, line: str | None, but_not: Place | None
+    tx: Tx,
+    actor: int | str,
+    accounts: Sequence[Account],
+    title: str,
+    line: str | None,
+    but_not: Place | None,
+    stops: Sequence[standing_stops.StandingStop] = (),
 ) -> None:
     for place, theirs in notices.admins_of(tx, accounts, but_not).items():
-        notices.tell(tx, place, text(f"{title}: {listed(theirs)}", f"By {access.actor_name(tx, actor)}", line), None)
+        message = text(f"{title}: {listed(theirs)}", f"By {access.actor_name(tx, actor)}", line)
+        notices.tell(tx, place, message.plus(*standing_stops.warning(stops, theirs)), None)

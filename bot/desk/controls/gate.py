@@ -92,7 +92,10 @@ def _approvals_for(request: Request, plan: Plan, team: TeamState, prices: Apprai
     match plan:
         case OrderPlan():
             policy = policy_of(team.accounts[0])
-            if prices.trade and policy.price_band is not None:
+            if prices.trade and prices.trade.trigger:
+                if reason := price_band.why_no_stop_at_exchange(prices.trade, policy.price_band):
+                    raise Refusal(f"{reason} Ask again.")
+            elif prices.trade and policy.price_band is not None:
                 price_band.check(prices.trade, policy.price_band)
             _check_daily_limit("daily-order-limit", policy.daily_order_limit, prices, team.usage)
             return _approvals_over_order_limit(policy, prices)

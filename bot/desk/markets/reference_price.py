@@ -10,9 +10,9 @@ from bot.desk.markets.pairs import DOLLARS, USDT
 from bot.desk.text.numbers import show
 from exchanges.model import ZERO, Market, Ticker
 
-_LIQUID = Decimal(50_000)  # USDT traded in 24 hours.
+LIQUID = Decimal(50_000)  # USDT traded in 24 hours.
 # The same, roughly, for an exchange whose own currency has no USDT rate.
-_LIQUID_IN = dict.fromkeys((*DOLLARS, "EUR", "GBP", "CHF"), _LIQUID) | {"BTC": Decimal(1), "ETH": Decimal(20)}
+_LIQUID_IN = dict.fromkeys((*DOLLARS, "EUR", "GBP", "CHF"), LIQUID) | {"BTC": Decimal(1), "ETH": Decimal(20)}
 _ORDINARY_RISE = Decimal("1.1")  # Further above its low than this, a thin market's last price is not believed.
 _MOST_BRIDGES = 2
 _ENDLESS = Decimal("Infinity")
@@ -85,7 +85,7 @@ class Routes:
 
     def own_price(self, coin: str) -> Price | None:
         """In USDT, by this exchange's markets alone."""
-        return self._price_in(USDT, coin, _LIQUID)
+        return self._price_in(USDT, coin, LIQUID)
 
     def price(self, coin: str) -> Price | None:
         """The reference price, in USDT."""
@@ -96,7 +96,7 @@ class Routes:
         rates = [(end, rate) for end in ends if (rate := self._borrowed.get(end, ONE))]
         rates += [(end, replace(ONE, assumes=end)) for end in ends if end in DOLLARS]
         for end, rate in rates:
-            if price := self._price_in(end, coin, _LIQUID / rate.value):
+            if price := self._price_in(end, coin, LIQUID / rate.value):
                 return price.times(rate)
         return None
 

@@ -79,4 +79,5 @@ async def _by_likeness(exchange: Exchange, market: Market, lost: Sequence[NewOrd
 
 def _looks_like(order: NewOrder, listed: Order) -> bool:
     has_the_amount = listed.total == order.total if order.total else listed.size == order.size
-    return listed.side is order.side and listed.price == order.price and has_the_amount
+    has_the_prices = (listed.price, listed.trigger_price) == (order.price, order.trigger_price)
+    return listed.side is order.side and has_the_prices and has_the_amount

@@ -42,6 +42,7 @@ class Rung(BaseModel):
     price: Decimal | None = None
     size: Decimal | None = None
     total: Decimal | None = None
+    trigger: Decimal | None = None
 
     def looks_like(self, order: Order) -> bool:
         return order.price == self.price and (order.total == self.total if self.total else order.size == self.size)
@@ -64,6 +65,16 @@ class OrderPlan(ExchangePlan):
     def is_market_order(self) -> bool:
         return self.rungs[0].price is None
 
+    @property
+    def exchange_stop(self) -> str | None:
+        """Its terms, if it is a stop that the exchange holds."""
+        rung = self.rungs[0]
+        if not (rung.trigger and rung.price and rung.size):
+            return None
+        return (
+            f"{self.side.title()} {show(rung.size)} {self.symbol}, stop {show(rung.trigger)}, limit {show(rung.price)}"
+        )
+
     def appraise(self, quote: Quote) -> Appraisal:
         """What leaves the account counts, so a sale is worth what its coins are, at whatever price it is made."""
         total = size = ZERO
@@ -77,8 +88,10 @@ class OrderPlan(ExchangePlan):
             worsts.append(sweep.worst_price)
         previewed = self.previewed_price if self.is_market_order and not self.triggers else None
         if self.side is Side.BUY:
-            return Appraisal(quote.quote_price.value_of(total), quote.for_the_band(Side.BUY, max(worsts), previewed))
-        return Appraisal(quote.base_price.value_of(size), quote.for_the_band(Side.SELL, min(worsts), previewed))
+            value, worst = quote.quote_price.value_of(total), max(worsts)
+        else:
+            value, worst = quote.base_price.value_of(size), min(worsts)
+        return Appraisal(value, quote.for_the_band(self.side, worst, previewed, self.rungs[0].trigger))
 
     async def prepare(self, exchange: Exchange, prices: Prices, now: datetime) -> Prepared:
         market = await market_of(exchange, self.symbol)
@@ -138,7 +151,15 @@ class OrderPlan(ExchangePlan):
         account = account_of(tx, request)
         queries.note_markets(tx, account.id, [self.symbol])
         for order_id in request.exchange_ids:
-            tx.put(PlacedOrder(account_id=account.id, symbol=self.symbol, order_id=order_id, request_id=request.id))
+            tx.put(
+                PlacedOrder(
+                    account_id=account.id,
+                    symbol=self.symbol,
+                    order_id=order_id,
+                    request_id=request.id,
+                    standing_stop=self.exchange_stop,
+                )
+            )
 
     def _new_orders(self, request_id: str = "") -> list[NewOrder]:
         """Without the request's id they serve only for comparing."""
@@ -150,6 +171,7 @@ class OrderPlan(ExchangePlan):
                 size=rung.size,
                 total=rung.total,
                 time_in_force=self.time_in_force,
+                trigger_price=rung.trigger,
             )
             for index, rung in enumerate(self.rungs)
         ]
@@ -158,6 +180,9 @@ class OrderPlan(ExchangePlan):
         if len(self.rungs) > 1:
             title = "Ladder placed" if len(ids) == len(self.rungs) else "Ladder only partly placed"
             return Outcome.done(request, title, *self._rung_lines(ids, len(ids)), *notes, ids=ids)
+        if self.exchange_stop:
+            lines = self.exchange_stop, "The exchange holds it.", f"Order {ids[0]}"
+            return Outcome.done(request, "Stop placed", *lines, *notes, ids=ids)
         price = self.rungs[0].price
         terms = f"Limit {show(price)} on {self.symbol}" if price else f"At the market on {self.symbol}"
         return Outcome.done(request, "Order placed", *self.how_fired, terms, f"Order {ids[0]}", *notes, ids=ids)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from bot.desk.controls import price_band
 from bot.desk.controls.price_band import TradePrices
 from bot.desk.markets.price_reader import GatePrice, Prices
+from bot.desk.markets.reference_price import LIQUID
 from bot.desk.refusal import Refusal
 from bot.desk.text.numbers import show
 from exchanges.base import Exchange
@@ -30,6 +31,15 @@ class Quote:
     book: Book
     base_price: GatePrice  # The reference prices of the pair's two coins.
     quote_price: GatePrice
+    volume: Decimal | None = None  # In the base coin, over 24 hours.
+
+    @property
+    def is_liquid(self) -> bool:
+        """The pair itself, and not only its coins."""
+        base, quote = self.base_price.now, self.quote_price.now
+        if not (self.volume and base and quote) or base.is_unsure or quote.is_unsure:
+            return False
+        return self.volume * base.low >= LIQUID
 
     @property
     def warnings(self) -> list[str | None]:
@@ -54,7 +64,9 @@ class Quote:
     def distance(self, price: Decimal) -> str:
         return "at the market" if price == self.last else f"{price_band.distance(price, self.last)} market"
 
-    def for_the_band(self, side: Side, worst: Decimal, previewed: Decimal | None) -> TradePrices:
+    def for_the_band(
+        self, side: Side, worst: Decimal, previewed: Decimal | None, trigger: Decimal | None = None
+    ) -> TradePrices:
         base, quote, market = self.base_price, self.quote_price, self.market
         given, got, coin = (quote, base, market.base) if side is Side.BUY else (base, quote, market.quote)
         why_no_cross = None
@@ -71,6 +83,8 @@ class Quote:
             previewed=previewed,
             cross=base.fair / quote.fair if base.fair and quote.fair else None,
             why_no_cross=why_no_cross,
+            trigger=trigger,
+            is_liquid=self.is_liquid,
         )
 
 
@@ -86,4 +100,4 @@ async def read_quote(exchange: Exchange, prices: Prices, market: Market, side: S
     )
     if ticker.last <= 0:
         raise Refusal(f"{market.symbol} has no last price to check an order against.")
-    return Quote(market, ticker.last, depth, base, quote)
+    return Quote(market, ticker.last, depth, base, quote, ticker.volume)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from bot.desk.controls import standing_stops
 from bot.desk.refusal import Refusal
 from bot.desk.team import access, notices
 from bot.desk.team.access import Role
@@ -25,7 +26,7 @@ def set_owners(tx: Tx, actor: str, user_ids: Collection[int]) -> None:
         tx.delete_all(Grant, Grant.user_id == user_id)
         _drop_what_needed_a_role(tx, user_id)
         tx.audit(actor, "owner remove", None, "done", f"user {user_id}")
-        _tell_admins(tx, actor, f"{access.name_of(tx, user_id)} is no longer an owner", [None])
+        _tell_admins(tx, actor, user_id, f"{access.name_of(tx, user_id)} is no longer an owner", [None])
 
 
 def grant(tx: Tx, actor: int | str, user_id: int, role: Role, account: Account | None) -> None:
@@ -43,7 +44,9 @@ def grant(tx: Tx, actor: int | str, user_id: int, role: Role, account: Account |
     )
     if before and role < before:
         _drop_what_needed_a_role(tx, user_id)
-        _tell_admins(tx, actor, f"{access.name_of(tx, user_id)} is now only {role} on {scope(account)}", [account_id])
+        _tell_admins(
+            tx, actor, user_id, f"{access.name_of(tx, user_id)} is now only {role} on {scope(account)}", [account_id]
+        )
 
 
 def revoke(tx: Tx, actor: int | str, user_id: int, account: Account | None) -> None:
@@ -57,7 +60,7 @@ def revoke(tx: Tx, actor: int | str, user_id: int, account: Account | None) -> N
         raise Refusal(f"User {user_id} has no role on {account.name if account else 'any account'}.")
     _drop_what_needed_a_role(tx, user_id)
     tx.audit(actor, "member revoke", account.name if account else None, "done", f"user {user_id} on {scope(account)}")
-    _tell_admins(tx, actor, f"Revoked {access.name_of(tx, user_id)} on {scope(account)}", concerned)
+    _tell_admins(tx, actor, user_id, f"Revoked {access.name_of(tx, user_id)} on {scope(account)}", concerned)
 
 
 def granted(tx: Tx, user_id: int, account: Account | None) -> Role | None:
@@ -81,13 +84,15 @@ def scope(account: Account | None) -> str:
     return account.name if account else "all accounts"
 
 
-def _tell_admins(tx: Tx, actor: int | str, title: str, account_ids: Collection[str | None]) -> None:
+def _tell_admins(tx: Tx, actor: int | str, user_id: int, title: str, account_ids: Collection[str | None]) -> None:
     """`account_ids` are where the person had the role, with `None` for all accounts."""
     message = text(title, f"By {access.actor_name(tx, actor)}", "Whatever they had under way in that role is void.")
+    stops = standing_stops.left_by(tx, user_id)
     for admin in access.members(tx):
         scopes = admin.roles if None in account_ids else account_ids
         if admin.id != actor and any(admin.may(Role.ADMIN, account_id) for account_id in scopes):
-            notices.tell(tx, access.Place(admin.id), message, None)
+            visible = [stop for stop in stops if admin.may(Role.VIEWER, stop.account.id)]
+            notices.tell(tx, access.Place(admin.id), message.plus(*standing_stops.warning(visible)), None)
 
 
 def _drop_what_needed_a_role(tx: Tx, user_id: int) -> None:

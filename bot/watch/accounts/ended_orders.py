@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from bot.watch.accounts.sync_state import OVERLAP, Cursor, TrackedRecord
+from bot.desk.controls import standing_stops
+from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, SyncState, TrackedRecord
 from exchanges.model import ZERO, Order, OrderStatus
+from storage.tables import Request
+from storage.transaction import Tx
 
 _LIST_LAG = timedelta(seconds=10)  # How long an order that left the open ones may take to show up in other lists.
 _VANISHED = "vanished"
@@ -74,6 +77,19 @@ def note_missing(
             ):  # Else only the order can show a late fill.
                 close(cursor, tracked)
     return ended
+
+
+def strike_off_stops(tx: Tx, account_id: str, state: SyncState) -> None:
+    """One that is not followed is either too new to have been seen, or ended long ago."""
+    for stop in standing_stops.on_record(tx, account_id):
+        cursor = state.orders.get(ALL) or state.orders.get(stop.symbol)
+        if tracked := cursor.records.get(stop.order_id) if cursor else None:
+            has_ended = not tracked.is_open
+        else:
+            sent_at = tx.session.get_one(Request, stop.request_id).sent_at
+            has_ended = sent_at is not None and sent_at < state.synced_at - OVERLAP
+        if has_ended:
+            stop.standing_stop = None
 
 
 def close(cursor: Cursor, tracked: TrackedRecord) -> None:

@@ -110,6 +110,8 @@ class OwnRequests:
                         size=plan.new_size if isinstance(plan, AmendPlan) and plan.is_edit else rung.size,
                         total=rung.total,
                         time=self.time_of(sent),
+                        is_trigger_order=rung.trigger is not None,
+                        trigger_price=rung.trigger,
                     )
 
     def maker_of(self, record: Movement, *, but_not: Container[str]) -> Sent | None:

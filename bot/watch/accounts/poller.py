@@ -11,6 +11,7 @@ from bot.desk.requests.outcomes import orders_topic
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import value_history
 from bot.watch.accounts import alarm, bookkeeping, notify
+from bot.watch.accounts.ended_orders import strike_off_stops
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
 from bot.watch.accounts.losses import Loss, OutsideChange
@@ -224,6 +225,7 @@ def _commit(
         unvalued = [*state.unvalued, *(trade.as_outside_change(since, tx.now) for trade in outside)]
         state = state.model_copy(update={"unvalued": unvalued})
         _store(tx, account, state).polled_at = read_at
+        strike_off_stops(tx, account.id, state)
         if findings.has_changes:
             notify.announce(tx, account, findings)
             alarm.check_findings(tx, account, findings)
