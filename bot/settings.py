@@ -234,16 +234,29 @@ def read_env_file(path: Path) -> dict[str, str]:
 
 def find(name: str, *sources: Mapping[str, str]) -> str | None:
     """A setting's text, from the first source that gives it or names its file."""
+    if (source := source_of(name, *sources)) is None:
+        return None
+    if (path := file_of(name, source)) is None:
+        return _unquoted(source[variable(name)])
+    if not (value := _unquoted(_read(path, f"{variable(name)}_FILE"))) and name in FROM_INIT:
+        raise SettingsError(f"{variable(name)}_FILE names an empty file.")
+    return value
+
+
+def source_of(name: str, *sources: Mapping[str, str]) -> Mapping[str, str] | None:
+    """The first that gives the setting or names its file."""
     for source in sources:
-        value = _unquoted(source.get(variable(name), ""))
-        path = _unquoted(source.get(f"{variable(name)}_FILE", "")) if name in SECRETS else ""
+        value, path = _unquoted(source.get(variable(name), "")), file_of(name, source)
         if value and path:
             raise SettingsError(f"Set {variable(name)} or {variable(name)}_FILE, not both.")
-        if path and not (value := _unquoted(_read(Path(path), f"{variable(name)}_FILE"))) and name in FROM_INIT:
-            raise SettingsError(f"{variable(name)}_FILE names an empty file.")
         if value or path:
-            return value
+            return source
     return None
+
+
+def file_of(name: str, source: Mapping[str, str]) -> Path | None:
+    path = _unquoted(source.get(f"{variable(name)}_FILE", "")) if name in SECRETS else ""
+    return Path(path) if path else None
 
 
 def _unquoted(value: str) -> str:

@@ -80,7 +80,8 @@ def _new_key(settings: Settings, file: KeyFile | None) -> SecretStr:
             )
         return given
     pending = file.pending()
-    if given and pending and key_bytes(given) != key_bytes(pending):  # The database may already need the pending one.
+    # The database may already need the pending one.
+    if given and pending and key_bytes(pending) not in (key_bytes(given), key_bytes(settings.master_key)):
         raise Refusal(
             f"A rotation to the key in {file.pending_path} is unfinished. "
             "Unset TELLER_NEW_MASTER_KEY, and run this again."

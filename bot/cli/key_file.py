@@ -15,10 +15,10 @@ from dotenv.parser import parse_stream
 from pydantic import SecretStr
 
 from bot.desk.refusal import Refusal
-from bot.settings import ENV_FILE, key_bytes, read_env_file, variable
+from bot.settings import ENV_FILE, file_of, key_bytes, read_env_file, source_of, variable
 from bot.text_encodings import decode
 
-_KEY, _KEY_FILE = variable("master_key"), f"{variable('master_key')}_FILE"
+_KEY = variable("master_key")
 _IN_MEMORY = ("/run", "/dev", "/proc")  # A key here is a copy that Docker, systemd or a secret manager handed over.
 
 
@@ -30,7 +30,7 @@ class KeyFile:
     @property
     def pending_path(self) -> Path:
         """Holds the new key from before the database takes it until `path` has it."""
-        return self._beside("new")
+        return self._beside("pending")  # Not "new": operators' scripts keep their own copy under that name.
 
     def pending(self) -> SecretStr | None:
         if not self.pending_path.exists():
@@ -47,7 +47,7 @@ class KeyFile:
     def replace(self, old: SecretStr, new: SecretStr) -> Path:
         """Returns where the old key is kept, since earlier backups need it."""
         self._write(retired := self._beside(f"until-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}"), _line(old))
-        self._write(self.path, self._env_file_with(new) if self.is_env_file else _line(new))
+        self._write(self.path, self._env_file_with(old, new) if self.is_env_file else _line(new))
         self.pending_path.unlink(missing_ok=True)
         return retired
 
@@ -64,16 +64,15 @@ class KeyFile:
     def _beside(self, suffix: str) -> Path:
         return self.path.with_name(f"{self.path.name}{'.master_key' if self.is_env_file else ''}.{suffix}")
 
-    def _env_file_with(self, key: SecretStr) -> bytes:
-        lines = []
-        for binding in parse_stream(io.StringIO(decode(self.path.read_bytes()))):
-            line = binding.original.string
-            is_key = (binding.key or "").upper() == _KEY and binding.value
-            lines.append(line.replace(binding.value or "", key.get_secret_value(), 1) if is_key else line)
-        text = "".join(lines)
-        if key.get_secret_value() not in text:
+    def _env_file_with(self, old: SecretStr, new: SecretStr) -> bytes:
+        """A line that a later one overrides is left alone, since it may be the only copy of an earlier key."""
+        before, lines = decode(self.path.read_bytes(), "surrogateescape"), []
+        for binding in parse_stream(io.StringIO(before)):
+            line, is_key = binding.original.string, (binding.key or "").upper() == _KEY
+            lines.append(line.replace(old.get_secret_value(), new.get_secret_value(), 1) if is_key else line)
+        if (text := "".join(lines)) == before:
             raise Refusal(f"Teller cannot edit {self.path}. Set {_KEY} there to the key in {self.pending_path}.")
-        return text.encode()
+        return text.encode(errors="surrogateescape")
 
     def _write(self, path: Path, content: bytes) -> None:
         """Whole or not at all, even through a power cut, and with the key file's own owner and mode."""
@@ -108,12 +107,10 @@ def replaceable_key_file() -> Iterator[KeyFile | None]:
 
 
 def _locate() -> KeyFile | None:
-    for source in (os.environ, read_env_file(ENV_FILE)):
-        if path := source.get(_KEY_FILE, "").strip(" \"'"):
-            return KeyFile(Path(path).resolve(), is_env_file=False)
-        if source.get(_KEY, "").strip(" \"'"):
-            return None if source is os.environ else KeyFile(ENV_FILE.resolve(), is_env_file=True)
-    return None
+    source = source_of("master_key", os.environ, saved := read_env_file(ENV_FILE))
+    if source and (path := file_of("master_key", source)):
+        return KeyFile(path.resolve(), is_env_file=False)
+    return KeyFile(ENV_FILE.resolve(), is_env_file=True) if source is saved else None
 
 
 def _line(key: SecretStr) -> bytes:

@@ -48,7 +48,7 @@ async def test_a_rotation_stopped_at_any_write_is_finished_by_the_next(teller, e
         assert key_file.read_text() == before.replace(old, master_key())
         assert f"{old}\n" in [kept.read_text() for kept in Path().glob("*.until-*")]
     assert {"An earlier rotation had already resealed", "An earlier rotation had already saved"} < states
-    assert (key_file.stat().st_mode & 0o777, [*Path().glob("*.new"), *Path().glob("*draft*")]) == (0o640, [])
+    assert (key_file.stat().st_mode & 0o777, [*Path().glob("*.pending"), *Path().glob("*draft*")]) == (0o640, [])
 
 
 async def test_a_refused_rotation_leaves_the_key_alone(teller, environment, key_file):
@@ -60,4 +60,21 @@ async def test_a_refused_rotation_leaves_the_key_alone(teller, environment, key_
         assert "no Teller database" in (await teller("key", "rotate", ok=False)).err
     key_file.chmod(0o400)
     assert "cannot save a key" in (await teller("key", "rotate", ok=False)).err
-    assert (key_file.read_bytes(), list(Path().glob("*.new"))) == (before, [])
+    assert (key_file.read_bytes(), list(Path().glob("*.pending"))) == (before, [])
+
+
+async def test_a_rotation_leaves_the_operators_own_copy_of_the_new_key(teller, environment, key_file):
+    (own := Path(f"{key_file}.new")).write_text(new := new_master_key())
+    environment.setenv("TELLER_NEW_MASTER_KEY_FILE", str(own))
+    await teller("key", "rotate")
+    assert (master_key(), own.read_text()) == (new, new)
+
+
+@pytest.mark.parametrize("key_file", [".env"], indirect=True)
+async def test_a_rotation_keeps_a_comment_in_any_code_page_and_an_overridden_key(teller, key_file):
+    start, old = f"# Réglages\nTELLER_MASTER_KEY={new_master_key()}\n".encode("cp1252"), master_key()
+    key_file.write_bytes(start + key_file.read_bytes())
+    await teller("key", "rotate")
+    await teller("audit", "verify")
+    assert key_file.read_bytes().startswith(start)
+    assert master_key() != old
