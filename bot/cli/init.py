@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -30,6 +30,7 @@ from bot.settings import (
     find,
     load_settings,
     read_env_file,
+    source_of,
     variable,
     with_telegram_proxy,
 )
@@ -66,7 +67,7 @@ def set_up() -> None:
     # A script sends every answer, in order, whatever its environment holds.
     sources = (os.environ, saved) if sys.stdin.isatty() else (saved,)
     load_settings(**values, bot_token=None, owners=())  # Another setting's fault should show before the questions.
-    values["bot_token"] = find("bot_token", *sources) or _ask_token(values)
+    values["bot_token"] = _known_token(values, sources) or _ask_token(values)
     values["owners"] = find("owners", *sources) or _ask_owners(values)
     while (people := typer.prompt("How many people are on the team, you included", type=int, default=2)) < 1:
         typer.echo("Type a number that is 1 or more.", err=True)
@@ -87,6 +88,14 @@ def _has_rows(*tables: type[Account | Authenticator]) -> bool:
         return any(tx.count(table) for table in tables)
 
 
+def _known_token(values: dict[str, str], sources: Sequence[Mapping[str, str]]) -> str | None:
+    token = find("bot_token", *sources)
+    if token and _is_refused(load_settings(**values, bot_token=token, owners=())):
+        where = "the environment" if source_of("bot_token", *sources) is os.environ else ENV_FILE
+        raise Refusal(f"Telegram does not accept the token in {where}. Correct or remove it, and run this again.")
+    return token
+
+
 def _ask_token(values: dict[str, str]) -> str:
     question = "Bot token from @BotFather"
     while True:
@@ -100,14 +109,20 @@ def _ask_token(values: dict[str, str]) -> str:
         except SettingsError as error:
             typer.echo(str(error), err=True)
             continue
-        try:
-            typer.echo(f"The bot is @{asyncio.run(_bot_name(with_telegram_proxy(settings)))}.")
-        except BadToken:
-            typer.echo("Telegram does not accept that token. Copy it from @BotFather again.", err=True)
-            continue
-        except TelegramFailure as failure:
-            warn(f"The token could not be checked. {failure}")
-        return settings.token
+        if not _is_refused(settings):
+            return settings.token
+        typer.echo("Telegram does not accept that token. Copy it from @BotFather again.", err=True)
+
+
+def _is_refused(settings: Settings) -> bool:
+    """Whether Telegram says that the token is wrong. An outage stops nothing."""
+    try:
+        typer.echo(f"The bot is @{asyncio.run(_bot_name(with_telegram_proxy(settings)))}.")
+    except BadToken:
+        return True
+    except TelegramFailure as failure:
+        warn(f"The token could not be checked. {failure}")
+    return False
 
 
 async def _bot_name(settings: Settings) -> str:

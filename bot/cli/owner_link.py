@@ -69,4 +69,4 @@ async def _first_to_send(api: TelegramApi, text: str) -> Update:
 
 
 def _is_typed_in_private(update: Update) -> bool:
-    return update.place.is_private and not (update.anonymous or update.press_id)
+    return update.place.is_private and not (update.anonymous or update.forwarded or update.press_id)

@@ -151,6 +151,14 @@ async def test_a_hand_made_env_file_is_completed(api, teller):
     assert str(OWNER.id) in (await teller("member", "list")).out
 
 
+async def test_a_token_that_is_already_saved_is_checked_too(api, teller):
+    ENV.write_text(f"TELLER_BOT_TOKEN={TOKEN}x\n")
+    refusal = (await teller("init", stdin=f"{OWNER.id}\n1\n", ok=False)).err
+    assert "does not accept the token in .env" in refusal
+    assert TOKEN not in refusal
+    assert list(Path().iterdir()) == [ENV]
+
+
 async def test_missing_settings_are_explained_and_the_version_needs_none(teller, environment):
     assert re.fullmatch(r"teller \d+\.\d+\.\d+\n", (await teller("--version")).out)
     assert f"there is no .env in {Path.cwd()}" in (await teller("run", ok=False)).err
