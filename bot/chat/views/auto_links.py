@@ -10,8 +10,8 @@ from html import escape, unescape
 # A tap sends a command with no arguments. Sent so, these only show something or ask a question.
 _SAFE_TO_TAP = """
     accounts address addresses alarms alert alerts audit balance buy chart connect deposit deposits depth digest fills
-    help history ladder ledger markets members order orders pending policy portfolio price profile rebates resolve sell
-    start status subscribe subscriptions trades transfer wallets whoami withdraw withdrawals
+    help history ladder ledger limits markets members order orders pending policy portfolio price profile rebates
+    resolve sell start status subscribe subscriptions trades transfer wallets whoami withdraw withdrawals
 """
 TAPPABLE_COMMANDS = frozenset(f"/{name}" for name in _SAFE_TO_TAP.split())
 

@@ -22,6 +22,6 @@ def test_what_telegram_would_link_is_only_copied_and_stays_whole(word):
 
 
 def test_harmless_hints_stay_tappable_and_ordinary_words_stay_plain():
-    line = "Sold 0.5 BTC/USDT & XBT.F for $1,200.50 <today>. See /pending."
-    assert (entities(line, "bot_command"), entities(line, "code")) == (["/pending"], [])
+    line = "Sold 0.5 BTC/USDT & XBT.F for $1,200.50 <today>. See /pending or /limits."
+    assert (entities(line, "bot_command"), entities(line, "code")) == (["/pending", "/limits"], [])
     assert entities(table([["a.com", "/link"]]), "code", "url", "bot_command") == []
