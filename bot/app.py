@@ -149,7 +149,8 @@ class _Bot:
         router = Router(desk, COMMANDS, self.api, buttons, questions)
         dispatcher = Dispatcher(db, router, messenger, self.metrics.command_handled)
         backlog, delivery = Backlog(db, self.update_store, dispatcher, questions), OutboxDelivery(desk, messenger)
-        sender, watcher = Sender(desk, dispatcher.tell), Watcher(desk, self.settings.poll_seconds, backlog.caught_up)
+        sender = Sender(desk, dispatcher.tell, can_hear=lambda: backlog.is_up_to_date)
+        watcher = Watcher(desk, self.settings.poll_seconds, backlog.caught_up)
 
         heartbeat_url = self.settings.heartbeat_url
 

@@ -12,8 +12,9 @@ from bot.chat.telegram import api, symptoms, transport
 from bot.demo.botapi import delivery
 from bot.demo.botapi.loopback import serve
 from bot.service import health, heartbeat
+from exchanges.sandbox import Fault
 from storage import engines
-from tests.office import ADMIN, OWNER, TOKEN, TRADER, VIEWER
+from tests.office import ADMIN, OWNER, TOKEN, TRADER, TREASURER, VIEWER
 from tests.postgres import free_port
 
 both_modes = pytest.mark.parametrize("by_webhook", [False, True], ids=["polling", "webhook"])
@@ -154,6 +155,31 @@ async def test_a_freeze_whose_retry_is_far_off_goes_before_a_later_press(office,
     await office.api.expect(VIEWER.id, "Frozen")
     await office.settle()
     assert customer.orders == []
+
+
+@both_modes
+async def test_a_cleared_withdrawal_waits_for_a_freeze_that_an_outage_keeps_away(office, bot, by_webhook, caplog):
+    def states():
+        return [request.state for request in office.requests()]
+
+    await office.treasury()
+    await bot.start(by_webhook)
+    office.sandbox.inject("withdraw", Fault.HANG)
+    for card in [await office.request(f"/withdraw {amount} USDT to cold") for amount in (20, 30)]:
+        await office.sign(TREASURER, card, "Approve")
+    await office.until(lambda: states() == ["sending", "cleared"])
+    office.api.down = True
+    await bot.becomes("cannot hear")
+    office.api.send(TREASURER, "/freeze")
+    office.sandbox.release()
+    await office.until(lambda: states()[0] == "done")
+    tries = caplog.text.count("Trying again")
+    await office.until(lambda: caplog.text.count("Trying again") > tries + 20)  # The sender looks twice meanwhile.
+    assert states()[1] == "cleared"
+    office.api.down = False
+    await office.api.expect(TREASURER.id, "Frozen")
+    await office.settle()
+    assert states()[1] not in ("cleared", "sending", "done")
 
 
 async def test_a_database_outage_is_announced_once_and_stops_the_heartbeat(office, bot, caplog):

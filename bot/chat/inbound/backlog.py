@@ -2,7 +2,8 @@
 
 import asyncio
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 from pydantic import ValidationError
@@ -34,7 +35,17 @@ class Backlog:
         self._questions = questions
         self._held: list[StoredUpdate] = []
         self._last_id = 0
-        self.caught_up = asyncio.Event()
+        self.caught_up = asyncio.Event()  # For the first time.
+        self.is_up_to_date = False  # No update has been kept away since the last release.
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """After any failure to get updates, a /freeze may be waiting."""
+        try:
+            yield
+        except Exception:
+            self.is_up_to_date = False
+            raise
 
     async def recover(self) -> None:
         """Loads the updates that the last process stored but did not finish."""
@@ -50,6 +61,7 @@ class Backlog:
             self._held += await self._update_store.store(self._db, events)
         except Unavailable as error:
             log.error("%s", error)
+            self.is_up_to_date = False
             await self._without_records(events)
 
     @property
@@ -76,6 +88,7 @@ class Backlog:
         """Call this when no more updates are waiting, so that a late /freeze can still go first."""
         held, self._held = self._held, []
         await self._dispatcher.dispatch(held)
+        self.is_up_to_date = True
         self.caught_up.set()
 
     async def _hold(self, updates: Sequence[StoredUpdate]) -> None:

@@ -21,7 +21,7 @@ Store = Callable[[Sequence[Json]], Awaitable[object]]
 async def poll(api: TelegramApi, backlog: Backlog) -> None:
     async def listen() -> None:
         try:
-            with translated():
+            with backlog.listening(), translated():
                 await _poll_until_failure(api, backlog)
         except Conflict as conflict:
             is_webhook = isinstance(conflict, WebhookIsSet)

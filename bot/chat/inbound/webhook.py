@@ -87,14 +87,19 @@ class _Feed:
         self._stalls = 0  # Since the webhook last delivered anything.
 
     async def advance(self) -> None:
+        with self._backlog.listening():
+            await self._release_what_came()
+        await self._db.woken(inbox.TOPIC, at_latest=_COLLECT_SECONDS)
+
+    async def _release_what_came(self) -> None:
         if await self._backlog.collect() and self._is_set:
             if self._stalls >= _STALLS_IF_BROKEN:
                 self._api.symptoms.misrouting.gone()
             self._stalls = 0
         await self._backlog.release_freezes()
-        if not (self._is_set and self._backlog.is_empty and time.monotonic() < self._next_check):
+        is_idle = self._is_set and self._backlog.is_empty and self._backlog.is_up_to_date
+        if not (is_idle and time.monotonic() < self._next_check):
             await self._catch_up()
-        await self._db.woken(inbox.TOPIC, at_latest=_COLLECT_SECONDS)
 
     async def _catch_up(self) -> None:
         if not (self._is_set and await self._has_delivered_all()):

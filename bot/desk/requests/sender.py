@@ -31,8 +31,14 @@ _NO_RECORDS = text(
 
 
 class Sender:
-    def __init__(self, desk: Desk, tell_off_the_record: Callable[[Place, Text], None]) -> None:
+    def __init__(
+        self,
+        desk: Desk,
+        tell_off_the_record: Callable[[Place, Text], None],
+        can_hear: Callable[[], bool] = lambda: True,
+    ) -> None:
         """`tell_off_the_record` reaches a chat when the outbox cannot be written."""
+        self._can_hear = can_hear
         self._tell_off_the_record = tell_off_the_record
         self._db = desk.db
         self._connections = desk.connections
@@ -57,6 +63,8 @@ class Sender:
     async def _start_due(self) -> None:
         cleared, is_more_due = await self._db.read(lambda tx: (outcomes.cleared(tx), outcomes.is_anything_due(tx)))
         for job in cleared:
+            if isinstance(job.plan, WithdrawalPlan) and not self._can_hear():
+                continue  # A /freeze may be waiting. Orders go on, since a stop that waits protects nothing.
             # One withdrawal at a time from an account, so that the gate knows how the one before it ended.
             lane = job.account.id if isinstance(job.plan, WithdrawalPlan) else job.request.id
             self._sending.start(lane, self._send, job)
