@@ -1,6 +1,7 @@
 """What raises the alarm: a withdrawal that Teller did not send, an unexplained hold, or too much value lost."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from decimal import Decimal
 
 from bot.desk.controls import incidents
@@ -13,6 +14,7 @@ from bot.watch.accounts import losses, notify
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.losses import Loss, OutsideChange
 from bot.watch.accounts.sync_state import SyncState
+from exchanges.model import ZERO
 from storage.tables import Account
 from storage.transaction import Tx
 
@@ -40,6 +42,21 @@ def check_losses(tx: Tx, account: Account, state: SyncState, valued: Sequence[tu
     for change, loss in valued:
         if not (change.is_listed_trade or (reasons and loss.counts)):
             notify.announce_balances(tx, account, change)
+    _check_slippage(tx, account, state, [loss for _, loss in valued if loss.slippage], since)
+
+
+def _check_slippage(tx: Tx, account: Account, state: SyncState, new: Sequence[Loss], since: datetime) -> None:
+    """Enough trades, each within its allowances, would otherwise empty an account in silence."""
+    state.slippage = {hour: cost for hour, cost in state.slippage.items() if hour > since}
+    for loss in new:
+        hour = loss.time.replace(minute=0, second=0, microsecond=0)
+        state.slippage[hour] = state.slippage.get(hour, ZERO) + loss.slippage
+    total, most = sum(state.slippage.values(), ZERO), policy_of(account).loss_alarm
+    if new and most is not None and total > max(most, (state.worth + total) * losses.MOST_SLIPPAGE):
+        title = f"🚨 Value is draining from {account.name}, in trades made outside Teller"
+        cost = f"Each looks fair by itself, but together they have cost about {show_value(total)} USDT in 24 hours."
+        _raise(tx, account, text(title, cost))
+        state.slippage = {}
 
 
 def _reasons(in_window: Sequence[Loss], new: Sequence[Loss], most: Decimal | None) -> Iterator[str]:

@@ -11,6 +11,7 @@ from exchanges.model import ZERO
 
 WINDOW = timedelta(hours=24)
 MOST_OF_AN_UNPRICED_COIN = Decimal("0.01")
+MOST_SLIPPAGE = Decimal("0.15")  # The share of an account that trades within their allowances may cost in a day.
 _SPREAD = Decimal("0.01")
 _SPREAD_AND_FEES = Decimal("0.015")
 _DUST, _DUST_DISCOUNT = Decimal(20), Decimal("0.1")  # In USDT a coin, and what an exchange may keep for converting it.
@@ -26,6 +27,7 @@ class PriceRange:
     low: Decimal
     value: Decimal
     high: Decimal
+    is_thin: bool = False
 
 
 class OutsideChange(BaseModel):
@@ -63,6 +65,7 @@ class Loss(BaseModel):
     time: datetime
     value: Decimal = ZERO  # In USDT.
     unpriced: dict[str, Decimal] = {}  # The share that was lost of each coin with no price.
+    slippage: Decimal = ZERO  # What a trade cost within its allowances, in USDT. It is not part of `value`.
     round_trip_share: Decimal = ZERO  # The share of a balance that was put down to a round trip instead.
 
     @property
@@ -73,11 +76,12 @@ class Loss(BaseModel):
 def loss_in(change: OutsideChange, prices: Mapping[str, PriceRange], earlier: Sequence[Loss], now: datetime) -> Loss:
     """`prices` leaves out the coins that have none. `earlier` are the losses of the last 24 hours."""
     lost = {coin: amount for coin, amount in change.lost.items() if coin in prices}
-    value = _value(lost, prices)
+    value, slippage = _value(lost, prices), ZERO
     if gained := {coin: amount for coin, amount in change.gained.items() if coin in prices}:
         value = _after_trade(change, lost, gained, prices)
+        slippage = _cost_of_trade(lost, gained, prices) if lost and not value else ZERO
     if change.is_listed_trade:
-        return Loss(time=now, value=value)
+        return Loss(time=now, value=value, slippage=slippage)
 
     value = max(ZERO, value - _value(change.fee_room, prices))
     unpriced = {
@@ -89,7 +93,7 @@ def loss_in(change: OutsideChange, prices: Mapping[str, PriceRange], earlier: Se
         share = value / max(value, _value({coin: change.balances.get(coin, ZERO) for coin in lost}, prices))
         if share <= _ROUND_TRIP_SHARE and share + sum(one.round_trip_share for one in earlier) <= _ROUND_TRIPS_SHARE:
             return Loss(time=now, unpriced=unpriced, round_trip_share=share)
-    return Loss(time=now, value=value, unpriced=unpriced)
+    return Loss(time=now, value=value, unpriced=unpriced, slippage=slippage)
 
 
 def total_value(losses: Iterable[Loss]) -> Decimal:
@@ -111,6 +115,16 @@ def _after_trade(
         return _value(lost, prices)
     allowance = _SPREAD if change.is_listed_trade else _DUST_DISCOUNT if is_dust else _SPREAD_AND_FEES
     return max(ZERO, least_lost - most_gained / (1 - allowance))
+
+
+def _cost_of_trade(
+    lost: Mapping[str, Decimal], gained: Mapping[str, Decimal], prices: Mapping[str, PriceRange]
+) -> Decimal:
+    """A thin coin is held at one price, and a gain counts, so that the two halves of a fair round trip cancel out."""
+    if any(prices[coin].is_thin for coin in (*lost, *gained)):
+        given = _value(lost, prices)
+        return max(given - _value(gained, prices), -given * MOST_SLIPPAGE)
+    return max(ZERO, _bounds(lost, prices)[0] - _bounds(gained, prices)[1])
 
 
 def _value(amounts: Mapping[str, Decimal], prices: Mapping[str, PriceRange]) -> Decimal:

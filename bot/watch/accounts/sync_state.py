@@ -93,6 +93,8 @@ class SyncState(BaseModel):
     # For the alarm.
     unvalued: list[OutsideChange] = []
     losses: list[Loss] = []  # Of the last 24 hours, without those that have raised the alarm.
+    slippage: dict[datetime, Decimal] = {}  # The same for what outside trades cost within their allowances, by hour.
+    worth: Decimal = ZERO  # In USDT, after the last of those trades.
     prices: dict[str, Price] = {}  # Of the coins held at `priced_at`, when everything was explained.
     priced_at: datetime | None = None
     lost_coins: set[str] = set()  # The next sync looks for withdrawals of what they may have been traded for.

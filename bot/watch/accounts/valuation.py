@@ -15,7 +15,7 @@ from bot.watch.accounts.reconcile import PATIENCE
 from bot.watch.accounts.sync_state import SyncState
 from exchanges.base import Exchange
 from exchanges.errors import ExchangeError
-from exchanges.model import INTERVALS, Candle
+from exchanges.model import INTERVALS, ZERO, Candle
 
 _THIN_SPREAD = Decimal("0.1")
 _EARLIER_PRICE_LIFE = timedelta(hours=2)
@@ -51,7 +51,15 @@ class Valuation:
             except _Unreadable:
                 waiting.append(change)
         state.unvalued = waiting
+        if any(loss.slippage for _, loss in valued):
+            state.worth = self._worth()
         return valued
+
+    def _worth(self) -> Decimal:
+        """Roughly: the coins that were not just traded are at their last hourly prices."""
+        prices = {USDT: Decimal(1)} | {coin: price.value for coin, price in self.state.prices.items()}
+        prices |= {coin: price.fair for coin, price in self._current.items() if price.fair}
+        return sum((self.state.total_in_all_wallets(coin) * price for coin, price in prices.items()), ZERO)
 
     async def _loss_in(self, change: OutsideChange, earlier: list[Loss]) -> Loss:
         ranges = {coin: found for coin in change.coins_to_price if (found := self._range(coin, change))}
@@ -112,4 +120,4 @@ class Valuation:
 
 
 def _loosely(low: Decimal, value: Decimal, high: Decimal) -> PriceRange:
-    return PriceRange(low * (1 - _THIN_SPREAD), value, high * (1 + _THIN_SPREAD))
+    return PriceRange(low * (1 - _THIN_SPREAD), value, high * (1 + _THIN_SPREAD), is_thin=True)

@@ -83,6 +83,28 @@ async def test_a_thin_coin_is_not_valued_at_the_price_that_the_thief_set(office,
     await office.api.expect(OWNER.id, "given away", "for 1,000 THIN", button="Freeze")
 
 
+async def test_trades_that_each_look_fair_cannot_drain_an_account(office, watch):
+    customer = await watch.account("ubitex", balances={"USDT": "10000", "THIN": "500"})
+    office.sandbox.add_market("THIN/USDT", Decimal(1))
+    watch.alter("ticker", lambda ticker: replace(ticker, volume=Decimal(10)), UbitEx)
+    watch.alter("candles", lambda found: [at_one(candle) for candle in found], UbitEx)
+    await watch.start()
+
+    async def round_trips(count, buys_at, sells_at):
+        for side, price in [(Side.BUY, buys_at), (Side.SELL, sells_at)] * count:
+            office.sandbox.set_price("THIN/USDT", Decimal(price))
+            customer.place("THIN/USDT", side, Decimal(5000))
+        await watch.settle()
+
+    def at_one(candle):
+        return replace(candle, **dict.fromkeys(("open", "high", "low", "close"), Decimal(1)))
+
+    await round_trips(5, "1.08", "1.08")
+    assert watch.records("alarm") == []
+    await round_trips(3, "1.08", "0.92")
+    await office.api.expect(OWNER.id, "Value is draining", button="Freeze")
+
+
 async def test_a_listed_rebate_is_booked_once_as_a_reward(office, watch):
     customer, rebates = await watch.account("hibt"), []
     watch.alter("rebates", lambda _: rebates, Hibt)
