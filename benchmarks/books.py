@@ -32,12 +32,24 @@ def compare(office, intents):
         is_whole = not tx.chain.verify(tx.session, events).problem
     sending = {_request_of(event): event.time for event in events if event.outcome == "sending" and is_whole}
     requests = [request for request in office.requests() if request.sent_at]
-    recorded = {words: sending[one.id] for one in reversed(requests) if one.id in sending for words in _planned(one)}
+    recorded = {
+        words: sending[one.id]
+        for one in reversed(requests)
+        if one.id in sending
+        for words in (*_first_half(one), *_planned(one))
+    }
+    held = {request.id: request for request in office.requests() if request.hold}
+    amendments = list(filter(_first_half, requests))
     return {
         "sent": len(requests),
         "once unknown": len({_request_of(event) for event in events if event.outcome == "unknown"}),
         "still unknown": sum(request.state == "unknown" for request in requests),
         "fills": sum(len(office.customers[account].fills) for account in EXCHANGES),
+        "held orders": len(held),
+        "fired twice": sum(_times_fired(one, held, done) > 1 for one in held.values()),
+        "missed": sum(not one.sent_at and one.state != "discarded" for one in held.values()),
+        "amendments": len(amendments) + sum("replaces" in one.plan for one in held.values()),
+        "amended beyond the total": sum(_is_overtraded(office, one, amendments) for one in amendments),
         "duplicates": done.total() - len(done) + _extra_calls(office, requests),
         "sent without confirmation": sum(words not in confirmed for words in done),
         "missing from the audit trail": sum(
@@ -75,17 +87,43 @@ def _deeds(office, account):
     """Each with its time, where the exchange keeps one."""
     customer = office.customers[account]
     for order in customer.orders:
-        yield (account, "order", order.side, order.size, order.price), order.time
+        yield _order(account, order.side, order.size, order.price), order.time
         if order.status is OrderStatus.CANCELLED:
             yield (account, "cancel", order.id), order.updated
     yield from (((account, "transfer", one.amount, one.target), None) for one in customer.transfers)
     yield from (((account, "withdrawal", one.amount, one.address), one.time) for one in customer.withdrawals)
 
 
+def _order(account, side, size, price):
+    """An amendment's size depends on what fills meanwhile, so it is told by its price, which is never a round one."""
+    return (account, "order", side, None if price % 1000 else size, price)
+
+
+def _first_half(request):
+    return [(request.account_name, "cancel", request.plan["amends"])] if "amends" in request.plan else []
+
+
+def _is_overtraded(office, request, amendments):
+    """Whether it placed an order beside the old one, beside another amendment's, or for more than was left."""
+    orders = office.customers[request.account_name].orders
+    old = next(order for order in orders if order.id == request.plan["amends"])
+    rivals = [one for one in amendments if _first_half(one) == _first_half(request)]
+    prices = {Decimal(one.plan["rungs"][0]["price"]) for one in rivals}
+    placed = sum(order.size for order in orders if order.price in prices)
+    return bool(placed) and (old.status is OrderStatus.OPEN or old.filled + placed > Decimal(request.plan["new_size"]))
+
+
+def _times_fired(request, held, done):
+    """Counts the orders that it has replaced too, since an amended stop is still one stop."""
+    earlier = held.get(request.plan.get("replaces"))
+    return done[_planned(request)[0]] + (_times_fired(earlier, held, done) if earlier else 0)
+
+
 def _planned(request):
     plan, head = request.plan, (request.account_name, request.kind)
     if request.kind == "order":
-        return [(*head, plan["side"], Decimal(rung["size"]), Decimal(rung["price"])) for rung in plan["rungs"]]
+        rungs = [(Decimal(rung["size"]), Decimal(rung["price"])) for rung in plan["rungs"]]
+        return [_order(request.account_name, plan["side"], *rung) for rung in rungs]
     if request.kind == "cancel":
         return [(*head, order_id) for ids in plan["orders"].values() for order_id in ids]
     return [(*head, Decimal(plan["amount"]), plan["target"] if request.kind == "transfer" else plan["to"]["address"])]
@@ -93,7 +131,7 @@ def _planned(request):
 
 def _extra_calls(office, requests):
     """A repeated cancel or transfer leaves no second record, so those are counted as they arrive."""
-    sent = Counter((request.account_name, request.kind) for request in requests)
+    sent = Counter((one.account_name, "cancel" if _first_half(one) else one.kind) for one in requests)
     calls = {(name, kind): office.sandboxes[name].calls[kind] for name in EXCHANGES for kind in ("cancel", "transfer")}
     return (Counter(calls) - sent).total()
 

@@ -26,7 +26,7 @@ from bot.demo.team import current_code
 from bot.demo.world import COLD
 from bot.desk.team.access import Role
 from bot.desk.text.numbers import show
-from exchanges.model import OrderStatus
+from exchanges.model import OrderStatus, Side
 from exchanges.sandbox import Fault
 from storage.tables import Request
 from tests.office import EXCHANGES, OWNER, Office, end
@@ -35,7 +35,13 @@ PEOPLE = 24
 FAULT_RATE = 0.25
 FUNDS = {"USDT": "100000000", "BTC": "1000"}
 WALLETS = {"ubitex": "finance", "ubiex": "fiat"}
-OPERATIONS = {"order": "place", "ladder": "place", "cancel": "cancel", "transfer": "transfer", "withdrawal": "withdraw"}
+OPERATIONS = {
+    "order": ["place"],
+    "amend": ["cancel", "place"],
+    "cancel": ["cancel"],
+    "transfer": ["transfer"],
+    "withdrawal": ["withdraw"],
+}
 READS = ("balances", "open_orders", "past_orders", "fills", "ticker", "withdrawals")
 SETTLING_SECONDS = 8  # In which a false alarm about the last trade would come.
 SETTINGS = {"poll_seconds": 1, "http_timeout_seconds": 2}
@@ -110,10 +116,20 @@ class Chaos:
     def _think(self, rng, number):
         """Each amount is used once, which is how a record on the exchange is traced to its request."""
         account, size = rng.choice(EXCHANGES), SMALLEST_SIZE + Decimal(number) / 10**5
-        kinds = ["order"] * 6 + ["ladder", "cancel"] + (["transfer", "withdrawal"] * 2 if account in WALLETS else [])
+        kinds = ["order"] * 6 + ["ladder", "cancel", "amend", "amend", "stop", "amend stop"]
+        kinds += ["transfer", "withdrawal"] * 2 if account in WALLETS else []
         kind, amount, side = rng.choice(kinds), 20 + Decimal(number) / 100, rng.choice(["buy", "sell"])
         if kind == "cancel" and (order := self._resting(account, rng)):
             return Intent(account, kind, order.id, [(kind, order.id)]), f"/cancel {order.id}"
+        if kind == "amend" and (order := self._resting(account, rng, spared=0)):
+            price = (55000 if order.side is Side.BUY else 65000) + Decimal(number + 1) / 100
+            deeds = [("cancel", order.id), ("order", order.side, None, price)]
+            return Intent(account, kind, show(price), deeds), f"/amend {order.id} at {price}"
+        if kind in ("stop", "amend stop"):
+            held = self._held(account, rng) if kind == "amend stop" else None
+            head = f"/amend {held.id} {size}" if held else f"/sell {size} BTC"
+            command = f"{head} stop {rng.choice(['-0.02%', '-0.1%'])} at 59000"
+            return Intent(account, "order", show(size), [("order", "sell", size, 59000)]), command
         if kind == "ladder":
             rungs = [("order", "buy", size, price) for price in (58000, 57000, 56000)]
             return Intent(account, "order", show(size), rungs), f"/ladder buy {size * 3} BTC from 58000 to 56000 in 3"
@@ -136,7 +152,7 @@ class Chaos:
                 self.api.press(user, preview, "Discard")
             return
         if rng.random() < FAULT_RATE:
-            self.office.sandboxes[intent.account].inject(OPERATIONS[intent.kind], rng.choice(list(Fault)))
+            self.office.sandboxes[intent.account].inject(rng.choice(OPERATIONS[intent.kind]), rng.choice(list(Fault)))
             self.tally["faults"] += 1
         mark, data = self.api.mark(), preview.button("Confirm").data
         intent.confirmed = intent.kind != "withdrawal"
@@ -154,14 +170,20 @@ class Chaos:
     def _stir(self, account, rng):
         sandbox = self.office.sandboxes[account]
         sandbox.latency = rng.random() / 5
+        _lower_price(sandbox, min(10, 3000 // self.requests))
         if rng.random() < 0.1:
             sandbox.inject(rng.choice(READS), rng.choice([Fault.DROP_REPLY, Fault.GATEWAY_PAGE, Fault.CUT_SHORT]))
         if order := self._resting(account, rng):
             self.office.customers[account].fill(order, rng.choice([None, min(order.remaining, Decimal("0.002"))]))
 
-    def _resting(self, account, rng):
+    def _resting(self, account, rng, spared=5):
         resting = [order for order in self.office.customers[account].orders if order.status is OrderStatus.OPEN]
-        return rng.choice(resting) if len(resting) > 5 else None
+        return rng.choice(resting) if len(resting) > spared else None
+
+    def _held(self, account, rng):
+        with self.office.db.reading() as tx:
+            held = tx.all(Request, Request.state == "held", Request.account_name == account)
+        return rng.choice(held) if held else None
 
     async def _ask(self, user, command, *words, button=None):
         mark, sent = self.api.mark(), self.api.send(user, command)
@@ -172,6 +194,7 @@ class Chaos:
         for sandbox in self.office.sandboxes.values():
             sandbox.clear_faults()
             sandbox.latency = 0
+            _lower_price(sandbox, 100)  # Past every stop that is still held.
         await asyncio.gather(outsiders, asyncio.sleep(max(self.late_by, SETTLING_SECONDS)))
         for _ in range(20):
             await asyncio.sleep(2)
@@ -179,8 +202,15 @@ class Chaos:
                 break
 
 
+def _lower_price(sandbox, by):
+    sandbox.set_price("BTC/USDT", sandbox.markets["BTC/USDT"].price - by)
+
+
 MUST_BE_ZERO = (
     "duplicates",
+    "fired twice",
+    "missed",
+    "amended beyond the total",
     "sent without confirmation",
     "missing from the audit trail",
     "fills never reported",
