@@ -162,8 +162,10 @@ def order_buttons(request: Request) -> dict[str, str]:
     if request.state == State.DONE and request.kind == "order" and len(request.exchange_ids) == 1:
         stays_open = request.plan["rungs"][0]["price"] and request.plan["time_in_force"] not in ("ioc", "fok")
         order_id = request.exchange_ids[0] if stays_open else None
-    order = f"{order_id} on {request.account_name}"
-    return {"Amend": f"/amend {order}", "Cancel": f"/cancel {order}"} if order_id else {}
+    if not order_id:
+        return {}
+    verbs = ["cancel"] if request.plan["rungs"][0].get("trigger") else ["amend", "cancel"]  # A stop at the exchange.
+    return {verb.title(): f"/{verb} {order_id} on {request.account_name}" for verb in verbs}
 
 
 def show_author(tx: Tx, request: Request) -> None:
