@@ -4,13 +4,25 @@ import asyncio
 import sys
 
 from benchmarks.failover import failover
+from benchmarks.held_orders import held_orders
 from benchmarks.latency import balance, far_exchange, start
 from benchmarks.real_size import real_size
 from benchmarks.scale import alerts, long_run, long_trail, many_accounts
 
 ALL = {
     one.__name__: one
-    for one in (balance, start, far_exchange, real_size, alerts, many_accounts, long_trail, long_run, failover)
+    for one in (
+        balance,
+        start,
+        far_exchange,
+        real_size,
+        alerts,
+        held_orders,
+        many_accounts,
+        long_trail,
+        long_run,
+        failover,
+    )
 }
 
 

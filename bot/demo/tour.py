@@ -27,6 +27,7 @@ class Tour:
             ("A balance", self._balance),
             ("An order", self._order),
             ("An alert and a fill", self._fill),
+            ("A stop", self._stop),
             ("A withdrawal, by two people", self._withdrawal),
             ("The audit trail", self._audit),
         ):
@@ -52,6 +53,15 @@ class Tour:
         self._world.sandboxes[MAIN].set_price("BTC/USDT", Decimal(57900))
         if "Order filled" not in (await self._see(TRADER, "Now 57,900")).text:  # The two may come as one message.
             await self._see(TRADER, "Order filled")
+
+    async def _stop(self) -> None:
+        self._type(TRADER, "/sell 0.01 BTC/USDT stop 57000 target 62000")
+        self._press(TRADER, await self._see(TRADER, button="Confirm"), "Confirm")
+        await self._see(TRADER, "Order held")
+        self._console.print("The price falls on, to 56,900.", style="italic")
+        self._mark = self._api.mark()
+        self._world.sandboxes[MAIN].set_price("BTC/USDT", Decimal(56900))
+        await self._see(TRADER, "Order filled", "The stop at 57,000 fired")
 
     async def _withdrawal(self) -> None:
         self._type(OWNER, "/withdraw 250 USDT to cold")

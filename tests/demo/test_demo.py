@@ -33,7 +33,15 @@ async def teller(folder, *arguments, **environment):
 async def test_the_tour_plays_the_main_job_and_leaves_nothing_behind(tmp_path):
     async with teller(tmp_path, "demo", "--tour") as process:
         shown = (await process.communicate())[0].decode()
-    scenes = ["Total", "Order placed", "Fee", "[ Approve ]", "reached the exchange: 1.", "audit trail is intact"]
+    scenes = [
+        "Total",
+        "Order placed",
+        "Fee",
+        "57,000 fired",
+        "[ Approve ]",
+        "reached the exchange: 1.",
+        "audit trail is intact",
+    ]
     assert re.search(".*".join(map(re.escape, scenes)), shown, re.DOTALL), shown
 
 

@@ -151,7 +151,7 @@ TOPIC = Topic(
             ),
             goes_stale=True,
         ),
-        Command("stop", explain_stops, Role.TRADER, "How to set a stop, target or trail", takes_account=False),
+        Command("stop", explain_stops, Role.VIEWER, "How to set a stop, target or trail", takes_account=False),
         Command(
             "ladder",
             ladder,

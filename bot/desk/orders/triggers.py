@@ -69,6 +69,7 @@ class Hold(BaseModel):
     best: Decimal | None = None  # The price that a trail follows.
     pause: Pause | None = None
     reached: Level | None = None
+    reached_by: Decimal | None = None  # The last price then.
     due_since: datetime | None = None  # The last moment at which it is known not to have been reached.
     tries: int = 0  # In a row, that came to nothing.
     rests_until: datetime | None = None

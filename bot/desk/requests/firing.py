@@ -29,7 +29,7 @@ def fire(tx: Tx, ids: Collection[str], price: Decimal, last_priced: datetime | N
         due_since = max(hold.since, last_priced or hold.since)
         if hold.rests_until and hold.rests_until + holding.LONGEST_REST < due_since:  # The price had gone back.
             hold = hold.model_copy(update={"tries": 0, "trouble": None})
-        hold.store_in(request, reached=level, due_since=hold.due_since if hold.trouble else due_since)
+        hold.store_in(request, reached=level, reached_by=price, due_since=hold.due_since if hold.trouble else due_since)
         why = f"The price {price:f} reached its {level.kind}."
         states.move(tx, request, State.CLEARED, SYSTEM, until=tx.now + pipeline.CLEARED_LIFE, why=why)
         pipeline.may_go(tx, request)

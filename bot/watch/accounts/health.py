@@ -6,6 +6,8 @@ from enum import StrEnum, auto
 from sqlmodel import select
 
 from bot.desk.accounts.accounts import PROXY
+from bot.desk.requests import holding
+from bot.desk.requests.states import State
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place, Role
 from bot.desk.text.message import Text, text
@@ -16,7 +18,7 @@ from exchanges.registry import listing
 from storage.audit import SYSTEM
 from storage.database import Database
 from storage.errors import BrokenSeal
-from storage.tables import Account, Watched
+from storage.tables import Account, Request, Watched
 from storage.transaction import Tx
 
 OUTAGE = timedelta(seconds=30)
@@ -72,6 +74,9 @@ def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str) -> No
         _tell(tx, account, over, "ok", _recovery(account, over))
     if trouble:
         _tell(tx, account, trouble, "failed", _trouble(account, trouble, reason))
+    if trouble is Trouble.KEY:
+        held = tx.seals.intact(tx.all(Request, Request.state == State.HELD, Request.account_id == account_id))
+        holding.tell(tx, held, "⚠️ Held orders cannot fire", f"The exchange refuses the key of {account.name}.")
     watched.trouble = trouble
 
 

@@ -52,6 +52,7 @@ def announce(tx: Tx, account: Account, findings: Findings) -> None:
         request = queries.placing_request(tx, account.id, *order)
         end = endings.pop(order).status if order in endings and endings[order].status else None
         message = _fill(account, trades, end).plus(_who_placed(tx, account, trades[0], request))
+        message = message.plus(*request.plan.get("how_fired", ())) if request else message
         _tell(tx, account, FILL, message, traders, request, _protect_button(account, trades[0]))
     for ended in endings.values():
         request = queries.placing_request(tx, account.id, ended.symbol, ended.id)

@@ -37,13 +37,18 @@ class Waiting(NamedTuple):
     levels: Sequence[Level]
     to_beat: tuple[Decimal, bool] | None  # A trail's best price, and whether a higher one is better.
     rests_until: datetime | None
+    stray_price: Decimal | None  # If that is why it rests, any other price is worth a try at once.
 
     @classmethod
     def of(cls, order: HeldOrder) -> Self:
         plan, hold, sells = order.plan, order.hold, order.plan.side is Side.SELL
         to_beat = (hold.best or (ZERO if sells else _ENDLESS), sells) if order.triggers.trail else None
         levels = order.triggers.levels(plan.side, hold.best)
-        return cls(order.id, order.request.account_id or "", plan.symbol, levels, to_beat, hold.rests_until)
+        stray = None if hold.trouble else hold.reached_by
+        return cls(order.id, order.request.account_id or "", plan.symbol, levels, to_beat, hold.rests_until, stray)
+
+    def is_resting(self, now: datetime, price: Decimal) -> bool:
+        return self.rests_until is not None and self.rests_until > now and self.stray_price in (None, price)
 
 
 @dataclass(slots=True)
@@ -107,7 +112,7 @@ class HeldOrders:
         now = self._db.now()
         for symbol, pair, price in self._priced(prices):
             taken = pair.current(pair.triggers.take(price))
-            due = [order for order in taken if not (order.rests_until and order.rests_until > now)]
+            due = [order for order in taken if not order.is_resting(now, price)]
             try:
                 for batch in _batches(due):
                     ids = [order.id for order in batch]

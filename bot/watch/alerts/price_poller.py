@@ -114,7 +114,7 @@ class PriceAlerts:
         await self.fire_held(venue, prices)
         await self._tick(venue, prices)
         await venue.held.follow(exchange, markets, prices)
-        await venue.held.warn_if_blind(None)
+        await venue.held.warn_if_blind(None if self._caught_up.is_set() else "Teller has not caught up with Telegram.")
         await self._save_history(url)
         now = self._desk.db.now()
         venue.unpriced_since = {one: venue.unpriced_since.get(one, now) for one in symbols if one not in prices}

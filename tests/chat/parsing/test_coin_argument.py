@@ -11,7 +11,24 @@ from bot.demo.world import COLD
 from tests.office import OWNER, TREASURER
 
 KEYWORDS = "ON AT IN FOR TO FROM ALL MAX POST IOC BUY SELL NOT ABOVE REPEAT BALANCE MARKET NAN INF HALF INTERNAL"
-TICKERS = [*KEYWORDS.split(), "1INCH", "1000SATS", "4", "00", "2Z", "0G", "10K", "1M", "K", "M", "E", "币安人生"]
+TICKERS = [
+    *KEYWORDS.split(),
+    "STOP",
+    "TARGET",
+    "TRAIL",
+    "1INCH",
+    "1000SATS",
+    "4",
+    "00",
+    "2Z",
+    "0G",
+    "10K",
+    "1M",
+    "K",
+    "M",
+    "E",
+    "币安人生",
+]
 PERSIAN = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
 
 
@@ -45,6 +62,9 @@ def test_any_ticker_is_the_coin_where_the_coin_stands(ticker):
             }.items():
                 order = read_order(words_of("sell", arguments))
                 assert (order.amount, order.pair, order.total, order.price, order.time_in_force) == parts
+
+            order = read_order(words_of("sell", f"10 {coin} stop 2 at 1.9 target 3 usdt"))
+            assert (order.pair, order.price, order.triggers) == (coin, "1.9", {"stop": "2", "target": "3"})
 
             words = words_of("ladder", f"buy 10 {coin} from 2 to 1 in 3")
             assert [words.flag("buy", "sell"), *map(words.after, ("from", "to", "in"))] == ["buy", "2", "1", "3"]
