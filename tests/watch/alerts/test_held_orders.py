@@ -6,10 +6,12 @@ import pytest
 from bot.desk.accounts import accounts
 from bot.desk.controls import after_restore, freezes, tampering
 from bot.desk.requests import revocation
+from bot.desk.team import membership
+from bot.desk.team.access import Role
 from exchanges.errors import NotSent
 from exchanges.ubitex.adapter import UbitEx
 from storage.audit import CLI
-from storage.tables import Grant, HeldTotal
+from storage.tables import HeldTotal
 from tests.office import EXCHANGES, OWNER, THROUGH_CCXT, TRADER, TREASURER
 
 
@@ -201,7 +203,7 @@ def edit_and_repair(tx):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        (lambda tx: tx.delete_all(Grant, Grant.user_id == TRADER.id), "trader role"),
+        (lambda tx: membership.grant(tx, CLI, TRADER.id, Role.VIEWER, None), "trader role"),
         (lambda tx: revocation.void_signatures(tx, TRADER.id), "codes"),
         (lambda tx: accounts.remove(tx, CLI, accounts.named(tx, "main")), "was removed"),
         (lambda tx: after_restore.make_safe(tx, "a file"), "backup"),
