@@ -30,7 +30,7 @@ async def _crossings(exchange, poll_seconds, count, runs):
         customer = await office.account(exchange, unthrottled=True)
         process, stops = await office.spawn(), [59_900 - 200 * run for run in range(runs + 1)]
         for stop in stops:
-            await office.do(OWNER, f"/sell 0.001 BTC/USDT stop {stop}", "Order held")
+            await office.do(OWNER, f"/sell 0.001 BTC/USDT stop {stop} target 90000", "Order held")
         await end(process)
         _copy_held_order(office, count - len(stops))
         office.sandbox.latency = FAR_SECONDS

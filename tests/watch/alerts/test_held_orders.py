@@ -1,5 +1,6 @@
 from datetime import timedelta
 from decimal import Decimal
+from itertools import cycle
 
 import pytest
 
@@ -233,3 +234,16 @@ async def test_a_move_alert_keeps_its_history_across_a_restart(office, watch):
     office.sandbox.set_price("BTC/USDT", Decimal(61000))
     await watch.start()
     await office.api.expect(OWNER.id, "from 58,000")
+
+
+async def test_a_stream_fires_it_without_waiting_for_a_poll(office, watch):
+    customer = await watch.account("ccxt:binance")
+    office.start()
+    await hold(office, "/sell 0.1 BTC/USDT stop 58000 target 62000")
+    await office.stop()
+    office.start(poll_seconds=60)
+    await office.until(lambda: watch.price_polls_begun and office.has_polled_all())
+    prices = cycle((57000, 56900))  # The stream tells only of changes, and may not be open yet.
+    await office.until(lambda: customer.orders or office.sandbox.set_price("BTC/USDT", Decimal(next(prices))), 20)
+    await office.api.expect(OWNER.id, "The stop at 58,000 fired")
+    assert len(customer.orders) == 1
