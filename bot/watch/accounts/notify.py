@@ -89,14 +89,14 @@ def _tell(
     request: Request | None,
     buttons: dict[str, str] | None = None,
 ) -> None:
-    """Whoever asked for it hears without subscribing."""
+    """Whoever asked for it hears without subscribing. Only they get the buttons, so that a feed can still be merged."""
     tx.audit(SYSTEM, action, account.name, "seen", message.one_line())
-    say = notices.Say(text=message, buttons=buttons or {})
     if request:
         places = places - {place := states.place_of(request)}
-        notices.post(tx, place, say.model_copy(update={"or_else_to": request.author_id}), account.id, urgent=False)
-    for place in places:
+        say = notices.Say(text=message, buttons=buttons or {}, or_else_to=request.author_id)
         notices.post(tx, place, say, account.id, urgent=False)
+    for place in places:
+        notices.post(tx, place, notices.Say(text=message), account.id, urgent=False)
 
 
 def _protect_button(account: Account, trade: NewFill) -> dict[str, str]:

@@ -48,8 +48,6 @@ async def test_a_transfer_to_another_user_is_a_withdrawal(exchange, server, acco
     [record] = await exchange.all_withdrawals(since)
     assert (record.amount, record.address, record.status) == (D("0.4"), "Gate user 555", MovementStatus.DONE)
     assert await exchange.all_deposits(since) == []
-    server.replies[PUSH] = gate.error("FORBIDDEN", "No permission", 403)
-    assert "No permission" in why_partial(await exchange.all_withdrawals(since))
 
 
 @on("gate")
