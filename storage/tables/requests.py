@@ -20,7 +20,7 @@ class Request(SQLModel, table=True):
     __table_args__ = (Index("ix_request_account_sent", "account_id", "sent_at"),)
     UNSETTLED: ClassVar = (
         *("previewed", "confirmed", "awaiting approval", "on hold"),
-        *("held", "cleared", "sending", "unknown"),
+        *("cleared", "held", "sending", "unknown"),
     )
 
     id: str = Field(primary_key=True)
