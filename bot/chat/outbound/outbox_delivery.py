@@ -164,7 +164,7 @@ def _pack_card(tx: Tx, outgoing: OutgoingMessage, notice: ShowCard, entries: Seq
     elif notice.for_approvers and request.state != State.AWAITING_APPROVAL:
         return
     outgoing.reply, outgoing.edits = (
-        request_cards.card(tx, request, for_approvers=notice.for_approvers),
+        request_cards.card(tx, request, for_approvers=notice.for_approvers, has_buttons=notice.has_buttons),
         notice.message_id,
     )
 

@@ -26,7 +26,7 @@ _STATUS = {
 }
 
 
-def card(tx: Tx, request: Request, *, for_approvers: bool) -> Reply:
+def card(tx: Tx, request: Request, *, for_approvers: bool, has_buttons: bool = True) -> Reply:
     plan = plan_of(request)
     is_being_approved = for_approvers and request.state == State.AWAITING_APPROVAL
     is_shared = for_approvers or plan.needs_code or not states.place_of(request).is_private
@@ -36,7 +36,7 @@ def card(tx: Tx, request: Request, *, for_approvers: bool) -> Reply:
         *(notes_for_approvers(tx, request, plan) if is_being_approved and isinstance(plan, WithdrawalPlan) else ()),
         *_status(tx, request),
     ]
-    buttons = rows(_buttons(request, for_approvers), 2)
+    buttons = rows(_buttons(request, for_approvers) if has_buttons else [], 2)
     return Reply(blocks, buttons, shows=Shows(request.id, request.state, for_approvers))
 
 

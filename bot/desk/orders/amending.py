@@ -10,7 +10,7 @@ from sqlmodel import col
 
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
-from bot.desk.orders import queries
+from bot.desk.orders import order_cards, queries
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote
 from bot.desk.orders.wording import progress
@@ -121,6 +121,11 @@ class AmendPlan(OrderPlan):
         if is_cancel_alone or not (rest := self._rest_after(order, market)):
             return self._not_replaced(request, order)
         return self._replaced(request, order, rest, await rest.look_up(exchange, search))
+
+    def remember(self, tx: Tx, request: Request) -> None:
+        if request.account_id and request.exchange_ids:  # From here on, the amendment's own card has the buttons.
+            order_cards.retire(tx, request.account_id, [(self.symbol, self.amends)])
+        super().remember(tx, request)
 
     async def _read(self, exchange: Exchange, market: Market) -> Order | None:
         return (await queries.orders_by_id(exchange, market, [self.amends])).get(self.amends)

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
-from bot.desk.orders import queries
+from bot.desk.orders import order_cards, queries
 from bot.desk.orders.wording import describe, progress
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import LATEST_ARRIVAL, AskTheGate, Draft, ExchangePlan, Outcome, Prepared, Search
@@ -17,6 +17,7 @@ from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError, OutcomeUnknown
 from exchanges.model import Market, Order, OrderStatus
 from storage.tables import Account, Request
+from storage.transaction import Tx
 
 _BATCH = 100
 _MOST_LISTED = 25
@@ -66,6 +67,11 @@ class CancelPlan(ExchangePlan):
         if still_open and search.age < LATEST_ARRIVAL:
             return Outcome.unknown(search.request, f"{counted(len(still_open), 'order')} still open.")
         return self._outcome(search.request, found, dict.fromkeys(still_open, "It is still open. Cancel it again."))
+
+    def remember(self, tx: Tx, request: Request) -> None:
+        if request.account_id:
+            asked = ((symbol, order_id) for symbol, ids in self.orders.items() for order_id in ids)
+            order_cards.retire(tx, request.account_id, (order for order in asked if order[1] in request.exchange_ids))
 
     async def _read_back(self, exchange: Exchange) -> dict[str, Order]:
         found: dict[str, Order] = {}

@@ -152,7 +152,7 @@ def report(tx: Tx, request: Request, actor: int | str, result: Text, outcome: st
 def tell_author(tx: Tx, request: Request, message: Text) -> None:
     has_orders = request.state in (State.DONE, State.HELD) and request.kind == "order"
     buttons = {"📋 Open orders": f"/orders on {request.account_name}"} if has_orders else {}
-    say = notices.Say(text=message, buttons=order_buttons(request) | buttons, or_else_to=request.author_id)
+    say = notices.Say(text=message, buttons=buttons, or_else_to=request.author_id)
     notices.post(tx, place_of(request), say, request.account_id)
 
 

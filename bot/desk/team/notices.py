@@ -29,6 +29,7 @@ class ShowCard(BaseModel):
     request_id: str
     for_approvers: bool
     message_id: int | None = None
+    has_buttons: bool = True
 
 
 class Delete(BaseModel):

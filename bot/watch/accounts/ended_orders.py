@@ -1,6 +1,6 @@
 """Follows orders from one sync to the next, and finds those that ended without filling."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -77,6 +77,12 @@ def note_missing(
             ):  # Else only the order can show a late fill.
                 close(cursor, tracked)
     return ended
+
+
+def no_longer_open(before: SyncState, state: SyncState, news: Iterable[tuple[str, str | None]]) -> set[tuple[str, str]]:
+    """Each as a symbol and an id. `news` names those that traded or ended, which may never have been seen open."""
+    still_open = {order_id for _, order_id in state.open_orders}
+    return {(symbol, id_) for symbol, id_ in (*before.open_orders, *news) if id_ and id_ not in still_open}
 
 
 def strike_off_stops(tx: Tx, account_id: str, state: SyncState) -> None:

@@ -7,11 +7,12 @@ from datetime import datetime, timedelta
 
 from bot.desk.books.portfolio import Holding, read_holdings, watched_balances
 from bot.desk.desk import Desk
+from bot.desk.orders import order_cards
 from bot.desk.requests.outcomes import orders_topic
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import value_history
 from bot.watch.accounts import alarm, bookkeeping, notify
-from bot.watch.accounts.ended_orders import strike_off_stops
+from bot.watch.accounts.ended_orders import no_longer_open, strike_off_stops
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
 from bot.watch.accounts.losses import Loss, OutsideChange
@@ -229,6 +230,9 @@ def _commit(
         if findings.has_changes:
             notify.announce(tx, account, findings)
             alarm.check_findings(tx, account, findings)
+        news = [(trade.symbol, trade.order_id) for trade in findings.trades]
+        news += [(ended.symbol, ended.id) for ended in findings.endings]
+        order_cards.retire(tx, account.id, no_longer_open(before, state, news))
         firing.check_balances(tx, account, state.balances, read_at)
     return state
 

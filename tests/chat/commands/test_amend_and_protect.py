@@ -15,8 +15,15 @@ async def with_an_order(office, exchange="ubitex", **settings):
     customer = await office.account(exchange, unthrottled=True)
     office.hire(TRADER, TREASURER)
     office.start(**settings)
-    placed = await office.do(OWNER, "/buy 0.03 BTC/USDT at 58000", "Order placed")
-    return customer, customer.orders[0], placed
+    card = await placed(office, OWNER, "/buy 0.03 BTC/USDT at 58000")
+    return customer, customer.orders[0], card
+
+
+async def placed(office, user, command, result="Order placed"):
+    card = await office.ask(user, command, button="Confirm")
+    await office.press(user, card, "Confirm", result)
+    await office.until(lambda: card.labels == ["Amend", "Cancel"])
+    return card
 
 
 @pytest.mark.parametrize("exchange", EXCHANGES)
@@ -49,15 +56,34 @@ async def test_an_exchange_that_can_edit_an_order_is_asked_to_once(office, fault
 
 
 async def test_the_buttons_guide_an_amendment_and_the_watcher_names_the_amender(office):
-    customer, _, placed = await with_an_order(office, poll_seconds=1)
+    customer, _, card = await with_an_order(office, poll_seconds=1)
     await office.until(office.has_polled_all)
-    asked = await office.press(OWNER, placed, "Amend", "At what new price?")
+    asked = await office.press(OWNER, card, "Amend", "At what new price?")
     preview = await office.press(OWNER, asked, "1% below", "To: Buy 0.03 BTC/USDT at 59,400", button="Confirm")
-    await office.press(OWNER, preview, "Confirm", "Order amended", button="Cancel")
+    await office.press(OWNER, preview, "Confirm", "Order amended")
     await office.do(TRADER, f"/amend {customer.orders[-1].id} 0.02", "Order amended")
     customer.fill(customer.orders[-1])
     await office.api.expect(TRADER.id, "Order filled", "Amended by Trader", button="Protect")
     assert "order end" not in [event.action for event in office.audit()]
+
+
+@pytest.mark.parametrize("exchange", ["ubiex", "ccxt:kraken"])
+async def test_a_card_offers_amend_and_cancel_only_while_its_order_is_open(office, exchange):
+    customer, old, first = await with_an_order(office, exchange, poll_seconds=1)
+    amended = await placed(office, OWNER, f"/amend {old.id} at 57000", "Order amended")
+    await office.until(lambda: not first.labels)
+    order = customer.orders[-1]
+    customer.fill(order, Decimal("0.01"))
+    await office.api.expect(OWNER.id, "Bought 0.01 BTC")
+    await office.settle()
+    assert amended.labels == ["Amend", "Cancel"]
+    customer.fill(order)
+    await office.until(lambda: not amended.labels)
+
+    cancelled = await placed(office, OWNER, "/buy 0.01 BTC/USDT at 56000")
+    await office.do(TRADER, f"/cancel {customer.orders[-1].id}", "Cancelled")
+    await office.until(lambda: not cancelled.labels)
+    assert not [message for message in office.api.messages(OWNER.id) if "Amend" in message.labels]
 
 
 async def test_only_an_increase_counts_but_all_of_an_order_that_the_limit_does_not_know(office):
@@ -74,6 +100,7 @@ async def test_only_an_increase_counts_but_all_of_an_order_that_the_limit_does_n
     await office.refused(TRADER, f"/amend {customer.orders[2].id} at 60100", "1,803", "daily-order-limit")
 
 
+@pytest.mark.both_databases
 async def test_a_large_replacement_waits_for_approval_and_a_rival_amendment_stops_it(office):
     customer, old, _ = await with_an_order(office)
     office.set_policy("order-limit", "1745")
@@ -167,5 +194,6 @@ async def test_a_buy_is_protected_in_three_taps_for_what_it_brought_in(office):
     targets = await office.press(OWNER, stops, "5% below", "rises")
     preview = await office.press(OWNER, targets, "10% above", "stop 57,000, target 66,000", button="Confirm")
     assert f"Sell {received.normalize()} BTC" in preview.text
-    held = await office.press(OWNER, preview, "Confirm", "Order held")
-    await office.press(OWNER, held, "Amend", "What do you want to change?")
+    await office.press(OWNER, preview, "Confirm", "Order held")
+    await office.until(lambda: "Amend" in preview.labels)
+    await office.press(OWNER, preview, "Amend", "What do you want to change?")
