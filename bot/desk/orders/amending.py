@@ -26,7 +26,7 @@ from storage.tables import Request
 from storage.transaction import Tx
 
 _PAUSES = (0, 0.25, 0.5, 1, 2, 4)  # Seconds before each look at an order that is being cancelled.
-_ONLY_THE_CANCEL = 1  # As `parts_sent`.
+_NEITHER_HALF, _ONLY_THE_CANCEL = 0, 1  # As `parts_sent`.
 _NOTHING_PLACED = "No new order was placed."
 
 
@@ -113,7 +113,9 @@ class AmendPlan(OrderPlan):
             return Outcome.unknown(request, gone)
         if order.status is OrderStatus.OPEN:
             stands = f"Order {self.amends} is still open, on its old terms."
-            return Outcome.failed(request, stands) if is_overdue else Outcome.unknown(request, stands)
+            if is_overdue:  # Should it be cancelled after all, the watcher must not take that for old news.
+                return replace(Outcome.failed(request, stands), parts_sent=_NEITHER_HALF)
+            return Outcome.unknown(request, stands)
         if self.is_edit:
             ended = f"Order {self.amends} has ended on its old terms: {progress(order)}."
             is_sure = order.status is OrderStatus.FILLED  # A cancelled one may live on under a new id.

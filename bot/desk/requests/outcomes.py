@@ -218,7 +218,7 @@ def _ask_to_resolve(request: Request, found: Text) -> Text:
 
 def _keep_ids(tx: Tx, request: Request, outcome: Outcome) -> None:
     request.exchange_ids = outcome.exchange_ids or request.exchange_ids
-    request.parts_sent = outcome.parts_sent or request.parts_sent
+    request.parts_sent = request.parts_sent if outcome.parts_sent is None else outcome.parts_sent
     if tx.get(Account, request.account_id):
         exchange_plan(request).remember(tx, request)
     if request.account_id and request.kind == OrderPlan.kind and outcome.exchange_ids:

@@ -86,6 +86,32 @@ async def test_a_card_offers_amend_and_cancel_only_while_its_order_is_open(offic
     assert not [message for message in office.api.messages(OWNER.id) if "Amend" in message.labels]
 
 
+async def test_an_order_that_outlives_a_lost_cancel_is_still_followed(office, monkeypatch):
+    customer, old, card = await with_an_order(office, poll_seconds=1)
+    with monkeypatch.context() as patch:
+        patch.setattr(customer._engine.trading, "cancel", lambda *_: old)
+        office.sandbox.inject("cancel", Fault.DROP_REPLY)
+        await office.do(OWNER, f"/amend {old.id} at 57000", "may be cancelled")
+    mark = office.api.mark()
+    await office.pass_time(minutes=10)
+    await office.api.expect(OWNER.id, "Not done", "still open, on its old terms", since=mark)
+    customer.cancel(old)
+    await office.api.expect(OWNER.id, "Order cancelled on main", since=mark)
+    await office.until(lambda: not card.labels)
+
+
+async def test_a_freeze_between_the_halves_stops_the_new_order(office):
+    customer, old, _ = await with_an_order(office)
+    preview = await office.ask(OWNER, f"/amend {old.id} at 57000", button="Confirm")
+    office.sandbox.inject("cancel", Fault.HANG)
+    office.api.press(OWNER, preview, "Confirm")
+    await office.until(lambda: office.sandbox.calls["cancel"])
+    await office.ask(TRADER, "/freeze", "rozen")
+    office.sandbox.release()
+    await office.api.expect(OWNER.id, "cancelled, but not replaced")
+    assert (standing(customer), office.sandbox.calls["place"]) == ([], 1)
+
+
 async def test_only_an_increase_counts_but_all_of_an_order_that_the_limit_does_not_know(office):
     customer, old, _ = await with_an_order(office)
     office.set_policy("daily-order-limit", "1800")
