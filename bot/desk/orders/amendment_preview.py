@@ -27,7 +27,7 @@ _WHOLE = Decimal(1)
 class Origin:
     """What Teller knows of how an order was placed. Of one placed elsewhere it knows nothing."""
 
-    time_in_force: TimeInForce = TimeInForce.GTC
+    time_in_force: TimeInForce | None = None
     spends: Sequence[Spend] = ()  # Its own and its earlier amendments', as far as they still count.
 
 
@@ -53,7 +53,7 @@ def why_not_amendable(order: Order) -> str | None:
 def draft_amendment(sizer: Sizer, order: Order, origin: Origin, size: Decimal | None, price: Decimal | None) -> Draft:
     """`size` is the new total, with what has filled. What is `None` stays as it is."""
     exchange, base = sizer.exchange, sizer.market.base
-    is_edit = exchange.can(Can.AMEND)
+    is_edit = exchange.can(Can.AMEND) and origin.time_in_force is not TimeInForce.POST  # An edit may trade at once.
     if not (is_edit or exchange.can(Can.GET_ORDER) or exchange.can(Can.PAST_ORDERS)):
         raise Refusal(f"{exchange.title} does not say how much of a cancelled order had filled. Use /cancel.")
     size, price = size or order.size or ZERO, price or order.price or ZERO
@@ -63,7 +63,7 @@ def draft_amendment(sizer: Sizer, order: Order, origin: Origin, size: Decimal | 
             f"Give more than that, or drop the rest with /cancel {order.id}"
         )
     sizer.free += held_by(order)[1]
-    rest = sizer.limit(Amount(size=size - order.filled), price, origin.time_in_force)
+    rest = sizer.limit(Amount(size=size - order.filled), price, origin.time_in_force or TimeInForce.GTC)
     assert isinstance(rest.plan, OrderPlan)
     [rung] = rest.plan.rungs
     new_size = order.filled + (rung.size or ZERO)
@@ -86,6 +86,7 @@ def draft_amendment(sizer: Sizer, order: Order, origin: Origin, size: Decimal | 
         f"{show(order.filled)} has filled, so {show(rung.size or ZERO)} {base} is left" if order.filled else None,
         *rest.summary.lines,
         None if is_edit else "Teller cancels it, then places what is left as a new order.",
+        None if origin.time_in_force else "It was not placed through Teller, so options such as post-only may be lost.",
     )
     return Draft(plan, summary, sizer.account, plan.appraise(sizer.quote))
 

@@ -86,6 +86,17 @@ async def test_a_card_offers_amend_and_cancel_only_while_its_order_is_open(offic
     assert not [message for message in office.api.messages(OWNER.id) if "Amend" in message.labels]
 
 
+async def test_a_post_only_order_is_never_edited_into_a_trade(office):
+    customer, _, _ = await with_an_order(office, "ccxt:kraken")
+    await office.do(OWNER, "/buy 0.01 BTC/USDT at 57000 post", "Order placed")
+    preview = await office.ask(OWNER, f"/amend {customer.orders[-1].id} at 60500", "cancels it", button="Confirm")
+    office.api.press(OWNER, preview, "Confirm")
+    await office.until(lambda: office.requests()[-1].state in ("done", "failed"))
+    assert not customer.fills
+    outside = customer.place("BTC/USDT", Side.BUY, Decimal("0.01"), Decimal(50000))
+    await office.ask(OWNER, f"/amend {outside.id} 0.02", "post-only may be lost", button="Confirm")
+
+
 async def test_an_order_that_outlives_a_lost_cancel_is_still_followed(office, monkeypatch):
     customer, old, card = await with_an_order(office, poll_seconds=1)
     with monkeypatch.context() as patch:
