@@ -2,18 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
-from sqlmodel import select
-
 from bot.desk.controls import standing_stops
 from bot.desk.refusal import Refusal
+from bot.desk.requests import held_notices
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place
-from bot.desk.text.message import counted, listed, text
+from bot.desk.text.message import listed, text
 from storage.audit import CLI
-from storage.tables import Account, Request, TrustedSetting
+from storage.tables import Account, TrustedSetting
 from storage.transaction import Tx
-
-_MOST_NAMED = 15
 
 
 def freeze(
@@ -26,7 +23,7 @@ def freeze(
     line = reason or "No orders, transfers or withdrawals until /unfreeze."
     _announce(tx, actor, accounts, "🧊 Frozen", line, but_not, standing_stops.read(tx))
     for account in accounts:
-        _name_held_orders(tx, account)
+        held_notices.tell_of_freeze(tx, account)
 
 
 def freeze_for_the_operator(tx: Tx, accounts: Sequence[Account], reason: str) -> None:
@@ -53,23 +50,6 @@ def refuse_if_frozen(accounts: Iterable[Account], *, loosens: bool) -> None:
     if frozen := next((account for account in accounts if account.frozen_at), None):
         stopped = "no control can be loosened, and nobody added," if loosens else "no orders, transfers or withdrawals"
         raise Refusal(f"{frozen.name} is frozen: {stopped} until an admin sends /unfreeze.")
-
-
-def _name_held_orders(tx: Tx, account: Account) -> None:
-    """To the admins and to the orders' authors, who may be counting on them."""
-    are_held = (Request.state == "held", Request.account_id == account.id)
-    if not (count := tx.count(Request, *are_held)):
-        return
-    named = tx.seals.intact(tx.all(Request, *are_held, order_by=Request.created_at, limit=_MOST_NAMED))
-    message = text(
-        f"⚠️ The freeze suspends {counted(count, 'held order')} on {account.name}",
-        *(f"{request.summary['title']} · {request.id}" for request in named),
-        "/orders lists the rest." if count > len(named) else None,
-        "No stop, target or trail that Teller holds there fires until /unfreeze.",
-    )
-    authors = tx.session.exec(select(Request.author_id).where(*are_held).distinct())
-    for place in {*map(Place, authors), *notices.admin_places(tx, account.id)}:
-        notices.tell(tx, place, message, account.id)
 
 
 def _lock_of(account: Account) -> str:

@@ -1,6 +1,5 @@
-"""Puts an order into the `held` state, puts it back there, or ends it, and tells the people concerned."""
+"""Puts an order into the `held` state, puts it back there, or ends it."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import timedelta
 
@@ -11,17 +10,15 @@ from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.held_orders import IS_OPEN
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.triggers import Hold, Pause
-from bot.desk.requests import states
+from bot.desk.requests import held_notices, states
 from bot.desk.requests.states import State
-from bot.desk.team import access, notices
-from bot.desk.team.access import Place, Role
-from bot.desk.text.message import Text, counted, text
+from bot.desk.team import access
+from bot.desk.text.message import Text, text
 from storage.audit import SYSTEM
 from storage.tables import Account, Request
 from storage.transaction import Tx
 
 LONGEST_REST = timedelta(seconds=30)
-_MOST_NAMED = 15
 
 
 def begin(tx: Tx, request: Request, plan: OrderPlan, actor: int | str) -> None:
@@ -50,7 +47,7 @@ def put_back(tx: Tx, request: Request, reason: str, *, is_trouble: bool = True) 
         advice = "It stays held, and Teller keeps trying." if is_trouble and not hold.trouble else ""
     states.move(tx, request, State.HELD, SYSTEM, why=reason)
     if advice:
-        tell(tx, [request], "⚠️ A held order was reached, but cannot fire", reason, advice)
+        held_notices.tell(tx, [request], "⚠️ A held order was reached, but cannot fire", reason, advice)
 
 
 def ask_again_after_freezes(tx: Tx) -> None:
@@ -75,7 +72,8 @@ def resume(tx: Tx, request: Request) -> None:
 def end(tx: Tx, requests: Sequence[Request], reason: str, actor: int | str = SYSTEM) -> None:
     for request in requests:
         states.move(tx, request, State.FAILED, actor, why=reason)
-    tell(tx, requests, "⚠️ Held orders ended", reason, "They will not fire. Place them again if they are still wanted.")
+    advice = "They will not fire. Place them again if they are still wanted."
+    held_notices.tell(tx, requests, "⚠️ Held orders ended", reason, advice)
 
 
 def cancel(tx: Tx, cancelling: Request, plan: CancelPlan) -> Text:
@@ -90,30 +88,6 @@ def cancel(tx: Tx, cancelling: Request, plan: CancelPlan) -> Text:
             missed.append(f"Order {order_id} had already {'fired' if request.sent_at else 'ended'}.")
     others = [request for request in dropped if request.author_id != cancelling.author_id]
     by = f"By {access.name_of(tx, cancelling.author_id)}"
-    tell(tx, others, "Your held orders were cancelled", by, admins_too=False)
+    held_notices.tell(tx, others, "Your held orders were cancelled", by, admins_too=False)
     title = f"Cancelled {len(dropped)} of {len(plan.held)} held orders" if missed else "Cancelled"
-    return text(title, *missed[:_MOST_NAMED], *_named(dropped))
-
-
-def tell(tx: Tx, requests: Sequence[Request], title: str, *lines: str, admins_too: bool = True) -> None:
-    """One message for each author and admin, which names those of the orders that concern them."""
-    groups = defaultdict(list)
-    for request in requests:
-        groups[request.account_id, request.author_id, states.place_of(request)].append(request)
-    concerned: defaultdict[tuple[Place, str | None], list[Request]] = defaultdict(list)
-    for (account_id, author_id, place), theirs in groups.items():
-        still_there = account_id if tx.get(Account, account_id) else None
-        may_see = still_there and access.member(tx, author_id).may(Role.VIEWER, account_id)
-        readers = {Place(author_id): None} if not may_see else dict.fromkeys([place, Place(author_id)], account_id)
-        readers |= dict.fromkeys(notices.admin_places(tx, account_id) if admins_too else (), still_there)
-        for reader in readers.items():
-            concerned[reader] += theirs
-    for (place, account_id), theirs in concerned.items():
-        ids = tuple(request.id for request in theirs[:_MOST_NAMED])
-        notices.tell(tx, place, text(title, *_named(theirs), *lines, exact=ids), account_id)
-
-
-def _named(requests: Sequence[Request]) -> list[str]:
-    lines = [f"{states.summary_of(request).title} · {request.id}" for request in requests[:_MOST_NAMED]]
-    more = len(requests) - _MOST_NAMED
-    return [*lines, f"and {counted(more, 'more order')}"] if more > 0 else lines
+    return text(title, *missed[: held_notices.MOST_NAMED], *held_notices.named(dropped))

@@ -6,7 +6,7 @@ from enum import StrEnum, auto
 from sqlmodel import select
 
 from bot.desk.accounts.accounts import PROXY
-from bot.desk.requests import holding
+from bot.desk.requests import held_notices
 from bot.desk.requests.states import State
 from bot.desk.team import access, notices
 from bot.desk.team.access import Place, Role
@@ -76,7 +76,7 @@ def _report(tx: Tx, account_id: str, trouble: Trouble | None, reason: str) -> No
         _tell(tx, account, trouble, "failed", _trouble(account, trouble, reason))
     if trouble is Trouble.KEY:
         held = tx.seals.intact(tx.all(Request, Request.state == State.HELD, Request.account_id == account_id))
-        holding.tell(tx, held, "⚠️ Held orders cannot fire", f"The exchange refuses the key of {account.name}.")
+        held_notices.tell(tx, held, "⚠️ Held orders cannot fire", f"The exchange refuses the key of {account.name}.")
     watched.trouble = trouble
 
 

@@ -12,7 +12,7 @@ from sqlmodel import col
 
 from bot.desk.orders.held_orders import HeldOrder
 from bot.desk.orders.triggers import Level
-from bot.desk.requests import firing, holding
+from bot.desk.requests import firing, held_notices
 from bot.desk.requests.states import State
 from bot.watch.alerts.price_matching import Levels
 from exchanges.base import Exchange
@@ -181,4 +181,4 @@ def _batches(orders: Sequence[Waiting]) -> Iterator[Sequence[Waiting]]:
 
 def _tell(tx: Tx, ids: Sequence[str], title: str, *lines: str) -> None:
     requests = tx.all(Request, col(Request.id).in_(ids), Request.state == State.HELD)
-    holding.tell(tx, tx.seals.intact(requests), title, *lines)
+    held_notices.tell(tx, tx.seals.intact(requests), title, *lines)
