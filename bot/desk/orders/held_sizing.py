@@ -8,6 +8,7 @@ from bot.desk.books.portfolio import balance_of
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
 from bot.desk.orders import lost_orders
+from bot.desk.orders.earmarks import Earmark, NotYet
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
 from bot.desk.orders.sizing_and_preview import STAND_IN_MARGIN
@@ -19,15 +20,13 @@ from exchanges.base import Exchange
 from exchanges.model import ZERO, MarketBuy, Side
 
 
-class StrayTick(Refusal):
-    """A trade was printed at the trigger, but the book is not there."""
-
-
 class NothingToTrade(Refusal):
     """Trying again could one day trade funds that were never meant, so this ends the order."""
 
 
-async def prepare(plan: OrderPlan, hold: Hold, exchange: Exchange, prices: Prices, now: datetime) -> Prepared:
+async def prepare(
+    plan: OrderPlan, hold: Hold, exchange: Exchange, prices: Prices, now: datetime, *, earmark: Earmark
+) -> Prepared:
     assert hold.reached
     assert hold.due_since
     market, level = await market_of(exchange, plan.symbol), hold.reached
@@ -40,15 +39,18 @@ async def prepare(plan: OrderPlan, hold: Hold, exchange: Exchange, prices: Price
     )
     if not (offers := quote.book.asks if plan.side is Side.BUY else quote.book.bids):
         raise Refusal(f"The {market.symbol} book has nothing to trade against.")
-    if not level.is_reached_at(offers[0].price):
-        raise StrayTick(f"The book was at {show(offers[0].price)}, short of the {level.kind}.")
+    if not level.is_reached_at(offers[0].price):  # A stray trade was printed at the trigger.
+        raise NotYet(f"The book was at {show(offers[0].price)}, short of the {level.kind}.")
 
     meant = plan.rungs[0] if level.kind is Kind.STOP else plan.rungs[0].model_copy(update={"price": None})
     if plan.side is Side.SELL:
-        rung, shortfall = _sale(meant, quote, balance_of(balances, market.base).free)
+        free = balance_of(balances, market.base).free
+        rung, shortfall = _sale(meant, quote, free)
+        earmark(market.base, rung.size or ZERO, free=free)
     else:
         free = balance_of(balances, market.quote).free
         rung, shortfall = _purchase(meant, quote, free, plan.most_spent or ZERO, exchange.market_buy)
+        earmark(market.quote, rung.total or (rung.size or ZERO) * (rung.price or ZERO), free=free)
     late = show_duration(now - hold.due_since + timedelta(seconds=1))
     story = (
         f"The {level.kind} at {show(round_down(level.price, market.price_step))} fired, at most {late} late. "
@@ -88,9 +90,8 @@ def _purchase(meant: Rung, quote: Quote, free: Decimal, most: Decimal, sizing: M
         size = meant.size or round_down((meant.total or ZERO) / price, market.size_step)
     affordable = round_down(min(size, budget / price), market.size_step)
     _require_enough(quote, affordable, price, why_less if affordable < size else None)
-    return Rung(
-        price=price, size=affordable
-    ), f"{why_less}, so it buys {show(affordable)}." if affordable < size else None
+    shortfall = f"{why_less}, so it buys {show(affordable)}." if affordable < size else None
+    return Rung(price=price, size=affordable), shortfall
 
 
 def _require_enough(quote: Quote, size: Decimal, price: Decimal, why_less: str | None) -> None:

@@ -73,7 +73,7 @@ class Hold(BaseModel):
     due_since: datetime | None = None  # The last moment at which it is known not to have been reached.
     tries: int = 0  # In a row, that came to nothing.
     rests_until: datetime | None = None
-    trouble: str | None = None  # Why the last try failed, unless that was only a stray tick.
+    trouble: str | None = None  # Why the last try failed, unless it only had to wait.
 
     @classmethod
     def of(cls, request: Request) -> Self:

@@ -1,6 +1,7 @@
 """Sends the requests that are cleared, looks up those whose outcome is unknown, and expires the overdue."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -8,7 +9,8 @@ from functools import partial
 from bot.desk.desk import Desk
 from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.orders import held_sizing
-from bot.desk.orders.held_sizing import NothingToTrade, StrayTick
+from bot.desk.orders.earmarks import Earmark, Earmarks, NotYet
+from bot.desk.orders.held_sizing import NothingToTrade
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.triggers import Hold
 from bot.desk.refusal import Refusal
@@ -43,6 +45,7 @@ class Sender:
         self._db = desk.db
         self._connections = desk.connections
         self._prices = desk.prices
+        self._earmarks = defaultdict[str, Earmarks](Earmarks)  # By account.
         self._sending = KeyedTasks()
         self._looking = KeyedTasks()
 
@@ -72,19 +75,24 @@ class Sender:
             self._looking.start(job.request.id, self._look_up, job)
 
     async def _send(self, job: Job) -> None:
+        with self._earmarks[job.account.id].for_one_order() as earmark:
+            await self._check_and_send(job, earmark)
+
+    async def _check_and_send(self, job: Job, earmark: Earmark) -> None:
         request = job.request
         try:
             exchange = self._connections.to(job.account)
-            prepared = await self._prepare(job, exchange)
+            prepared = await self._prepare(job, exchange, earmark)
             may_send = await self._db.write(outcomes.begin_sending, job, prepared)
         except NothingToTrade as error:
             await until_stored(partial(self._db.write, outcomes.stop_unsent, request.id, str(error)))
         except (Refusal, ExchangeError, BrokenSeal) as error:
-            await self._stop(job, str(error), is_trouble=not isinstance(error, StrayTick))
+            await self._stop(job, str(error), is_trouble=not isinstance(error, NotYet))
         except Unavailable as error:
             log.error("%s", error)
             self._tell_off_the_record(states.place_of(request), _NO_RECORDS.under(states.summary_of(request).title))
-            await self._stop(job, "Teller could not write to its database. You can ask again.")
+            advice = "" if request.hold else " You can ask again."  # A held order is tried again by itself.
+            await self._stop(job, f"Teller could not write to its database.{advice}")
         except Exception:
             log.exception("Checking request %s failed", request.id)
             await self._stop(job, "Teller met an error of its own, and has logged it.")
@@ -92,9 +100,10 @@ class Sender:
             if may_send:
                 await self._call_and_settle(job, prepared, exchange)
 
-    async def _prepare(self, job: Job, exchange: Exchange) -> Prepared:
+    async def _prepare(self, job: Job, exchange: Exchange, earmark: Earmark) -> Prepared:
         if job.request.hold and isinstance(job.plan, OrderPlan):
-            return await held_sizing.prepare(job.plan, Hold.of(job.request), exchange, self._prices, self._db.now())
+            hold = Hold.of(job.request)
+            return await held_sizing.prepare(job.plan, hold, exchange, self._prices, self._db.now(), earmark=earmark)
         return await job.plan.prepare(exchange, self._prices, self._db.now())
 
     async def _call_and_settle(self, job: Job, prepared: Prepared, exchange: Exchange) -> None:

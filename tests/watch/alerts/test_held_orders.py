@@ -179,6 +179,17 @@ async def test_a_thin_pair_that_is_pushed_to_the_stop_is_not_sold_into(office, w
     assert not customer.orders
 
 
+async def test_stops_that_fire_together_share_what_is_free(office, watch):
+    customer = await watch.account(balances={"BTC": "0.25"})
+    await watch.start()
+    for stop in (58000, 57000, 56000):
+        await hold(office, f"/sell 0.1 BTC/USDT stop {stop}")
+    await move(office, watch, 55000)
+    await office.api.expect(OWNER.id, "Only 0.05 BTC was free")
+    assert sum(fill.size for fill in customer.fills) == Decimal("0.25")
+    assert "cannot fire" not in office.shown(OWNER.id)
+
+
 async def test_they_are_listed_and_cancelled_while_the_exchange_is_down(office, monkeypatch):
     await office.account()
     office.start()
