@@ -11,7 +11,6 @@ from bot.desk.orders import lost_orders
 from bot.desk.orders.earmarks import Earmark, NotYet
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
-from bot.desk.orders.sizing_and_preview import STAND_IN_MARGIN
 from bot.desk.orders.triggers import Hold, Kind
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Prepared
@@ -25,7 +24,14 @@ class NothingToTrade(Refusal):
 
 
 async def prepare(
-    plan: OrderPlan, hold: Hold, exchange: Exchange, prices: Prices, now: datetime, *, earmark: Earmark
+    plan: OrderPlan,
+    hold: Hold,
+    exchange: Exchange,
+    prices: Prices,
+    now: datetime,
+    *,
+    band: Decimal | None,
+    earmark: Earmark,
 ) -> Prepared:
     assert hold.reached
     assert hold.due_since
@@ -45,11 +51,11 @@ async def prepare(
     meant = plan.rungs[0] if level.kind is Kind.STOP else plan.rungs[0].model_copy(update={"price": None})
     if plan.side is Side.SELL:
         free = balance_of(balances, market.base).free
-        rung, shortfall = _sale(meant, quote, free)
+        rung, shortfall = _sale(meant, quote, free, band)
         earmark(market.base, rung.size or ZERO, free=free)
     else:
         free = balance_of(balances, market.quote).free
-        rung, shortfall = _purchase(meant, quote, free, plan.most_spent or ZERO, exchange.market_buy)
+        rung, shortfall = _purchase(meant, quote, free, plan.most_spent or ZERO, exchange.market_buy, band)
         earmark(market.quote, rung.total or (rung.size or ZERO) * (rung.price or ZERO), free=free)
     late = show_duration(now - hold.due_since + timedelta(seconds=1))
     story = (
@@ -60,18 +66,19 @@ async def prepare(
     return Prepared(baseline, fired.appraise(quote), fired)
 
 
-def _sale(meant: Rung, quote: Quote, free: Decimal) -> tuple[Rung, str | None]:
+def _sale(meant: Rung, quote: Quote, free: Decimal, band: Decimal | None) -> tuple[Rung, str | None]:
     market, price = quote.market, meant.price
     size = round_down(min(meant.size or ZERO, free), market.size_step)
     shortfall = f"Only {show(free)} {market.base} was free" if free < (meant.size or ZERO) else None
     _require_enough(quote, size, price or quote.last, shortfall)
     if not (price or market.takes_market_orders):
-        worst = quote.sweep(Side.SELL, size=size).worst_price
-        price = min(worst, round_up(worst * (1 - STAND_IN_MARGIN), market.price_step))
+        price = quote.past_the_book(Side.SELL, quote.sweep(Side.SELL, size=size).worst_price, band)
     return Rung(price=price, size=size), shortfall and f"{shortfall}, so it sells {show(size)}."
 
 
-def _purchase(meant: Rung, quote: Quote, free: Decimal, most: Decimal, sizing: MarketBuy) -> tuple[Rung, str | None]:
+def _purchase(
+    meant: Rung, quote: Quote, free: Decimal, most: Decimal, sizing: MarketBuy, band: Decimal | None
+) -> tuple[Rung, str | None]:
     """A market buy by size could cost anything, so it goes by its total or as a limit order through the book."""
     market, budget = quote.market, min(free, most)
     why_less = f"Only {show(free)} {market.quote} was free"
@@ -86,7 +93,7 @@ def _purchase(meant: Rung, quote: Quote, free: Decimal, most: Decimal, sizing: M
             total = round_down(min(wanted, budget), market.total_step)
             _require_enough(quote, total / quote.last, quote.last, why_less if total < wanted else None)
             return Rung(total=total), f"{why_less}, so it buys less." if total < wanted else None
-        price = max(sweep.worst_price, round_down(sweep.worst_price * (1 + STAND_IN_MARGIN), market.price_step))
+        price = quote.past_the_book(Side.BUY, sweep.worst_price, band)
         size = meant.size or round_down((meant.total or ZERO) / price, market.size_step)
     affordable = round_down(min(size, budget / price), market.size_step)
     _require_enough(quote, affordable, price, why_less if affordable < size else None)

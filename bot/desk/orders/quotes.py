@@ -10,9 +10,11 @@ from bot.desk.controls.price_band import TradePrices
 from bot.desk.markets.price_reader import GatePrice, Prices
 from bot.desk.markets.reference_price import LIQUID
 from bot.desk.refusal import Refusal
-from bot.desk.text.numbers import show
+from bot.desk.text.numbers import round_down, round_up, show
 from exchanges.base import Exchange
 from exchanges.model import ZERO, Book, Level, Market, Side
+
+_STAND_IN_MARGIN = Decimal("0.002")
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +62,15 @@ class Quote:
             f"The {self.market.symbol} book shows only {show(traded)} {self.market.base} to trade against, "
             "so the price of this order cannot be estimated. Use a smaller size, or a limit order."
         )
+
+    def past_the_book(self, side: Side, worst: Decimal, band: Decimal | None) -> Decimal:
+        """The price of a limit order that stands in for a market order: a little past `worst`, if the band has room."""
+        margin, step = _STAND_IN_MARGIN, self.market.price_step
+        if side is Side.BUY:
+            price = worst * (1 + margin) if band is None else min(worst * (1 + margin), self.last * (1 + band))
+            return max(worst, round_down(price, step))
+        price = worst * (1 - margin) if band is None else max(worst * (1 - margin), self.last * (1 - band))
+        return min(worst, round_up(price, step))
 
     def distance(self, price: Decimal) -> str:
         return "at the market" if price == self.last else f"{price_band.distance(price, self.last)} market"

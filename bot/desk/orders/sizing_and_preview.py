@@ -22,7 +22,6 @@ from exchanges.model import ZERO, Market, MarketBuy, Side, TimeInForce
 from storage.tables import Account
 
 MOST_RUNGS = 50
-STAND_IN_MARGIN = Decimal("0.002")  # How far past the book a limit order that stands in for a market buy is priced.
 _BUY_ALLOWANCE = Decimal("0.05")  # Stands in for the band, where that is off, in what a held buy may spend.
 _FAR = Decimal("0.5")  # A trigger further than this from the market may be a slip of the finger.
 _TIMES_IN_FORCE = {
@@ -198,15 +197,12 @@ class Sizer:
 
     def _through_the_book(self, amount: Amount) -> Draft:
         worst = self.quote.sweep(self.side, size=amount.size, total=amount.total).worst_price
-        band = policy_of(self.account).price_band
-        price = worst * (1 + STAND_IN_MARGIN)
-        if band is not None:
-            price = min(price, self.quote.last * (1 + band))
+        price = self.quote.past_the_book(self.side, worst, policy_of(self.account).price_band)
         self.notes.append(
             "This exchange has no safe market buy, so this is a limit order priced through the book. "
             "If the price runs away, the rest stays open."
         )
-        return self.limit(amount, max(worst, round_down(price, self.market.price_step)), TimeInForce.GTC)
+        return self.limit(amount, price, TimeInForce.GTC)
 
     def _without_share(self, amount: Amount) -> Amount:
         if amount.share is None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from bot.desk.controls.policy import policy_of
 from bot.desk.desk import Desk
 from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.orders import held_sizing
@@ -102,8 +103,8 @@ class Sender:
 
     async def _prepare(self, job: Job, exchange: Exchange, earmark: Earmark) -> Prepared:
         if job.request.hold and isinstance(job.plan, OrderPlan):
-            hold = Hold.of(job.request)
-            return await held_sizing.prepare(job.plan, hold, exchange, self._prices, self._db.now(), earmark=earmark)
+            hold, band, now = Hold.of(job.request), policy_of(job.account).price_band, self._db.now()
+            return await held_sizing.prepare(job.plan, hold, exchange, self._prices, now, band=band, earmark=earmark)
         return await job.plan.prepare(exchange, self._prices, self._db.now())
 
     async def _call_and_settle(self, job: Job, prepared: Prepared, exchange: Exchange) -> None:

@@ -104,6 +104,7 @@ async def test_a_buy_that_gaps_spends_no_more_than_was_confirmed_plus_the_band(o
     customer = await watch.account(exchange)
     await watch.start()
     await hold(office, "/buy 0.1 BTC/USDT stop 62000")
+    office.set_policy("price-band", "0.15%")  # Less than the margin of a limit order through the book.
     await move(office, watch, 80000)
     await office.api.expect(OWNER.id, "no more than 6,510 USDT")
     assert 6400 < sum(fill.size * fill.price for fill in customer.fills) <= 6510
