@@ -15,7 +15,7 @@ from bot.desk.orders.triggers import Kind, Level, Triggers
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Appraisal, Draft
 from bot.desk.text.message import text
-from bot.desk.text.numbers import round_down, round_up, show
+from bot.desk.text.numbers import round_down, round_up, show, show_percent
 from exchanges.base import Exchange
 from exchanges.errors import Unsupported
 from exchanges.model import ZERO, Market, MarketBuy, Side, TimeInForce
@@ -141,13 +141,15 @@ class Sizer:
         spends = self._total(amount.total) if buys and amount.total and not limit else None
         total = spends or round_up(size * (dearest if buys else prices[0]), market.total_step)
         self._check_bounds(size, spends or size * min(prices))
-        allowance = _BUY_ALLOWANCE if (band := policy_of(self.account).price_band) is None else band
+        band = policy_of(self.account).price_band
+        allowance = _BUY_ALLOWANCE if band is None else band
         most = (amount.total or round_down(total * (1 + allowance), market.total_step)) if buys else None
         lines = [
             *(self._when(level, limit, triggers.trail) for level in levels),
             "Whichever comes first drops the other." if len(levels) > 1 else None,
             *self._cost(size, total, estimated=not spends),
             f"It never spends more than {show(most)} {market.quote}." if most else None,
+            self._thin_market_warning(band),
             "Teller holds this order: it does not work while Teller is down, and reserves no funds.",
         ]
         plan = OrderPlan(
@@ -166,6 +168,15 @@ class Sizer:
         what = f"{market.base} for {show(spends)} {market.quote}" if spends else f"{show(size)} {market.base}"
         title = f"{self.side.title()} {what} on {self.account.name} ({self.exchange.title}), {triggers.describe(limit)}"
         return Draft(plan, text(title, *lines, *self.notes, *quote.warnings), self.account, Appraisal(value, trade))
+
+    def _thin_market_warning(self, band: Decimal | None) -> str | None:
+        prices = (self.quote.base_price.now, self.quote.quote_price.now)
+        if band is None or not any(price and price.is_unsure for price in prices):
+            return None
+        return (
+            f"⚠️ Little is traded here, so it cannot fire while the price is more than {show_percent(band)} "
+            f"{'above' if self.side is Side.BUY else 'below'} the last day's median."
+        )
 
     def _triggers(self, typed: Triggers, *, has_limit: bool) -> Triggers:
         if typed.stop and typed.trail:

@@ -175,6 +175,7 @@ async def test_a_thin_pair_that_is_pushed_to_the_stop_is_not_sold_into(office, w
     office.sandbox.add_market("THIN/USDT", Decimal(1), level_size=Decimal(20))
     await watch.start()
     await hold(office, "/sell 20 THIN/USDT stop 0.8")
+    assert "below the last day's median" in (await office.ask(OWNER, "/sell 20 THIN stop 0.8", button="Confirm")).text
     office.sandbox.set_price("THIN/USDT", Decimal("0.6"))
     await office.api.expect(OWNER.id, "cannot fire", "reference price")
     assert not customer.orders
