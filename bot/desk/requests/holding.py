@@ -54,9 +54,13 @@ def ask_again_after_freezes(tx: Tx) -> None:
     was_passed = col(Request.hold)["pause"].as_string() == Pause.FROZEN
     thawed = [account.id for account in tx.all(Account, col(Account.frozen_at).is_(None))]
     for request in tx.seals.intact(tx.all(Request, IS_OPEN, was_passed, col(Request.account_id).in_(thawed))):
-        Hold.of(request).store_in(request, pause=Pause.UNCONFIRMED)
-        states.move(tx, request, State.HELD, SYSTEM, why="It waits for a fresh Confirm.")
-        states.show_author(tx, request)
+        ask_again(tx, request)
+
+
+def ask_again(tx: Tx, request: Request) -> None:
+    Hold.of(request).store_in(request, pause=Pause.UNCONFIRMED)
+    states.move(tx, request, State.HELD, SYSTEM, why="It waits for a fresh Confirm.")
+    states.show_author(tx, request)
 
 
 def is_unconfirmed(request: Request) -> bool:

@@ -192,6 +192,22 @@ async def test_stops_that_fire_together_share_what_is_free(office, watch):
     assert "cannot fire" not in office.shown(OWNER.id)
 
 
+async def test_one_passed_in_a_freeze_that_was_lifted_during_downtime_needs_a_fresh_confirm(office, watch):
+    customer = await watch.account()
+    await watch.start()
+    await hold(office, "/sell 0.1 BTC/USDT stop 58000")
+    await office.ask(OWNER, "/freeze", "Frozen")
+    await office.stop()
+    office.sandbox.set_price("BTC/USDT", Decimal(57000))
+    office.clock.offset += timedelta(hours=1)
+    office.operate(lambda tx: freezes.unfreeze(tx, CLI, accounts.all_accounts(tx)))
+    mark = office.api.mark()
+    await watch.start()
+    card = await office.api.expect(OWNER.id, "during the freeze", button="Confirm", since=mark)
+    assert not customer.orders
+    await office.press(OWNER, card, "Confirm", "The stop at 58,000 fired")
+
+
 async def test_they_are_listed_and_cancelled_while_the_exchange_is_down(office, monkeypatch):
     await office.account()
     office.start()
