@@ -98,7 +98,7 @@ class HeldOrders:
     def add(self, order: Waiting) -> None:
         pair = self._pairs.setdefault(order.symbol, _Pair(self._db.now()))
         if not pair.orders:
-            pair.watched_since = self._db.now()
+            pair.watched_since, pair.is_blind = self._db.now(), False
         pair.add(order)
 
     def drop(self, order_id: str) -> None:

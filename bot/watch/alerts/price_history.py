@@ -1,9 +1,8 @@
 """Keeps across a restart the prices that move alerts measure from, and when held orders last had a price."""
 
-from datetime import datetime
 from decimal import Decimal
 
-from pydantic import BaseModel, ValidationError
+from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from storage.tables import Setting
 from storage.transaction import Tx
@@ -12,8 +11,8 @@ from storage.transaction import Tx
 class PriceHistory(BaseModel):
     """Of one exchange, by pair."""
 
-    extremes: dict[str, list[tuple[datetime, Decimal]]] = {}
-    priced_at: dict[str, datetime] = {}
+    extremes: dict[str, list[tuple[AwareDatetime, Decimal]]] = {}
+    priced_at: dict[str, AwareDatetime] = {}
 
     @property
     def prices(self) -> list[Decimal]:

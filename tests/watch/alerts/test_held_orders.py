@@ -9,6 +9,8 @@ from bot.desk.controls import after_restore, freezes, tampering
 from bot.desk.requests import revocation
 from bot.desk.team import membership
 from bot.desk.team.access import Role
+from bot.watch.alerts import price_history
+from bot.watch.alerts.price_history import PriceHistory
 from exchanges.errors import NotSent
 from exchanges.ubitex.adapter import UbitEx
 from storage.audit import CLI
@@ -61,6 +63,7 @@ async def test_the_preview_explains_and_bad_triggers_are_refused(office):
         ("target 70000 at 69000", "Only a stop"),
         ("stop 55000 ioc", "cannot be ioc"),
         ("trail 3", "percentage"),
+        ("trail 0%", "zero"),
         ("trail 100%", "less than 100%"),
         ("stop", "with its price"),
         ("at 2%", "which way"),
@@ -206,6 +209,18 @@ async def test_one_passed_in_a_freeze_that_was_lifted_during_downtime_needs_a_fr
     card = await office.api.expect(OWNER.id, "during the freeze", button="Confirm", since=mark)
     assert not customer.orders
     await office.press(OWNER, card, "Confirm", "The stop at 58,000 fired")
+
+
+async def test_a_damaged_price_history_does_not_keep_a_stop_from_firing(office, watch):
+    await watch.account()
+    damaged = PriceHistory.model_construct(priced_at={"BTC/USDT": office.db.now().replace(tzinfo=None)})
+    office.start()
+    await hold(office, "/sell 0.1 BTC/USDT stop 58000")
+    await office.stop()
+    office.operate(lambda tx: price_history.save(tx, office.sandbox.url, damaged))
+    office.sandbox.set_price("BTC/USDT", Decimal(57000))
+    await watch.start()
+    await office.api.expect(OWNER.id, "The stop at 58,000 fired")
 
 
 async def test_they_are_listed_and_cancelled_while_the_exchange_is_down(office, monkeypatch):
