@@ -43,6 +43,13 @@ class Quote:
             return False
         return self.volume * base.low >= LIQUID
 
+    def is_unsure_at(self, price: Decimal) -> bool:
+        """Turnover is valued at the day's low, so a fall to this price can itself make a market thin."""
+        base, quote = self.base_price.now, self.quote_price.now
+        if self.is_liquid and self.volume and base:
+            return self.volume * base.low * price / self.last < LIQUID
+        return any(one and one.is_unsure for one in (base, quote))
+
     @property
     def warnings(self) -> list[str | None]:
         coins = ((self.market.base, self.base_price), (self.market.quote, self.quote_price))

@@ -149,7 +149,7 @@ class Sizer:
             "Whichever comes first drops the other." if len(levels) > 1 else None,
             *self._cost(size, total, estimated=not spends),
             f"It never spends more than {show(most)} {market.quote}." if most else None,
-            self._thin_market_warning(band),
+            self._thin_market_warning(levels[0], band),
             "Teller holds this order: it does not work while Teller is down, and reserves no funds.",
         ]
         plan = OrderPlan(
@@ -169,12 +169,11 @@ class Sizer:
         title = f"{self.side.title()} {what} on {self.account.name} ({self.exchange.title}), {triggers.describe(limit)}"
         return Draft(plan, text(title, *lines, *self.notes, *quote.warnings), self.account, Appraisal(value, trade))
 
-    def _thin_market_warning(self, band: Decimal | None) -> str | None:
-        prices = (self.quote.base_price.now, self.quote.quote_price.now)
-        if band is None or not any(price and price.is_unsure for price in prices):
+    def _thin_market_warning(self, level: Level, band: Decimal | None) -> str | None:
+        if band is None or level.kind is Kind.TARGET or not self.quote.is_unsure_at(level.price):
             return None
         return (
-            f"⚠️ Little is traded here, so it cannot fire while the price is more than {show_percent(band)} "
+            f"⚠️ Little is traded here, so it may not fire while the price is more than {show_percent(band)} "
             f"{'above' if self.side is Side.BUY else 'below'} the last day's median."
         )
 

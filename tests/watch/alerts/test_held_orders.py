@@ -178,7 +178,8 @@ async def test_a_thin_pair_that_is_pushed_to_the_stop_is_not_sold_into(office, w
     office.sandbox.add_market("THIN/USDT", Decimal(1), level_size=Decimal(20))
     await watch.start()
     await hold(office, "/sell 20 THIN/USDT stop 0.8")
-    assert "below the last day's median" in (await office.ask(OWNER, "/sell 20 THIN stop 0.8", button="Confirm")).text
+    assert "median" not in office.shown(OWNER.id)
+    await office.ask(OWNER, "/sell 20 THIN stop 0.6", "below the last day's median")  # That low, its turnover is thin.
     office.sandbox.set_price("THIN/USDT", Decimal("0.6"))
     await office.api.expect(OWNER.id, "cannot fire", "reference price")
     assert not customer.orders
