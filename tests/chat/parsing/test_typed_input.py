@@ -31,7 +31,7 @@ ENCODINGS = [
 def read(typed):
     words = read_order(Words(split(tidy(typed))))
     market = find_market(MARKETS, words.pair or "")
-    return market.symbol, words.sized(market), words.limit_price(market)
+    return market.symbol, words.sized(market), words.limit_price(market, Decimal(60000))
 
 
 @st.composite
