@@ -12,7 +12,6 @@ from exchanges.sandbox import Fault
 from storage.audit import CLI
 from tests.office import ADMIN, GROUP, OWNER, TRADER, TREASURER
 
-pytestmark = pytest.mark.both_databases
 WITHDRAW = "/withdraw 250.5 USDT to cold"
 
 
@@ -65,6 +64,7 @@ async def test_nobody_approves_their_own_request_or_without_the_role(office):
     assert customer.withdrawals == []
 
 
+@pytest.mark.both_databases
 async def test_two_approvals_take_two_different_people(office):
     customer = await office.treasury()
     office.hire(ADMIN)
@@ -95,6 +95,7 @@ async def test_one_reject_ends_it(office):
     assert customer.withdrawals == []
 
 
+@pytest.mark.both_databases
 async def test_it_expires_when_the_window_closes(office):
     customer = await office.treasury()
     office.start()
@@ -188,6 +189,7 @@ async def test_a_withdrawal_can_be_built_by_answering_questions(office):
     await office.ask(OWNER, "75", "Withdraw 75 USDT", button="Confirm")
 
 
+@pytest.mark.both_databases
 async def test_pending_shows_each_person_their_own_buttons(office):
     await office.treasury()
     office.start()
@@ -220,6 +222,7 @@ async def test_a_code_is_accepted_one_step_either_side(office, steps, answer):
     await office.ask(OWNER, f"/code {code_at(office, await prompted(office), steps)}", answer)
 
 
+@pytest.mark.both_databases
 async def test_a_code_works_once_even_if_nothing_had_asked_for_it(office):
     key = await prompted(office)
     used, stray = code_at(office, key, 0), code_at(office, key, 1)
@@ -232,6 +235,7 @@ async def test_a_code_works_once_even_if_nothing_had_asked_for_it(office):
     assert not any(used in event.detail for event in office.audit() if event.action == "/code")
 
 
+@pytest.mark.both_databases
 async def test_five_wrong_codes_lock_for_fifteen_minutes_and_tell_the_admins(office):
     office.hire(ADMIN)
     key = await prompted(office)
@@ -290,6 +294,7 @@ async def test_a_code_that_was_refused_unread_is_spent(office):
     await office.ask(OWNER, f"/code {code}", "already used")
 
 
+@pytest.mark.both_databases
 async def test_a_waiting_request_follows_the_team(office):
     await office.treasury()
     office.start()

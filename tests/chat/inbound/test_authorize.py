@@ -13,7 +13,7 @@ from storage import audit
 from tests.office import ADMIN, OWNER, ROLES, STRANGER, TRADER, TREASURER, VIEWER
 
 ABOVE_VIEWER = {
-    Role.TRADER: {"buy", "sell", "ladder", "cancel", "amend", "protect", "stop", "transfer"},
+    Role.TRADER: {"buy", "sell", "ladder", "cancel", "amend", "protect", "transfer"},
     Role.TREASURER: {"withdraw", "address", "alarm"},
     Role.ADMIN: {
         "limits",

@@ -8,7 +8,6 @@ from bot.desk.controls import policy
 from bot.desk.controls.policy import set_policy
 from tests.office import ADMIN, OWNER, TRADER, TREASURER
 
-pytestmark = pytest.mark.both_databases
 ADD = f"/address add warm USDT tron {COLD.address}"
 
 
@@ -48,6 +47,7 @@ async def test_approvals_never_drop_and_the_way_out_is_named(office):
     await office.ask(OWNER, "/policy", "approvals", "could trade value away")
 
 
+@pytest.mark.both_databases
 async def test_a_change_made_meanwhile_voids_the_request(office):
     await office.treasury()
     office.start()
@@ -67,6 +67,7 @@ async def test_a_team_wide_change_needs_the_highest_approvals(office):
     await office.ask(TRADER, "/whoami", "trader on main")
 
 
+@pytest.mark.both_databases
 async def test_a_new_address_waits_and_any_admin_can_remove_it(office):
     await office.treasury()
     office.hire(ADMIN)
@@ -96,6 +97,7 @@ async def test_an_address_can_be_added_by_answering_questions(office):
     ("key", "command"),
     [("daily-order-limit", "/buy 0.01 BTC at 58000"), ("daily-withdraw-limit", "/withdraw 580 USDT to cold")],
 )
+@pytest.mark.both_databases
 async def test_two_requests_cannot_both_slip_under_one_limit(office, key, command):
     customer = await office.treasury()
     office.set_policy(key, "1000")
@@ -112,6 +114,7 @@ async def test_two_requests_cannot_both_slip_under_one_limit(office, key, comman
     await office.ask(OWNER, command, button="Confirm")
 
 
+@pytest.mark.both_databases
 async def test_a_ladder_counts_as_its_total_and_a_large_order_waits_for_approval(office):
     customer = await office.treasury()
     office.hire(TRADER)

@@ -10,11 +10,13 @@ from bot.demo.world import COLD
 from exchanges.http.transport import Transport
 from exchanges.model import OrderStatus, Side
 from exchanges.sandbox import Fault
-from tests.office import EXCHANGES, OWNER, THROUGH_CCXT, TREASURER
+from tests.office import OWNER, THROUGH_CCXT, TREASURER
 
 UNCLEAR = [fault for fault in Fault if fault.acts_at_once]
 WALLETS = {"ubitex": "finance", "ubiex": "fiat", "ccxt:binance": "funding"}
-everywhere = pytest.mark.parametrize("exchange", EXCHANGES + THROUGH_CCXT)
+everywhere = pytest.mark.parametrize(
+    "exchange", ["ubitex", "ubiex", "hibt", "upex", *THROUGH_CCXT]
+)  # UniDax is as Upex.
 with_funding = pytest.mark.parametrize("exchange", [*WALLETS, "ccxt:kraken"])
 
 
