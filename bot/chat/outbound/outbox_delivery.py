@@ -149,7 +149,7 @@ def _next_message(tx: Tx, chat_id: int, look_ahead: int) -> OutgoingMessage | No
     elif isinstance(notice, ShowDigest):
         if notice.meant_for is None or access.member(tx, chat_id).may(access.Role.ADMIN, None):
             outgoing.digest = for_subscribers(tx, notice.meant_for or outgoing.place, notice.since)
-    elif access.may_read(tx, outgoing.place, first.account_id):
+    elif (isinstance(notice, Say) and notice.outlives_roles) or access.may_read(tx, outgoing.place, first.account_id):
         if isinstance(notice, ShowCard):
             _pack_card(tx, outgoing, notice, entries)
         else:

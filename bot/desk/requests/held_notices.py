@@ -29,7 +29,9 @@ def tell(tx: Tx, requests: Sequence[Request], title: str, *lines: str, admins_to
             concerned[reader] += theirs
     for (place, account_id), theirs in concerned.items():
         ids = tuple(request.id for request in theirs[:MOST_NAMED])
-        notices.tell(tx, place, text(title, *named(theirs), *lines, exact=ids), account_id)
+        are_own = account_id is None and all(request.author_id == place.chat_id for request in theirs)
+        say = notices.Say(text=text(title, *named(theirs), *lines, exact=ids), outlives_roles=are_own)
+        notices.post(tx, place, say, account_id)
 
 
 def tell_of_freeze(tx: Tx, account: Account) -> None:

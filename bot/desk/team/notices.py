@@ -19,6 +19,7 @@ class Say(BaseModel):
     text: Text
     buttons: dict[str, str] = {}  # Each label with the command that it runs.
     or_else_to: int | None = None  # The person who must hear it, in private if the group cannot take it.
+    outlives_roles: bool = False  # It is about the reader's own request, so losing every role does not withhold it.
     subject: str | None = None  # By which `post_once` knows that it has been said.
 
 

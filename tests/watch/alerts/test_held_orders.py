@@ -250,6 +250,7 @@ def edit_and_repair(tx):
     ("change", "reason"),
     [
         (lambda tx: membership.grant(tx, CLI, TRADER.id, Role.VIEWER, None), "trader role"),
+        (lambda tx: membership.revoke(tx, CLI, TRADER.id, None), "trader role"),
         (lambda tx: revocation.void_signatures(tx, TRADER.id), "codes"),
         (lambda tx: accounts.remove(tx, CLI, accounts.named(tx, "main")), "was removed"),
         (lambda tx: after_restore.make_safe(tx, "a file"), "backup"),
