@@ -11,11 +11,11 @@ from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, say
 from bot.desk.accounts.parallel_reads import succeeded
 from bot.desk.markets.pairs import market_of
-from bot.desk.orders.amending_held import draft_held_amendment
-from bot.desk.orders.amendment_preview import draft_amendment, origin_of, why_not_amendable
-from bot.desk.orders.held_orders import HeldOrder, newest
+from bot.desk.orders.amendments.amending_held import draft_held_amendment
+from bot.desk.orders.amendments.preview import draft_amendment, origin_of, why_not_amendable
 from bot.desk.orders.queries import size_received
 from bot.desk.orders.sizing_and_preview import Sizer
+from bot.desk.orders.stops.held_orders import HeldOrder, newest
 from bot.desk.orders.wording import describe
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role

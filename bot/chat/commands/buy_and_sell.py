@@ -9,8 +9,8 @@ from bot.chat.parsing.order_syntax import AT_MARKET, OrderWords, amount_and_pair
 from bot.chat.parsing.words import NotUnderstood
 from bot.chat.views.reply import Reply, Run, bold, code, say
 from bot.desk.books.portfolio import balance_of
-from bot.desk.orders.exchange_stops import draft_with_triggers
 from bot.desk.orders.sizing_and_preview import Sizer
+from bot.desk.orders.stops.exchange_stops import draft_with_triggers
 from bot.desk.team.access import Role
 from bot.desk.text.numbers import plain, round_down, show
 from exchanges.model import Market, Side

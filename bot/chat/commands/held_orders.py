@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from bot.chat.commands.call import Call
 from bot.chat.views.pages import Item, account_title
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
-from bot.desk.orders import held_orders
-from bot.desk.orders.held_orders import HeldOrder
+from bot.desk.orders.stops import held_orders
+from bot.desk.orders.stops.held_orders import HeldOrder
 from bot.desk.orders.wording import coins_of
 from bot.desk.requests import states
 from bot.desk.team import access

@@ -13,12 +13,12 @@ from bot.chat.views.pages import Item, account_title, by_account, paged
 from bot.chat.views.reply import Block, Reply, Run, bold, code, joined, lines, say
 from bot.desk.accounts.parallel_reads import Failure, succeeded, unless_failed
 from bot.desk.markets.pairs import UnknownPair, market_of
-from bot.desk.orders.amendment_preview import why_not_amendable
+from bot.desk.orders.amendments.preview import why_not_amendable
 from bot.desk.orders.cancelling import draft_cancel
-from bot.desk.orders.held_orders import HeldOrder, open_ids
-from bot.desk.orders.held_orders import by_id as held_by_id
 from bot.desk.orders.list_orders import HISTORY, Found, markets_for
 from bot.desk.orders.queries import who_placed
+from bot.desk.orders.stops.held_orders import HeldOrder, open_ids
+from bot.desk.orders.stops.held_orders import by_id as held_by_id
 from bot.desk.orders.wording import coins_of, describe, pair_trouble, progress
 from bot.desk.refusal import Refusal
 from bot.desk.team.access import Role

@@ -4,7 +4,7 @@ from bot.chat.commands.call import Call
 from bot.chat.views.pages import by_account, paged
 from bot.chat.views.reply import Reply, Run, bold
 from bot.desk.controls import incidents
-from bot.desk.orders import held_orders
+from bot.desk.orders.stops import held_orders
 from bot.desk.requests import pending
 from bot.desk.requests.states import State
 from bot.desk.text.message import counted, show_time

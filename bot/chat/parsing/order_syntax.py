@@ -7,7 +7,7 @@ from decimal import Decimal
 from bot.chat.parsing.words import Coin, NotUnderstood, Words, is_keyword
 from bot.desk.markets.pairs import DOLLARS
 from bot.desk.orders.sizing_and_preview import Amount
-from bot.desk.orders.triggers import Triggers
+from bot.desk.orders.stops.triggers import Triggers
 from bot.desk.refusal import Refusal
 from bot.desk.text.numbers import parse_amount, parse_percent
 from exchanges.model import Market, TimeInForce

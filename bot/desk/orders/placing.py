@@ -12,7 +12,7 @@ from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
 from bot.desk.orders import lost_orders, queries
 from bot.desk.orders.quotes import Quote, Sweep, read_quote
-from bot.desk.orders.triggers import Triggers
+from bot.desk.orders.stops.triggers import Triggers
 from bot.desk.orders.wording import progress
 from bot.desk.requests.plan import (
     SURELY_ARRIVED,

@@ -11,7 +11,7 @@ from bot.desk.controls.policy import policy_of
 from bot.desk.markets.price_reader import Prices
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
-from bot.desk.orders.triggers import Kind, Level, Triggers
+from bot.desk.orders.stops.triggers import Kind, Level, Triggers
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Appraisal, Draft
 from bot.desk.text.message import text

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from sqlmodel import col
 
-from bot.desk.orders.held_orders import HeldOrder
+from bot.desk.orders.stops.held_orders import HeldOrder
 from bot.desk.requests import held_notices, holding, pipeline, states
 from bot.desk.requests.states import State
 from exchanges.model import Side

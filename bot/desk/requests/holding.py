@@ -5,11 +5,11 @@ from datetime import timedelta
 
 from sqlmodel import col
 
-from bot.desk.orders.amending_held import HeldAmendment
+from bot.desk.orders.amendments.amending_held import HeldAmendment
 from bot.desk.orders.cancelling import CancelPlan
-from bot.desk.orders.held_orders import IS_OPEN
 from bot.desk.orders.placing import OrderPlan
-from bot.desk.orders.triggers import Hold, Pause
+from bot.desk.orders.stops.held_orders import IS_OPEN
+from bot.desk.orders.stops.triggers import Hold, Pause
 from bot.desk.requests import held_notices, states
 from bot.desk.requests.states import State
 from bot.desk.team import access

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sqlmodel import col
 
-from bot.desk.orders.triggers import Pause
+from bot.desk.orders.stops.triggers import Pause
 from bot.desk.requests.plan_kinds import plan_of
 from bot.desk.requests.states import IN_DOUBT, WAITING, WITH_AUTHOR, State
 from bot.desk.team.access import Member, Place

@@ -14,8 +14,8 @@ from bot.desk.controls import gate, team_state
 from bot.desk.controls.gate import Verdict
 from bot.desk.controls.policy import policy_of
 from bot.desk.guarded_changes.change import Change
-from bot.desk.orders.amending import AmendPlan
-from bot.desk.orders.amending_held import HeldAmendment
+from bot.desk.orders.amendments.amending import AmendPlan
+from bot.desk.orders.amendments.amending_held import HeldAmendment
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.refusal import Refusal

@@ -6,8 +6,8 @@ from bot.desk.guarded_changes.accounts import Connect, Disconnect
 from bot.desk.guarded_changes.controls import AddAddress, LoosenPolicy, Unfreeze
 from bot.desk.guarded_changes.members import AdmitInvited, Enrol, GrantRole
 from bot.desk.guarded_changes.resolving import Resolve
-from bot.desk.orders.amending import AmendPlan
-from bot.desk.orders.amending_held import HeldAmendment
+from bot.desk.orders.amendments.amending import AmendPlan
+from bot.desk.orders.amendments.amending_held import HeldAmendment
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.plan import Plan

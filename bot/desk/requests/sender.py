@@ -9,11 +9,11 @@ from functools import partial
 from bot.desk.controls.policy import policy_of
 from bot.desk.desk import Desk
 from bot.desk.funds.withdrawals import WithdrawalPlan
-from bot.desk.orders import held_sizing
-from bot.desk.orders.earmarks import Earmark, Earmarks, NotYet
-from bot.desk.orders.held_sizing import NothingToTrade
 from bot.desk.orders.placing import OrderPlan
-from bot.desk.orders.triggers import Hold
+from bot.desk.orders.stops import sizing_when_reached
+from bot.desk.orders.stops.earmarks import Earmark, Earmarks, NotYet
+from bot.desk.orders.stops.sizing_when_reached import NothingToTrade
+from bot.desk.orders.stops.triggers import Hold
 from bot.desk.refusal import Refusal
 from bot.desk.requests import outcomes, states
 from bot.desk.requests.outcomes import Job
@@ -104,7 +104,9 @@ class Sender:
     async def _prepare(self, job: Job, exchange: Exchange, earmark: Earmark) -> Prepared:
         if job.request.hold and isinstance(job.plan, OrderPlan):
             hold, band, now = Hold.of(job.request), policy_of(job.account).price_band, self._db.now()
-            return await held_sizing.prepare(job.plan, hold, exchange, self._prices, now, band=band, earmark=earmark)
+            return await sizing_when_reached.prepare(
+                job.plan, hold, exchange, self._prices, now, band=band, earmark=earmark
+            )
         return await job.plan.prepare(exchange, self._prices, self._db.now())
 
     async def _call_and_settle(self, job: Job, prepared: Prepared, exchange: Exchange) -> None:

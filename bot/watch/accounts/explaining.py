@@ -11,8 +11,8 @@ from bot.desk.funds.transfers import TransferPlan
 from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.requests.states import State
 from bot.desk.text.message import listed
+from bot.watch.accounts.alarm.losses import OutsideChange
 from bot.watch.accounts.findings import Findings, FundsRecord
-from bot.watch.accounts.losses import OutsideChange
 from bot.watch.accounts.other_wallets import read_other_wallets
 from bot.watch.accounts.own_requests import OwnRequests, Sent
 from bot.watch.accounts.reconcile import Gap, Ledger

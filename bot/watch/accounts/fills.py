@@ -8,8 +8,8 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from bot.desk.orders import queries
+from bot.watch.accounts.alarm.losses import OutsideChange
 from bot.watch.accounts.ended_orders import EndedOrder, close, filled_total, note_missing, note_states, track_orders
-from bot.watch.accounts.losses import OutsideChange
 from bot.watch.accounts.reconcile import Ledger
 from bot.watch.accounts.sync_state import ALL, OVERLAP, Cursor, SyncState, TrackedRecord
 from exchanges.base import Can, Exchange

@@ -8,7 +8,7 @@ from sqlmodel import col
 
 from bot.desk.funds.wording import describe_movement
 from bot.desk.orders import queries
-from bot.desk.orders.amending import AmendPlan
+from bot.desk.orders.amendments.amending import AmendPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.wording import coins_of, describe
 from bot.desk.requests import states
@@ -18,11 +18,11 @@ from bot.desk.team.access import Place
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import show
 from bot.watch import subscriptions
+from bot.watch.accounts.alarm.losses import OutsideChange
 from bot.watch.accounts.deposits_and_withdrawals import MovementChange
 from bot.watch.accounts.ended_orders import EndedOrder
 from bot.watch.accounts.fills import NewFill
 from bot.watch.accounts.findings import Findings
-from bot.watch.accounts.losses import OutsideChange
 from bot.watch.subscriptions import Feed
 from exchanges.model import ZERO, OrderStatus, Side, TimeInForce
 from storage.audit import SYSTEM

@@ -10,7 +10,7 @@ from sqlmodel import col, select
 
 from bot.desk.funds.withdrawals import WithdrawalPlan
 from bot.desk.orders import queries
-from bot.desk.orders.amending import AmendPlan
+from bot.desk.orders.amendments.amending import AmendPlan
 from bot.desk.orders.cancelling import CancelPlan
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.requests.outcomes import exchange_plan

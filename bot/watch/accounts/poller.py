@@ -11,17 +11,18 @@ from bot.desk.orders import order_cards
 from bot.desk.requests.outcomes import orders_topic
 from bot.desk.requests.plan import RECENT, exchange_time
 from bot.watch import value_history
-from bot.watch.accounts import alarm, bookkeeping, notify
+from bot.watch.accounts import bookkeeping, notify
+from bot.watch.accounts.alarm import raising
+from bot.watch.accounts.alarm.losses import Loss, OutsideChange
+from bot.watch.accounts.alarm.unexplained_holds import HoldCheck
+from bot.watch.accounts.alarm.valuation import Valuation
 from bot.watch.accounts.ended_orders import no_longer_open, strike_off_stops
 from bot.watch.accounts.findings import Findings
 from bot.watch.accounts.health import Health, Trouble
-from bot.watch.accounts.losses import Loss, OutsideChange
 from bot.watch.accounts.own_requests import OwnRequests, orders_being_sent, read_own_requests
 from bot.watch.accounts.reconcile import Ledger, changed_coins
 from bot.watch.accounts.sync import AccountSync
 from bot.watch.accounts.sync_state import SyncState
-from bot.watch.accounts.unexplained_holds import HoldCheck
-from bot.watch.accounts.valuation import Valuation
 from bot.watch.alerts import firing
 from exchanges.base import Can, Exchange
 from exchanges.errors import ExchangeError
@@ -229,7 +230,7 @@ def _commit(
         strike_off_stops(tx, account.id, state)
         if findings.has_changes:
             notify.announce(tx, account, findings)
-            alarm.check_findings(tx, account, findings)
+            raising.check_findings(tx, account, findings)
         news = [(trade.symbol, trade.order_id) for trade in findings.trades]
         news += [(ended.symbol, ended.id) for ended in findings.endings]
         order_cards.retire(tx, account.id, no_longer_open(before, state, news))
@@ -242,7 +243,7 @@ def _commit_losses(
 ) -> SyncState:
     state = state.model_copy()
     if account := tx.get(Account, account_id):
-        alarm.check_losses(tx, account, state, valued)
+        raising.check_losses(tx, account, state, valued)
         _store(tx, account, state)
     return state
 

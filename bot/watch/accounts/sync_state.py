@@ -6,7 +6,7 @@ from decimal import Decimal
 from pydantic import BaseModel, ConfigDict, Field
 
 from bot.desk.markets.reference_price import Price
-from bot.watch.accounts.losses import Loss, OutsideChange
+from bot.watch.accounts.alarm.losses import Loss, OutsideChange
 from bot.watch.accounts.reconcile import Ledger
 from exchanges.model import ZERO, Balance, Order
 

@@ -10,8 +10,8 @@ from typing import NamedTuple, Self
 
 from sqlmodel import col
 
-from bot.desk.orders.held_orders import HeldOrder
-from bot.desk.orders.triggers import Level
+from bot.desk.orders.stops.held_orders import HeldOrder
+from bot.desk.orders.stops.triggers import Level
 from bot.desk.requests import firing, held_notices
 from bot.desk.requests.states import State
 from bot.watch.alerts.price_matching import Levels

@@ -10,9 +10,10 @@ from bot.desk.funds.wording import describe_movement
 from bot.desk.text.message import Text, text
 from bot.desk.text.numbers import show, show_percent, show_value
 from bot.watch import subscriptions
-from bot.watch.accounts import losses, notify
+from bot.watch.accounts import notify
+from bot.watch.accounts.alarm import losses
+from bot.watch.accounts.alarm.losses import Loss, OutsideChange
 from bot.watch.accounts.findings import Findings
-from bot.watch.accounts.losses import Loss, OutsideChange
 from bot.watch.accounts.sync_state import SyncState
 from exchanges.model import ZERO
 from storage.tables import Account

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement
 from sqlmodel import col, func, select
 
 from bot.desk.orders.placing import OrderPlan
-from bot.desk.orders.triggers import Hold, Kind, Pause, Triggers
+from bot.desk.orders.stops.triggers import Hold, Kind, Pause, Triggers
 from bot.desk.orders.wording import coins_of
 from bot.desk.requests.states import STILL_HELD, State
 from bot.desk.text.numbers import show

@@ -8,10 +8,10 @@ from bot.desk.books.portfolio import balance_of
 from bot.desk.markets.pairs import market_of
 from bot.desk.markets.price_reader import Prices
 from bot.desk.orders import lost_orders
-from bot.desk.orders.earmarks import Earmark, NotYet
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.quotes import Quote, read_quote
-from bot.desk.orders.triggers import Hold, Kind
+from bot.desk.orders.stops.earmarks import Earmark, NotYet
+from bot.desk.orders.stops.triggers import Hold, Kind
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Prepared
 from bot.desk.text.numbers import round_down, round_up, show, show_duration

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from bot.watch.accounts.losses import Loss, OutsideChange, PriceRange, loss_in
+from bot.watch.accounts.alarm.losses import Loss, OutsideChange, PriceRange, loss_in
 from bot.watch.accounts.other_wallets import enter_positions_wallet
 from bot.watch.accounts.reconcile import Ledger
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from bot.desk.orders.held_orders import HeldOrder
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.sizing_and_preview import Amount, Sizer
-from bot.desk.orders.triggers import Hold, Triggers
+from bot.desk.orders.stops.held_orders import HeldOrder
+from bot.desk.orders.stops.triggers import Hold, Triggers
 from bot.desk.refusal import Refusal
 from bot.desk.requests import states
 from bot.desk.requests.plan import Appraisal, Draft

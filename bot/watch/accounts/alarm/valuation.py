@@ -10,7 +10,7 @@ from bot.desk.markets.currencies import BRIDGES
 from bot.desk.markets.pairs import USDT
 from bot.desk.markets.price_reader import GatePrice, Prices
 from bot.desk.markets.reference_price import Price
-from bot.watch.accounts.losses import Loss, OutsideChange, PriceRange, loss_in
+from bot.watch.accounts.alarm.losses import Loss, OutsideChange, PriceRange, loss_in
 from bot.watch.accounts.reconcile import PATIENCE
 from bot.watch.accounts.sync_state import SyncState
 from exchanges.base import Exchange

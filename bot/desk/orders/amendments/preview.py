@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from bot.desk.controls.daily_limits import DAY
 from bot.desk.orders import queries
-from bot.desk.orders.amending import AmendPlan
+from bot.desk.orders.amendments.amending import AmendPlan
 from bot.desk.orders.open_order_scan import held_by
 from bot.desk.orders.placing import OrderPlan, Rung
 from bot.desk.orders.sizing_and_preview import Amount, Sizer

@@ -7,7 +7,7 @@ from bot.desk.controls import price_band
 from bot.desk.controls.policy import policy_of
 from bot.desk.orders.placing import OrderPlan
 from bot.desk.orders.sizing_and_preview import Amount, Sizer
-from bot.desk.orders.triggers import Triggers
+from bot.desk.orders.stops.triggers import Triggers
 from bot.desk.refusal import Refusal
 from bot.desk.requests.plan import Draft
 from bot.desk.text.message import text

@@ -1,0 +1,1 @@
+"""Changing an open or a held order."""

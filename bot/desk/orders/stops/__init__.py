@@ -1,0 +1,1 @@
+"""Stops, targets and trails, whether Teller or the exchange holds them."""
