@@ -10,6 +10,7 @@ import sys
 import aiohttp
 from telegram import Bot
 
+from bot.chat.telegram.symptoms import Symptom
 from bot.chat.telegram.transport import Transport
 
 
@@ -30,7 +31,7 @@ async def serve(token, telegram_url, exchange_url, path):
         await commit("answered")
         await bot.send_message(update.message.chat_id, "Total")
 
-    transport, offset = Transport(None), None
+    transport, offset = Transport(None, Symptom()), None
     bot = Bot(token, base_url=f"{telegram_url}/bot", request=transport, get_updates_request=transport)
     await transport.initialize()
     async with aiohttp.ClientSession() as http, asyncio.TaskGroup() as answers:
